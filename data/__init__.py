@@ -1,0 +1,1 @@
+"""The days that ship with rmtp. Users import from `rmtp`."""

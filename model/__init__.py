@@ -1,0 +1,1 @@
+"""What the problem is: the day, the plan, the rules and the MILP. Users import from `rmtp`."""

@@ -1,0 +1,181 @@
+"""Every time, volume and cost that follows from a plan's decisions.
+
+This is the validator's arithmetic. No solver uses it to build a plan, so it can catch them all.
+"""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from math import fsum
+
+from rmtp.model.day import Day, Truck
+from rmtp.model.errors import Fault, InputError
+from rmtp.model.plan import Plan, Round
+
+QUANTITY_TOLERANCE = 1e-5
+MINUTE_TOLERANCE = 1e-3
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The four parts of Equation (1)."""
+
+    travel: float = 0.0
+    compartment_cleaning: float = 0.0
+    waiting: float = 0.0
+    tank_cleaning: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return fsum(self.to_dict().values())
+
+    def to_dict(self) -> dict[str, float]:
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class TimedStop:
+    farm: str
+    load: tuple[float, ...]
+    arrive: float
+    leave: float
+
+
+@dataclass(frozen=True)
+class Trip:
+    """A round on the road, from leaving the plant to being back."""
+
+    stops: tuple[TimedStop, ...]
+    km: float
+    volume: float
+    back: float
+
+
+@dataclass(frozen=True)
+class TimedShift:
+    number: int
+    volume: float
+    start: float
+    unloaded: float
+    processed: float
+    end: float
+
+
+@dataclass(frozen=True)
+class TimedRound:
+    number: int
+    """Its place in the plan's list of rounds, counted from 1."""
+    truck: Truck
+    shift: TimedShift
+    depart: float
+    trip: Trip
+    working_minutes: float
+    """Driving, loading and the round's own unloading."""
+    waiting_minutes: float
+    compartments_used: int
+    ready: float
+    """When the truck is empty and clean, and may depart again."""
+    costs: Costs
+
+
+@dataclass(frozen=True)
+class Timeline:
+    rounds: tuple[TimedRound, ...]
+    shifts: tuple[TimedShift, ...]
+    costs: Costs
+
+
+def derive_timeline(day: Day, plan: Plan) -> Timeline:
+    """Play the plan out. Raises `InputError` if it names what the day does not have."""
+    trucks = {truck.id: truck for truck in day.trucks}
+    nodes = {farm.id: node for node, farm in enumerate(day.farms, start=1)}
+    if faults := list(_mismatches(plan, trucks, nodes)):
+        raise InputError(faults)
+
+    trips = [_drive(day, nodes, round_) for round_ in plan.rounds]
+    deliveries: list[list[float]] = [[] for _ in plan.shifts]
+    for round_, trip in zip(plan.rounds, trips, strict=True):
+        deliveries[round_.shift - 1].append(trip.volume)
+    shifts = tuple(
+        _run_shift(day, index + 1, shift.start, fsum(deliveries[index]))
+        for index, shift in enumerate(plan.shifts)
+    )
+    rounds = tuple(
+        _deliver(day, index + 1, round_, trucks[round_.truck], trip, shifts[round_.shift - 1])
+        for index, (round_, trip) in enumerate(zip(plan.rounds, trips, strict=True))
+    )
+    costs = Costs(
+        travel=fsum(round_.costs.travel for round_ in rounds),
+        compartment_cleaning=fsum(round_.costs.compartment_cleaning for round_ in rounds),
+        waiting=fsum(round_.costs.waiting for round_ in rounds),
+        tank_cleaning=len(shifts) * day.plant.cleaning_cost,
+    )
+    return Timeline(rounds, shifts, costs)
+
+
+def _mismatches(plan: Plan, trucks: dict[str, Truck], nodes: dict[str, int]) -> Iterator[Fault]:
+    for index, round_ in enumerate(plan.rounds):
+        place = f"rounds[{index}]"
+        truck = trucks.get(round_.truck)
+        if truck is None:
+            yield Fault(f"unknown truck {round_.truck!r}", f"{place}.truck")
+        if round_.shift > len(plan.shifts):
+            cause = f"unknown shift {round_.shift}; the plan has {len(plan.shifts)}"
+            yield Fault(cause, f"{place}.shift")
+        for position, stop in enumerate(round_.stops):
+            if stop.farm not in nodes:
+                yield Fault(f"unknown farm {stop.farm!r}", f"{place}.stops[{position}].farm")
+            if truck is not None and len(stop.load) != len(truck.compartments):
+                yield Fault(
+                    f"has {len(stop.load)} entries, but truck {truck.id!r} has "
+                    f"{len(truck.compartments)} compartments",
+                    f"{place}.stops[{position}].load",
+                )
+
+
+def _minutes(amount: float, per_hour: float | None) -> float:
+    return 0.0 if per_hour is None else 60 * amount / per_hour
+
+
+def _drive(day: Day, nodes: dict[str, int], round_: Round) -> Trip:
+    stops, legs = [], []
+    here, now = 0, round_.depart
+    for stop in round_.stops:
+        legs.append(day.distances[here][nodes[stop.farm]])
+        arrive = now + _minutes(legs[-1], day.speed)
+        here, now = nodes[stop.farm], arrive + _minutes(fsum(stop.load), day.loading_rate)
+        stops.append(TimedStop(stop.farm, stop.load, arrive, now))
+    legs.append(day.distances[here][0] if stops else 0.0)
+    volume = fsum(amount for stop in stops for amount in stop.load)
+    return Trip(tuple(stops), fsum(legs), volume, back=now + _minutes(legs[-1], day.speed))
+
+
+def _run_shift(day: Day, number: int, start: float, volume: float) -> TimedShift:
+    unloaded = start + _minutes(volume, day.plant.unloading_rate)
+    processed = unloaded + _minutes(volume, day.plant.processing_rate)
+    end = processed + day.plant.cleaning_minutes
+    return TimedShift(number, volume, start, unloaded, processed, end)
+
+
+def _deliver(
+    day: Day, number: int, round_: Round, truck: Truck, trip: Trip, shift: TimedShift
+) -> TimedRound:
+    by_compartment = zip(*(stop.load for stop in trip.stops), strict=True)
+    used = sum(max(loads) > QUANTITY_TOLERANCE for loads in by_compartment)
+    # A late truck breaks a rule; it earns no negative waiting.
+    waiting = max(0.0, shift.start - trip.back)
+    return TimedRound(
+        number=number,
+        truck=truck,
+        shift=shift,
+        depart=round_.depart,
+        trip=trip,
+        working_minutes=trip.back - round_.depart + _minutes(trip.volume, day.plant.unloading_rate),
+        waiting_minutes=waiting,
+        compartments_used=used,
+        ready=shift.unloaded + used * day.compartment_cleaning_minutes,
+        costs=Costs(
+            travel=trip.km * truck.cost_per_km,
+            compartment_cleaning=used * truck.cleaning_cost,
+            waiting=waiting / 60 * day.plant.waiting_cost_per_hour,
+        ),
+    )
