@@ -1,0 +1,3 @@
+from rmtp.cli import main
+
+main()

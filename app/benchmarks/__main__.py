@@ -1,0 +1,6 @@
+from rmtp.cli import new_app, run
+
+app = new_app("Measure rmtp. Each command prints a Markdown table.")
+
+if __name__ == "__main__":
+    run(app, "python -m rmtp.benchmarks")

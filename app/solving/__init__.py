@@ -1,0 +1,1 @@
+"""Run solvers in child processes, and keep the best plan and bound that they send."""
