@@ -1,0 +1,69 @@
+"""Helpers that the tests share."""
+
+import io
+import json
+from contextlib import redirect_stderr, redirect_stdout
+from typing import NamedTuple
+
+import pytest
+
+from rmtp.cli import main
+from rmtp.model.day import Day
+from rmtp.model.plan import Plan
+
+
+class CommandOutput(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+def run_cli(*arguments):
+    """Run `rmtp` in this process. An error that would show a traceback fails the test."""
+    out, err = io.StringIO(), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as exit_:
+        main([str(argument) for argument in arguments])
+    return CommandOutput(exit_.value.code, out.getvalue(), err.getvalue())
+
+
+def small_day(**changes):
+    """A day for mental arithmetic: a kilometre takes a minute, and a tonne takes six."""
+    return Day(
+        name="small",
+        windows=[("06:00", "09:00"), ("17:00", "21:00")],
+        speed=60,
+        loading_rate=10,
+        max_farms_per_compartment=2,
+        max_rounds_per_truck=2,
+        max_round_minutes=480,
+        compartment_cleaning_minutes=5,
+        plant={
+            "tank_capacity": 10,
+            "unloading_rate": 10,
+            "processing_rate": 20,
+            "cleaning_cost": 1000,
+            "cleaning_minutes": 30,
+            "waiting_cost_per_hour": 90,
+            "opens": 0,
+        },
+        trucks=[
+            {"id": "T1", "compartments": [4, 4], "cost_per_km": 2, "cleaning_cost": 100},
+            {"id": "T2", "compartments": [6], "cost_per_km": 3, "cleaning_cost": 50},
+        ],
+        farms=[{"id": "A", "supply": 3}, {"id": "B", "supply": 2}, {"id": "C", "supply": 1}],
+        distances=[[0, 10, 20, 30], [11, 0, 15, 25], [21, 16, 0, 5], [31, 26, 6, 0]],
+    ).replace(**changes)
+
+
+def trip(truck, depart, shift, *stops):
+    """A round. Each stop is a farm followed by its load in each compartment."""
+    visits = [{"farm": farm, "load": load} for farm, *load in stops]
+    return {"truck": truck, "depart": depart, "shift": shift, "stops": visits}
+
+
+def plan_of(shift_starts, *rounds):
+    return Plan(shifts=[{"start": start} for start in shift_starts], rounds=rounds)
