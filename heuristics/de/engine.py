@@ -1,0 +1,85 @@
+"""The generation loop that all eight variants share."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from rmtp.heuristics.de.compiled import compiled
+from rmtp.heuristics.de.decoder import Score, decode
+from rmtp.heuristics.de.operators import accepts, draw_donors, mutate, recombine, second_order
+from rmtp.heuristics.de.options import Move
+from rmtp.heuristics.de.workspace import Workspace
+from rmtp.model.arrays import DayArrays, Floats, Ints
+
+
+class Population(NamedTuple):
+    """One row for each vector. A trial vector inherits its target's truck order."""
+
+    keys: Floats
+    truck_orders: Ints
+    milk_left: Floats
+    cost: Floats
+    parents: Floats
+    """The keys as the generation found them, which is what Equations (37) and (38) read."""
+    trial: Floats
+    second_trial: Floats
+
+
+def first_population(arrays: DayArrays, work: Workspace, size: int, rng: Generator) -> Population:
+    """Section 4.1: random keys, and a random order of the trucks for each vector."""
+    farms, fleet = len(work.order), len(work.trucks)
+    keys = rng.random((size, farms))
+    orders = np.array([rng.permutation(fleet) for _ in range(size)], dtype=np.int64)
+    scores = np.array([decode(arrays, work, *vector) for vector in zip(keys, orders, strict=True)])
+    milk_left, cost = scores.T.copy()
+    return Population(keys, orders, milk_left, cost, keys.copy(), np.zeros(farms), np.zeros(farms))
+
+
+@compiled
+def evolve(
+    arrays: DayArrays,
+    work: Workspace,
+    population: Population,
+    rng: Generator,
+    scale: float,
+    crossover: float,
+    move: Move,
+    heat: float,
+) -> int:
+    """Run one generation, and return the row of its best vector."""
+    parents, trial, second_trial = population.parents, population.trial, population.second_trial
+    size = len(parents)
+    for row in range(size):
+        _copy(population.keys[row], parents[row])
+    best = 0
+    for row in range(size):
+        base, plus, minus = draw_donors(rng, size, row)
+        mutate(parents[base], parents[plus], parents[minus], scale, trial)
+        recombine(rng, parents[row], crossover, trial)
+        score = decode(arrays, work, trial, population.truck_orders[row])
+        if move != Move.NONE:
+            _copy(trial, second_trial)
+            second_order(rng, second_trial, move)
+            second_score = decode(arrays, work, second_trial, population.truck_orders[row])
+            if second_score < score:
+                _copy(second_trial, trial)
+                score = second_score
+        if accepts(rng, score, _score(population, row), heat):
+            _copy(trial, population.keys[row])
+            population.milk_left[row], population.cost[row] = score
+        if _score(population, row) < _score(population, best):
+            best = row
+    return best
+
+
+@compiled
+def _score(population: Population, row: int) -> Score:
+    return Score(population.milk_left[row], population.cost[row])
+
+
+@compiled
+def _copy(source: Floats, destination: Floats) -> None:
+    # Slice assignment would take seconds to compile, for the sake of its error message.
+    for position in range(len(source)):
+        destination[position] = source[position]

@@ -1,0 +1,76 @@
+"""The compiled parts behind a plain Python face: decode one vector, or evolve a population."""
+
+import numpy as np
+
+from rmtp.heuristics.de.decoder import Score, decode
+from rmtp.heuristics.de.engine import evolve, first_population
+from rmtp.heuristics.de.operators import temperature
+from rmtp.heuristics.de.options import DEOptions, Variant
+from rmtp.heuristics.de.workspace import drafts, new_workspace
+from rmtp.model.arrays import Floats, Ints, to_arrays
+from rmtp.model.day import Day
+from rmtp.model.plan import Plan
+from rmtp.model.schedule import schedule
+from rmtp.model.validator import certified_cost
+
+_COST_NOISE = 1e-12
+"""The same rounds, added up in another order, can differ by this share. That is no improvement."""
+
+
+class Decoder:
+    """The paper's decoder for one day."""
+
+    def __init__(self, day: Day) -> None:
+        self.day = day
+        self.arrays = to_arrays(day)
+        self.work = new_workspace(self.arrays)
+
+    def score(self, keys: Floats, truck_order: Ints) -> Score:
+        return decode(self.arrays, self.work, keys, truck_order)
+
+    def plan(self, keys: Floats, truck_order: Ints) -> Plan:
+        """It keeps every rule, except `supply` if the vector leaves milk behind."""
+        self.score(keys, truck_order)
+        return schedule(self.day, self.arrays, drafts(self.arrays, self.work))
+
+
+class Evolution:
+    """A population, and the best vector that it has ever held: disturb selection can lose it."""
+
+    def __init__(self, day: Day, variant: Variant, options: DEOptions, seed: int) -> None:
+        self._decoder = decoder = Decoder(day)
+        self._variant, self._options = variant, options
+        self._rng = np.random.default_rng(seed)
+        self._population = population = first_population(
+            decoder.arrays, decoder.work, options.population, self._rng
+        )
+        self.best = Score(np.inf, np.inf)
+        self._keep_if_best(int(np.lexsort((population.cost, population.milk_left))[0]))
+
+    def step(self, generation: float, last: float) -> None:
+        """Run generation G of MaxG."""
+        options = self._options
+        disturbance = float(options.disturbance) if self._variant.disturb else 0.0
+        best_row = evolve(
+            self._decoder.arrays,
+            self._decoder.work,
+            self._population,
+            self._rng,
+            float(options.scale),
+            float(options.crossover),
+            self._variant.move,
+            temperature(generation, last, disturbance, options.cooling),
+        )
+        self._keep_if_best(best_row)
+
+    def best_plan(self, source: str) -> tuple[Plan, float]:
+        """The best vector's plan, and the validator's cost of it."""
+        plan = self._decoder.plan(*self._best_vector)
+        return plan, certified_cost(self._decoder.day, plan, source)
+
+    def _keep_if_best(self, row: int) -> None:
+        population = self._population
+        score = Score(float(population.milk_left[row]), float(population.cost[row]))
+        if score < (self.best.milk_left, self.best.cost * (1 - _COST_NOISE)):
+            self.best = score
+            self._best_vector = population.keys[row].copy(), population.truck_orders[row].copy()
