@@ -13,21 +13,30 @@ from pydantic import (
     ConfigDict,
     Field,
     ModelWrapValidatorHandler,
+    TypeAdapter,
     ValidationError,
     model_validator,
 )
 
-from rmtp.model.errors import Fault, InputError
-from rmtp.model.faults import faults_of
+from rmtp.model.errors import MAX_FAULTS, Fault, InputError
+from rmtp.model.faults import faults_of, refuse_long_lists
 from rmtp.model.fields import (
     MINUTES_PER_DAY,
     Count,
     Id,
+    Label,
     NonNegative,
     Number,
     Positive,
     TimeOfDay,
     id_text,
+)
+from rmtp.model.limits import (
+    MAX_COMPARTMENTS,
+    MAX_FARMS,
+    MAX_ROUNDS_PER_TRUCK,
+    MAX_TRUCKS,
+    MAX_WINDOWS,
 )
 
 
@@ -36,7 +45,7 @@ def _across_midnight(window: tuple[float, float]) -> tuple[float, float]:
     start, end = window
     if end > start:
         return window
-    if start < MINUTES_PER_DAY and end + MINUTES_PER_DAY - start <= MINUTES_PER_DAY / 2:
+    if start <= MINUTES_PER_DAY and 0 < end + MINUTES_PER_DAY - start <= MINUTES_PER_DAY / 2:
         return start, end + MINUTES_PER_DAY
     raise ValueError("must end after it starts, or within 12 hours if it runs across midnight")
 
@@ -63,7 +72,7 @@ class Truck(_Record):
     """A tanker with one or more compartments."""
 
     id: Id
-    compartments: Annotated[tuple[Positive, ...], Field(min_length=1)]
+    compartments: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=MAX_COMPARTMENTS)]
     """The capacity of each compartment."""
     cost_per_km: NonNegative
     cleaning_cost: NonNegative
@@ -99,11 +108,11 @@ class Day(_Record):
 
     format: Literal["rmtp-instance/1"] = "rmtp-instance/1"
     name: Id
-    unit: str = "t"
+    unit: Label = "t"
     """A label for quantities."""
-    currency: str = "baht"
+    currency: Label = "baht"
     """A label for costs."""
-    windows: Annotated[tuple[Window, ...], Field(min_length=1)] | None
+    windows: Annotated[tuple[Window, ...], Field(min_length=1, max_length=MAX_WINDOWS)] | None
     """A round's stops all lie within one of these; null for any time."""
     speed: Positive
     """Kilometres per hour."""
@@ -111,13 +120,13 @@ class Day(_Record):
     """Quantity per hour at a farm; null if it takes no time."""
     max_farms_per_compartment: Count | None
     """The mixing limit; null for no limit."""
-    max_rounds_per_truck: Count
+    max_rounds_per_truck: Annotated[Count, Field(le=MAX_ROUNDS_PER_TRUCK)]
     max_round_minutes: Positive | None
     """Limit on a round's driving, loading and own unloading; null for no limit."""
     compartment_cleaning_minutes: NonNegative
     plant: Plant
-    trucks: Annotated[tuple[Truck, ...], Field(min_length=1)]
-    farms: Annotated[tuple[Farm, ...], Field(min_length=1)]
+    trucks: Annotated[tuple[Truck, ...], Field(min_length=1, max_length=MAX_TRUCKS)]
+    farms: Annotated[tuple[Farm, ...], Field(min_length=1, max_length=MAX_FARMS)]
     distances: Annotated[tuple[tuple[NonNegative, ...], ...], Field(repr=False)]
     """Kilometres from row to column: the plant first, then the farms in order."""
 
@@ -137,15 +146,39 @@ class Day(_Record):
         # Checks across keys read the raw input, so a fault in one key does not hide them.
         faults = []
         if isinstance(raw, Mapping):
+            refuse_long_lists(raw, {"farms": MAX_FARMS, "trucks": MAX_TRUCKS})
             faults = [*_repeated_ids(raw, "trucks"), *_repeated_ids(raw, "farms"), *_shape(raw)]
+            raw = _without_hopeless_rows(raw)
         try:
             day = check(raw)
         except ValidationError as error:
-            keys = {key for record in (Day, Plant, Truck, Farm) for key in record.model_fields}
+            records = {"": Day, "plant": Plant, "trucks": Truck, "farms": Farm}
+            keys = {name: list(record.model_fields) for name, record in records.items()}
             raise InputError(faults_of(error, keys) + faults) from None
         if faults:
             raise InputError(faults)
         return day
+
+
+_ROW = TypeAdapter(tuple[NonNegative, ...])
+
+
+def _without_hopeless_rows(raw: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Cut a faulty matrix short: listing millions of faults would exhaust the memory."""
+    rows = raw.get("distances")
+    if not isinstance(rows, list):
+        return raw
+    faults = 0
+    for index, row in enumerate(rows[: MAX_FARMS + 1]):
+        if isinstance(row, list) and len(row) > MAX_FARMS + 1:
+            return {**raw, "distances": rows[:index]}
+        try:
+            _ROW.validate_python(row)
+        except ValidationError as error:
+            faults += error.error_count()
+        if faults > MAX_FAULTS:
+            return {**raw, "distances": rows[: index + 1]}
+    return {**raw, "distances": rows[: MAX_FARMS + 1]}
 
 
 def _is_list(value: Any) -> bool:

@@ -1,7 +1,12 @@
 """The errors that users are meant to see."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import islice
+
+MAX_FAULTS = 200
+"""More than anyone reads; past it, the same slip has been made in every row."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +26,10 @@ class InputError(Exception):
     """Bad input, with every fault that was found in it."""
 
     def __init__(self, faults: str | Iterable[Fault]) -> None:
-        self.faults = (Fault(faults),) if isinstance(faults, str) else tuple(faults)
+        listed = [Fault(faults)] if isinstance(faults, str) else [*islice(faults, MAX_FAULTS + 1)]
+        if len(listed) > MAX_FAULTS:
+            listed[-1] = Fault(f"only the first {MAX_FAULTS} faults are shown", "", listed[-1].file)
+        self.faults = tuple(listed)
         super().__init__(self.faults)
 
     def __str__(self) -> str:
@@ -30,6 +38,15 @@ class InputError(Exception):
     def in_file(self, file: object) -> "InputError":
         """The same faults, each naming `file` unless it names one already."""
         return InputError(replace(fault, file=fault.file or str(file)) for fault in self.faults)
+
+
+@contextmanager
+def naming_file(file: object) -> Iterator[None]:
+    """Let every fault raised inside name `file`."""
+    try:
+        yield
+    except InputError as error:
+        raise error.in_file(file) from None
 
 
 class SoundnessError(RuntimeError):

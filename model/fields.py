@@ -12,7 +12,7 @@ MINUTES_PER_DAY = 1440
 LARGEST_NUMBER = 1e10
 LATEST_MINUTE = 1e9
 
-_CLOCK = r"^\s*(\d{1,4}):([0-5]\d)\s*$"
+_CLOCK = r"^\s*(\d{1,4}):([0-5]\d)(?::([0-5]\d))?\s*$"
 
 
 def clock(minutes: float) -> str:
@@ -25,7 +25,7 @@ def _clock_to_minutes(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     if match := re.match(_CLOCK, value):
-        return 60 * int(match[1]) + int(match[2])
+        return 60 * int(match[1]) + int(match[2]) + int(match[3] or 0) / 60
     raise ValueError('must be a time "HH:MM", or a number of minutes')
 
 
@@ -47,9 +47,10 @@ Number = Annotated[_Finite, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
 NonNegative = Annotated[_Finite, Field(ge=0, le=LARGEST_NUMBER)]
 Positive = Annotated[_Finite, Field(gt=0, le=LARGEST_NUMBER)]
 Count = Annotated[int, Field(strict=True, ge=1, le=10**9), BeforeValidator(_whole_number)]
+Label = Annotated[str, Field(strict=True, max_length=100)]
 Id = Annotated[
     str,
-    Field(strict=True, min_length=1),
+    Field(strict=True, min_length=1, max_length=1000),
     BeforeValidator(id_text, json_schema_input_type=Annotated[str, Field(min_length=1)] | int),
 ]
 Minute = Annotated[_Finite, Field(ge=-LATEST_MINUTE, le=LATEST_MINUTE)]

@@ -1,16 +1,28 @@
 """Days and plans as JSON text."""
 
 import json
+import re
 from collections import Counter
+from itertools import accumulate
 from typing import Any
 
 from rmtp.model.day import Day
 from rmtp.model.errors import Fault, InputError
 from rmtp.model.fields import clock
+from rmtp.model.limits import (
+    MAX_FARMS,
+    MAX_JSON_CONTAINERS,
+    MAX_JSON_VALUES,
+    MAX_NESTING,
+    check_limit,
+)
 from rmtp.model.plan import Plan
+
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
 
 def day_from_json(text: str) -> Day:
+    check_limit(text.count('"supply":'), MAX_FARMS, "farms")
     return Day.model_validate(_parse(text, "rmtp-instance/1"))
 
 
@@ -53,13 +65,16 @@ def _layout(document: dict[str, Any]) -> str:
 
 
 def _parse(text: str, expected_format: str) -> dict[str, Any]:
+    _check_size(text)
     try:
         document = json.loads(text, object_pairs_hook=_refuse_repeated_keys)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError([Fault(f"not valid JSON: {error.msg}", place)]) from None
-    except (RecursionError, ValueError):
-        raise InputError("not valid JSON: nested too deeply, or a number is too long") from None
+        cut_short = error.pos >= len(text.rstrip())
+        cause = "the file ends too early" if cut_short else error.msg.removesuffix(" at")
+        raise InputError([Fault(f"not valid JSON: {cause}", place)]) from None
+    except ValueError:
+        raise InputError("not valid JSON: a number has too many digits") from None
     if not isinstance(document, dict):
         raise InputError(f"must be a JSON object in the format {expected_format!r}")
     # Under another format the other keys mean something else, so their faults would mislead.
@@ -67,6 +82,17 @@ def _parse(text: str, expected_format: str) -> dict[str, Any]:
         cause = f"must be {expected_format!r} (got {document['format']!r:.40})"
         raise InputError([Fault(cause, "format")])
     return document
+
+
+def _check_size(text: str) -> None:
+    """Measure the text first: parsed, a file can take thirty times its size in memory."""
+    check_limit(text.count(","), MAX_JSON_VALUES, "values")
+    check_limit(text.count("[") + text.count("{"), MAX_JSON_CONTAINERS, "lists and objects")
+    check_limit(text.count('"') // 2, 3 * MAX_JSON_CONTAINERS, "keys and strings")
+    unescaped = text.replace("\\\\", "").replace('\\"', "").encode("ascii", "ignore")
+    brackets = re.sub(rb'"[^"]*"?', b"", unescaped.translate(None, _NOT_STRUCTURE))
+    depths = accumulate(1 if bracket in b"[{" else -1 for bracket in brackets)
+    check_limit(max(depths, default=0), MAX_NESTING, "levels of nesting")
 
 
 def _refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

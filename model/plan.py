@@ -1,18 +1,21 @@
 """A plan: decisions only, with no derived time or cost. Its file format is `rmtp-plan/1`."""
 
-from typing import Any, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BaseModel,
     ConfigDict,
+    Field,
     ModelWrapValidatorHandler,
     ValidationError,
     model_validator,
 )
 
 from rmtp.model.errors import InputError
-from rmtp.model.faults import faults_of
+from rmtp.model.faults import faults_of, refuse_long_lists
 from rmtp.model.fields import Count, Id, Minute, Number
+from rmtp.model.limits import MAX_COMPARTMENTS, MAX_ROUNDS, MAX_STOPS
 
 
 class _Decision(BaseModel):
@@ -24,7 +27,7 @@ class Stop(_Decision):
     """A visit to a farm."""
 
     farm: Id
-    load: tuple[Number, ...]
+    load: Annotated[tuple[Number, ...], Field(max_length=MAX_COMPARTMENTS)]
     """Milk taken into each compartment of the truck."""
 
 
@@ -36,7 +39,7 @@ class Round(_Decision):
     """Minutes after midnight."""
     shift: Count
     """The shift that takes the whole load, counted from 1."""
-    stops: tuple[Stop, ...]
+    stops: Annotated[tuple[Stop, ...], Field(max_length=MAX_STOPS)]
 
 
 class Shift(_Decision):
@@ -58,6 +61,8 @@ class Plan(_Decision):
     @model_validator(mode="wrap")
     @classmethod
     def _report_all_faults(cls, raw: Any, check: ModelWrapValidatorHandler[Self]) -> Self:
+        if isinstance(raw, Mapping):
+            refuse_long_lists(raw, {"rounds": MAX_ROUNDS, "shifts": MAX_ROUNDS})
         try:
             return check(raw)
         except ValidationError as error:

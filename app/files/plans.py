@@ -1,0 +1,119 @@
+"""Read and write a plan in any of its forms."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rmtp.files.days import WORKBOOK_SUFFIXES, read_day, text_form
+from rmtp.files.names import TABLE_SUFFIXES
+from rmtp.files.output import PathLike, check_output, write_atomically
+from rmtp.files.text import read_text
+from rmtp.model.day import Day
+from rmtp.model.errors import InputError, naming_file
+from rmtp.model.json_format import plan_from_json, plan_to_json
+from rmtp.model.plan import Plan
+from rmtp.model.timeline import derive_timeline
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def read_plan(
+    source: "Plan | PathLike | pd.DataFrame",
+    day: Day,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Plan:
+    """Read JSON, a VRPLIB solution, or a table: a workbook, a CSV file or a DataFrame.
+
+    A plan that breaks a rule is read as it is. One that names what `day` lacks is an `InputError`.
+    """
+    if isinstance(source, Plan):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        from rmtp.files.tables.frames import plan_from_frame
+
+        return plan_from_frame(source, day, decimal)
+    with naming_file(source):
+        plan = _read(Path(source), day, encoding, decimal)
+        derive_timeline(day, plan)  # Raises here, where the file is known.
+        return plan
+
+
+def read_day_and_plan(
+    day_source: Day | PathLike,
+    plan_source: "Plan | PathLike | pd.DataFrame",
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> tuple[Day, Plan]:
+    """Read both. A benchmark file's unlimited fleet grows to a truck for each route of a .sol."""
+    day = read_day(day_source, encoding=encoding, decimal=decimal)
+    if (
+        isinstance(plan_source, str | os.PathLike)
+        and Path(plan_source).suffix.lower() == ".sol"
+        and _has_unlimited_fleet(day_source, encoding)
+    ):
+        from rmtp.files.solution import with_trucks_for
+
+        with naming_file(plan_source):
+            day = with_trucks_for(read_text(Path(plan_source), encoding), day)
+    return day, read_plan(plan_source, day, encoding=encoding, decimal=decimal)
+
+
+def check_plan_output(path: PathLike, inputs: Iterable[object] = ()) -> None:
+    """Raise `InputError` now if `write_plan` would refuse this path after a long solve."""
+    if Path(path).suffix.lower() not in ("", ".json", ".xlsx", ".csv", ".sol"):
+        raise InputError("a plan is written as .json, .xlsx, .csv or .sol").in_file(path)
+    check_output(path, inputs)
+
+
+def write_plan(plan: Plan, day: Day, path: PathLike) -> None:
+    """Write .json, .xlsx, .csv or .sol, by the suffix. With no suffix it is JSON."""
+    check_plan_output(path)
+    suffix = Path(path).suffix.lower()
+    with naming_file(path):
+        if suffix in (".xlsx", ".csv"):
+            from rmtp.files.tables.plan_writer import plan_to_csv, plan_to_workbook
+
+            write = plan_to_csv if suffix == ".csv" else plan_to_workbook
+            write_atomically(path, write(plan, day))
+        elif suffix == ".sol":
+            from rmtp.files.solution import plan_to_solution
+
+            write_atomically(path, plan_to_solution(plan, day))
+        else:
+            write_atomically(path, plan_to_json(plan))
+
+
+def _read(path: Path, day: Day, encoding: str | None, decimal: str | None) -> Plan:
+    suffix = path.suffix.lower()
+    if suffix in WORKBOOK_SUFFIXES:
+        from rmtp.files.tables.plan_reader import read_plan_workbook
+
+        return read_plan_workbook(path, day, decimal)
+    text = read_text(path, encoding)
+    is_json = suffix == ".json" or text[:2000].lstrip().startswith("{")
+    if suffix == ".sol" or (not is_json and text[:2000].lstrip().startswith("Route #")):
+        from rmtp.files.solution import plan_from_solution
+
+        return plan_from_solution(text, day)
+    if suffix in TABLE_SUFFIXES and not is_json:
+        from rmtp.files.tables.plan_reader import plan_from_csv
+
+        return plan_from_csv(text, day, decimal)
+    return plan_from_json(text)
+
+
+def _has_unlimited_fleet(source: Day | PathLike, encoding: str | None) -> bool:
+    from rmtp.files.vrplib import states_its_fleet
+
+    if isinstance(source, Day) or not os.path.isfile(source):
+        return False
+    if Path(source).suffix.lower() in WORKBOOK_SUFFIXES:
+        return False
+    text = read_text(Path(source), encoding)
+    form = text_form(text, Path(source))
+    return form == "dimacs" or (form == "vrplib" and not states_its_fleet(text))
