@@ -1,4 +1,8 @@
-"""The one way that the DE's hot loops are compiled."""
+"""How the DE's hot loops are compiled.
+
+None of them allocates, so reference counting is off: counting each array of a named tuple on every
+call would take longer than the decoding itself.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -9,9 +13,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def compiled(function: Function) -> Function:
-    """Compile with a cache, and without reference counting.
-
-    None of these functions allocates, and counting references to each array of a named tuple on
-    every call would take longer than the decoding itself.
-    """
     return numba.njit(cache=True, _nrt=False, error_model="numpy")(function)
+
+
+def inlined(function: Function) -> Function:
+    """For helpers that only compiled code calls. A real call would copy every named tuple."""
+    return numba.njit(
+        _nrt=False,
+        error_model="numpy",
+        forceinline=True,
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+    )(function)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from rmtp.heuristics.de.compiled import compiled
+from rmtp.heuristics.de.compiled import compiled, inlined
 from rmtp.heuristics.de.rounds import go_to_next_farm, send_truck
 from rmtp.heuristics.de.workspace import DUST, Workspace
 from rmtp.model.arrays import DayArrays, Floats, Ints
@@ -45,7 +45,7 @@ def sort_farms(keys: Floats, order: Ints) -> None:
         order[place] = farm + 1
 
 
-@compiled
+@inlined
 def _collect(arrays: DayArrays, work: Workspace, truck_order: Ints, save_trucks: bool) -> Score:
     """Offer the next farm to each truck in turn, shift after shift and window after window."""
     _start_day(arrays, work)
@@ -82,7 +82,7 @@ def _collect(arrays: DayArrays, work: Workspace, truck_order: Ints, save_trucks:
     return Score(max(DUST, work.total_milk - progress.collected), progress.cost)
 
 
-@compiled
+@inlined
 def _start_day(arrays: DayArrays, work: Workspace) -> None:
     progress = work.progress[0]
     progress.window = progress.rounds = progress.pours = 0
@@ -96,7 +96,7 @@ def _start_day(arrays: DayArrays, work: Workspace) -> None:
     go_to_next_farm(arrays, work)
 
 
-@compiled
+@inlined
 def _joins_shift(arrays: DayArrays, work: Workspace, truck: int, save_trucks: bool) -> bool:
     """A truck joins if its load fits the tank, or if a part load that tops it up saves a shift."""
     progress = work.progress[0]
@@ -110,7 +110,7 @@ def _joins_shift(arrays: DayArrays, work: Workspace, truck: int, save_trucks: bo
     return math.ceil((milk_left - room - DUST) / tank) < math.ceil((milk_left - DUST) / tank)
 
 
-@compiled
+@inlined
 def _close_shift(arrays: DayArrays, work: Workspace) -> None:
     """Price the shift and its waiting, free its trucks, and open the next."""
     progress = work.progress[0]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from rmtp.heuristics.de.compiled import compiled
+from rmtp.heuristics.de.compiled import compiled, inlined
 from rmtp.heuristics.de.decoder import Score, decode
 from rmtp.heuristics.de.operators import accepts, draw_donors, mutate, recombine, second_order
 from rmtp.heuristics.de.options import Move
@@ -73,12 +73,12 @@ def evolve(
     return best
 
 
-@compiled
+@inlined
 def _score(population: Population, row: int) -> Score:
     return Score(population.milk_left[row], population.cost[row])
 
 
-@compiled
+@inlined
 def _copy(source: Floats, destination: Floats) -> None:
     # Slice assignment would take seconds to compile, for the sake of its error message.
     for position in range(len(source)):

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from rmtp.heuristics.de.compiled import compiled
+from rmtp.heuristics.de.compiled import inlined
 from rmtp.heuristics.de.workspace import DUST, Workspace
 from rmtp.model.arrays import PLANT, DayArrays
 
@@ -18,7 +18,7 @@ class Hold(NamedTuple):
     farms: int
 
 
-@compiled
+@inlined
 def send_truck(arrays: DayArrays, work: Workspace, truck: int) -> bool:
     """Add one round to the open shift, and say whether the truck could load anything."""
     progress = work.progress[0]
@@ -51,7 +51,7 @@ def send_truck(arrays: DayArrays, work: Workspace, truck: int) -> bool:
     return here != PLANT
 
 
-@compiled
+@inlined
 def go_to_next_farm(arrays: DayArrays, work: Workspace) -> None:
     """Move on in the farm order, past any farm that has no milk."""
     progress = work.progress[0]
@@ -63,14 +63,14 @@ def go_to_next_farm(arrays: DayArrays, work: Workspace) -> None:
         progress.next_farm += 1
 
 
-@compiled
+@inlined
 def _milk_within(minutes: float, minutes_per_unit: float) -> float:
     if minutes < -1e-9:
         return 0.0
     return math.inf if minutes_per_unit == 0 else minutes / minutes_per_unit
 
 
-@compiled
+@inlined
 def _pour(
     arrays: DayArrays, work: Workspace, truck: int, hold: Hold, node: int, allowed: float
 ) -> tuple[Hold, float]:
@@ -92,7 +92,7 @@ def _pour(
     return hold, taken
 
 
-@compiled
+@inlined
 def _drive_home(
     arrays: DayArrays, work: Workspace, truck: int, hold: Hold, last: int, km: float, now: float
 ) -> None:
