@@ -1,0 +1,94 @@
+"""The instant bound: count the shifts, compartments and kilometres that the milk needs."""
+
+import math
+
+import numpy as np
+
+from rmtp.model.arrays import PLANT, DayArrays, Floats, to_arrays
+from rmtp.model.control import Bound
+from rmtp.model.day import Day
+from rmtp.model.timeline import QUANTITY_TOLERANCE, Costs
+
+
+def counting_bound(day: Day) -> Bound:
+    """Bound each cost part on its own. Waiting is left at zero."""
+    arrays = to_arrays(day)
+    cleaning = _compartment_cleaning(arrays)
+    if cleaning == math.inf:
+        note = "All the rounds of all the trucks have too few compartments for this milk."
+        return Bound(math.inf, "counting", note=note)
+    parts = Costs(
+        travel=_travel(arrays),
+        compartment_cleaning=cleaning,
+        tank_cleaning=fewest_shifts(arrays) * arrays.shift_cost,
+    )
+    return Bound(parts.total, "counting", parts)
+
+
+def fewest_shifts(arrays: DayArrays) -> int:
+    return _containers(_due(arrays).sum(), arrays.tank_capacity)
+
+
+def _due(arrays: DayArrays) -> Floats:
+    """The least milk that the validator accepts from each node."""
+    return np.maximum(arrays.supply - QUANTITY_TOLERANCE, 0.0)
+
+
+def _containers(milk: float, capacity: float) -> int:
+    """How many it takes to hold `milk`, when each may be overfilled by the tolerance."""
+    return max(int(milk > 0), math.ceil(milk / (capacity + QUANTITY_TOLERANCE) - 1e-9))
+
+
+def _compartment_cleaning(arrays: DayArrays) -> float:
+    """The cheapest compartments that give enough volume, and that give enough places."""
+    truck, slot = np.nonzero(arrays.compartments)
+    room = arrays.compartments[truck, slot] + QUANTITY_TOLERANCE
+    price = arrays.compartment_cost[truck]
+    # A trace of each farm's milk can ride in each compartment without counting as milk.
+    traces = QUANTITY_TOLERANCE * len(room)
+    due = np.maximum(_due(arrays) - traces, 0.0)
+
+    places = sum(_containers(milk, room.max()) for milk in due)
+    ones = np.ones_like(room)
+    count = max(
+        math.ceil(places / arrays.mixing_limit),
+        np.ceil(_cheapest_cover(due.sum(), room, ones, arrays.max_rounds) - 1e-9),
+    )
+    return max(
+        _cheapest_cover(due.sum(), room, price, arrays.max_rounds),
+        _cheapest_cover(count, ones, price, arrays.max_rounds),
+    )
+
+
+def _cheapest_cover(demand: float, sizes: Floats, prices: Floats, copies: int) -> float:
+    """A fractional knapsack: buy `demand` from so many copies of each item, cheapest first."""
+    cost = 0.0
+    for item in np.argsort(prices / sizes):
+        bought = min(demand, sizes[item] * copies)
+        cost += bought * prices[item] / sizes[item]
+        demand -= bought
+    return float(cost) if demand <= 1e-9 else math.inf
+
+
+def _travel(arrays: DayArrays) -> float:
+    """The better of two arguments: milk must be carried home, and farms must be entered."""
+    due = _due(arrays)
+    room = (arrays.compartments + QUANTITY_TOLERANCE).sum(axis=1)
+    payload = np.minimum(room, arrays.tank_capacity + QUANTITY_TOLERANCE)
+
+    there_and_back = _km_from_plant(arrays.km) + _km_from_plant(arrays.km.T)
+    carrying = (due @ there_and_back) * (arrays.cost_per_km / payload).min()
+
+    roads = arrays.km + np.diag(np.full(len(due), np.inf))
+    arrivals = np.array([_containers(milk, payload.max()) for milk in due])
+    arrivals[PLANT] = _containers(due.sum(), payload.max())
+    entering = max(arrivals @ roads.min(axis=0), arrivals @ roads.min(axis=1))
+    return float(max(carrying, entering * arrays.cost_per_km.min()))
+
+
+def _km_from_plant(km: Floats) -> Floats:
+    """Shortest paths, by Bellman and Ford: importing SciPy would take longer than this does."""
+    reach = km[PLANT]
+    while ((shorter := (reach[:, None] + km).min(axis=0)) < reach).any():
+        reach = shorter
+    return reach
