@@ -1,0 +1,60 @@
+"""The paper's decoder, for other people's random-key heuristics."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmtp.api import DaySource
+from rmtp.files import read_day
+from rmtp.heuristics.de.decoder import Score
+from rmtp.heuristics.de.evolution import Decoder
+from rmtp.model.arrays import Floats, Ints
+from rmtp.model.errors import Fault, InputError
+from rmtp.model.fields import id_text
+from rmtp.model.plan import Plan
+from rmtp.model.validator import certified_cost
+
+
+class KeyDecoder:
+    """Turns a vector of one key for each farm into a plan, as DE-1 to DE-8 do.
+
+    Farms are taken by ascending key. `trucks` is the order in which the trucks take turns: every
+    truck's id once, and the day's own order by default.
+    """
+
+    def __init__(self, day: DaySource) -> None:
+        self._decoder = Decoder(read_day(day))
+        self._truck_index = {truck.id: n for n, truck in enumerate(self._decoder.day.trucks)}
+
+    def score(self, keys: ArrayLike, *, trucks: Sequence[str] | None = None) -> Score:
+        """(milk_left, cost), in microseconds. The lesser score belongs to the better vector."""
+        return self._decoder.score(self._checked_keys(keys), self._checked_order(trucks))
+
+    def plan(self, keys: ArrayLike, *, trucks: Sequence[str] | None = None) -> Plan | None:
+        """The vector's plan, validated; None if it leaves milk behind."""
+        vector = self._checked_keys(keys), self._checked_order(trucks)
+        if self._decoder.score(*vector).milk_left > 0:
+            return None
+        plan = self._decoder.plan(*vector)
+        certified_cost(self._decoder.day, plan, "the decoder")
+        return plan
+
+    def _checked_keys(self, keys: ArrayLike) -> Floats:
+        farms = len(self._decoder.day.farms)
+        try:
+            vector = np.array(keys, dtype=float)
+        except (TypeError, ValueError):
+            vector = np.empty(0)
+        if vector.shape != (farms,) or not np.isfinite(vector).all():
+            raise InputError([Fault(f"must be {farms} finite numbers, one for each farm", "keys")])
+        return vector
+
+    def _checked_order(self, trucks: Sequence[str] | None) -> Ints:
+        if trucks is None:
+            return np.arange(len(self._truck_index), dtype=np.int64)
+        order = [self._truck_index.get(id_text(truck), -1) for truck in trucks]
+        if sorted(order) != list(self._truck_index.values()):
+            cause = f"must name each truck once: {', '.join(self._truck_index)}"
+            raise InputError([Fault(cause, "trucks")])
+        return np.array(order, dtype=np.int64)
