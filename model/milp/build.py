@@ -1,0 +1,96 @@
+"""Put the model together: symbols first, then one family of rows after another."""
+
+from collections.abc import Callable
+
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+
+from rmtp.model.day import Day
+from rmtp.model.errors import Fault, InputError
+from rmtp.model.milp import additions, milk, routing, symbols, timing
+from rmtp.model.milp.family import Family, Model
+from rmtp.model.milp.formulation import Formulation
+from rmtp.model.milp.limits import find_limits, model_arrays
+from rmtp.model.milp.size import Size, most_rounds, refuse_if_too_large, shortest_turnaround
+
+FAMILIES = {
+    family.name: family
+    for family in (
+        routing.route,
+        routing.subtours,
+        routing.round_limit,
+        milk.supply,
+        milk.loading,
+        milk.compartment_capacity,
+        milk.mixing,
+        milk.delivery,
+        milk.tank_capacity,
+        timing.driving_time,
+        timing.window,
+        timing.round_duration,
+        timing.shift_arrival,
+        timing.shift_order,
+        timing.waiting,
+        timing.truck_availability,
+        additions.twin_trucks,
+        additions.twin_compartments,
+        additions.no_idling,
+        additions.counting,
+        additions.whole_visits,
+        additions.turnaround,
+    )
+}
+
+
+def dropped_rules(formulation: Formulation) -> list[str]:
+    """The families left out that are part of the problem, and not mere additions."""
+    if unknown := sorted(formulation.without - FAMILIES.keys()):
+        choices = ", ".join(FAMILIES)
+        raise InputError(
+            Fault(f"unknown family {name!r}; choose from {choices}", "without") for name in unknown
+        )
+    left_out = (family for name, family in FAMILIES.items() if name in formulation.without)
+    return [family.name for family in left_out if family.kind == "rule"]
+
+
+def families_in(formulation: Formulation) -> list[Family]:
+    # The inequalities follow from the rules, so they could bring a dropped rule back.
+    all_rules_hold = not dropped_rules(formulation)
+    wanted = {
+        "rule": True,
+        "symmetry": formulation.symmetry,
+        "inequality": formulation.inequalities and all_rules_hold,
+    }
+    return [f for f in FAMILIES.values() if wanted[f.kind] and f.name not in formulation.without]
+
+
+def build_model(
+    day: Day,
+    formulation: Formulation = Formulation(),  # noqa: B008 (it is immutable)
+    size: Size | None = None,
+    between_steps: Callable[[], None] = lambda: None,
+) -> Model:
+    """The day's MILP. With no `size`, it holds every round and shift that a plan could use."""
+    families = families_in(formulation)
+    arrays = model_arrays(day, formulation.without)
+    if size is None:
+        rounds = most_rounds(arrays)
+        size = Size(rounds, rounds * len(day.trucks))
+    refuse_if_too_large(day, size)
+
+    m = pyo.ConcreteModel("rmtp")
+    m.day, m.formulation = day, formulation
+    m.rounds_take_time = (
+        shortest_turnaround(arrays) + arrays.loading_minutes + arrays.unloading_minutes > 0
+    )
+    with PauseGC():
+        symbols.add_sets(m, arrays, size)
+        symbols.add_parameters(m, arrays, find_limits(arrays, size.shifts, formulation))
+        symbols.add_variables(m)
+        symbols.add_sums(m)
+        symbols.add_objective(m)
+        for rows in (rows for family in families for rows in family.members):
+            between_steps()
+            if rows.belongs_in(formulation):
+                rows.add_to(m)
+    return m
