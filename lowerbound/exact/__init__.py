@@ -1,0 +1,43 @@
+"""Proofs of optimality for small days, by enumeration. `docs/exact.md` has the argument."""
+
+import numpy as np
+
+from rmtp.model.arrays import PLANT, DayArrays, to_arrays
+from rmtp.model.control import Bound, Control
+from rmtp.model.day import Day
+from rmtp.model.timeline import MINUTE_TOLERANCE
+
+MAX_FARMS = 15
+"""The tables have an entry for every set of farms."""
+MAX_WINDOWS = 4
+MAX_LOADS = 8
+"""The most loads of the largest truck that a day's milk may fill."""
+
+
+def applies_to(day: Day) -> bool:
+    """Whether the day is small enough to enumerate, and the argument holds for it."""
+    if len(day.farms) > MAX_FARMS or len(day.windows or ()) > MAX_WINDOWS:
+        return False
+    if day.total_supply > MAX_LOADS * max(truck.capacity for truck in day.trucks):
+        return False
+    return not _may_serve_a_shift_twice(to_arrays(day))
+
+
+def enumeration_bound(day: Day, control: Control) -> Bound | None:
+    """Raise the bound until it meets a plan, no plan is left, or `control` expires.
+
+    Returns None if the method does not apply, or if it is stopped before it has a bound.
+    """
+    if control.expired() or not applies_to(day):
+        return None
+    from rmtp.lowerbound.exact.proof import Proof  # Imports numba, which is slow.
+
+    return Proof(day, control).run()
+
+
+def _may_serve_a_shift_twice(arrays: DayArrays) -> bool:
+    """A truck could, if cleaning it and a whole further round took no time."""
+    shortest = np.min(arrays.km[PLANT, 1:]) + np.min(arrays.km[1:, PLANT])
+    minutes = shortest * arrays.minutes_per_km + arrays.compartment_cleaning_minutes
+    timeless_milk = arrays.loading_minutes + arrays.unloading_minutes == 0
+    return bool(timeless_milk and minutes <= 2 * MINUTE_TOLERANCE and arrays.max_rounds > 1)

@@ -1,0 +1,184 @@
+"""The linear relaxation of an outline, which supplies prices and a Lagrangian bound.
+
+The solver only proposes the prices. The bound is worked out here, and is true for any prices.
+"""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from rmtp.lowerbound.exact.outline import Outline, ceiling, horizon, volume_limits
+from rmtp.lowerbound.exact.pickups import Prices, cheapest_pickups
+from rmtp.lowerbound.exact.tables import NOISE, Tables, members, sums_by_set
+from rmtp.model.arrays import DayArrays, Floats
+from rmtp.model.control import Control
+
+# A round enters the rows through a vector of features: these, then those of `Features`.
+COST, ONE, LOAD, CAPACITY, INNER, HOME = range(6)
+CONVERGED = 1e-5
+SMOOTHING = 0.5
+
+
+class Features:
+    """Where a round's truck type, its milk by farm and its visits by farm are in its vector."""
+
+    def __init__(self, types: int, farms: int) -> None:
+        self.type = HOME + 1 + np.arange(types)
+        self.milk = self.type[-1] + 1 + np.arange(farms)
+        self.visit = self.milk + farms
+        self.count = int(self.visit[-1]) + 1
+
+
+class Row(NamedTuple):
+    """The features summed over the rounds of `bays`, plus `times`, are at least `least`."""
+
+    bays: Iterable[int]
+    features: dict[int, float]
+    least: float
+    times: tuple[tuple[int, float], ...] = ()
+    exact: bool = False
+
+
+class Pricing(NamedTuple):
+    """Any plan of the outline costs `bound`, plus what each pickup costs above its bay's least."""
+
+    bound: float
+    prices: list[Prices]
+    least: list[float]
+
+
+class Relaxation:
+    def __init__(self, outline: Outline, arrays: DayArrays, tables: Tables) -> None:
+        self.outline, self.arrays, self.tables = outline, arrays, tables
+        self.bays = outline.bays(any_window=len(arrays.windows))
+        self.features = Features(int(arrays.truck_type.max()) + 1, len(arrays.supply) - 1)
+        self.stages = self.bays[-1].shift + 1
+        rows = [*self._counts(), *self._milk(), *self._fleet(), *self._tank(), *self._waiting()]
+        self.least = np.array([row.least for row in rows])
+        self.exact = np.array([row.exact for row in rows])
+        self.of_rounds = np.zeros((len(self.bays), len(rows), self.features.count))
+        # The times are each shift's start, and then each bay's minutes of waiting.
+        self.of_times = np.zeros((len(rows), self.stages + len(self.bays)))
+        for number, row in enumerate(rows):
+            for bay in row.bays:
+                for feature, weight in row.features.items():
+                    self.of_rounds[bay, number, feature] = weight
+            for time, weight in row.times:
+                self.of_times[number, time] = weight
+        waiting = np.arange(self.of_times.shape[1]) >= self.stages
+        self.time_cost = waiting * arrays.waiting_cost_per_minute
+        self.latest = horizon(outline, arrays, tables) * np.where(waiting, outline.rounds, 1)
+
+    def _bays_of(self, shift: int) -> list[int]:
+        return [number for number, bay in enumerate(self.bays) if bay.shift == shift]
+
+    def _counts(self) -> Iterable[Row]:
+        for number, bay in enumerate(self.bays):
+            yield Row([number], {ONE: 1}, bay.rounds, exact=True)
+
+    def _milk(self) -> Iterable[Row]:
+        """All milk is collected, in one whole visit (which counts 2) or at least two others."""
+        everywhere = range(len(self.bays))
+        for farm, supply in enumerate(self.arrays.supply[1:]):
+            if supply > 0:
+                yield Row(everywhere, {self.features.milk[farm]: 1}, supply, exact=True)
+                yield Row(everywhere, {self.features.visit[farm]: 1}, 2)
+        yield Row(everywhere, {CAPACITY: 1}, least_capacity(self.tables, self.outline.rounds))
+
+    def _fleet(self) -> Iterable[Row]:
+        """A truck makes few rounds, and at most one for each shift."""
+        for kind, trucks in zip(
+            self.features.type, np.bincount(self.arrays.truck_type), strict=True
+        ):
+            turns = min(self.arrays.max_rounds, self.outline.shifts)
+            yield Row(range(len(self.bays)), {kind: -1}, -trucks * turns)
+            for shift, windows in enumerate(self.outline.decided):
+                if len(windows) > trucks:
+                    yield Row(self._bays_of(shift), {kind: -1}, -trucks)
+
+    def _tank(self) -> Iterable[Row]:
+        for shift, limit in enumerate(volume_limits(self.outline, self.arrays)):
+            yield Row(self._bays_of(shift), {LOAD: -1}, -limit)
+
+    def _waiting(self) -> Iterable[Row]:
+        """Shifts follow the trucks and each other, and a truck cannot outstay its window."""
+        arrays = self.arrays
+        if np.isinf(arrays.windows).any():
+            return
+        yield Row([], {}, arrays.opens, ((0, 1),))
+        busy = {LOAD: -arrays.unloading_minutes - arrays.processing_minutes}
+        for shift, following in pairwise(range(self.stages)):
+            gap = ((following, 1), (shift, -1))
+            yield Row(self._bays_of(shift), busy, arrays.tank_cleaning_minutes, gap)
+        away = {INNER: -1, HOME: -1, LOAD: -arrays.loading_minutes}
+        for number, (shift, window, rounds) in enumerate(self.bays):
+            if window < len(arrays.windows):
+                opening, closing = arrays.windows[window]
+                yield Row([number], away, rounds * opening, ((shift, rounds),))
+            else:
+                closing = arrays.windows[:, 1].max()
+            waited = ((self.stages + number, 1), (shift, -rounds))
+            yield Row([number], {HOME: 1}, -rounds * closing, waited)
+
+    def price(self, duals: Floats) -> tuple[Pricing, list[Floats]]:
+        """The Lagrangian bound at `duals`, and each bay's most promising rounds."""
+        duals = np.where(self.exact, duals, np.maximum(duals, 0))
+        bound = self.outline.shifts * self.arrays.shift_cost + duals @ self.least
+        bound += np.minimum(self.time_cost - duals @ self.of_times, 0) @ self.latest
+        all_prices, least, promising = [], [], []
+        for bay, weights in zip(self.bays, self.of_rounds, strict=True):
+            prices = self._prices(bay.window, duals @ weights)
+            pickups = cheapest_pickups(self.tables, prices)
+            all_prices.append(prices)
+            least.append(float(pickups["reduced_cost"].min(initial=np.inf)))
+            bound += bay.rounds * least[-1]
+            promising.append(self._rounds(pickups, prices))
+        return Pricing(float(bound), all_prices, least), promising
+
+    def _prices(self, window: int, earned: Floats) -> Prices:
+        rigs, at = self.tables.rigs, self.features
+        milk = earned[at.milk] + earned[LOAD]
+        return Prices(
+            window=window,
+            rig=earned[ONE] + earned[at.type][rigs["type"]] + earned[CAPACITY] * rigs["capacity"],
+            inner_minute=earned[INNER],
+            home_minute=earned[HOME],
+            milk=milk,
+            best_first=np.argsort(-milk)[: np.count_nonzero(milk > 0)],
+            visit=sums_by_set(earned[at.visit]),
+            whole=sums_by_set(earned[at.visit] + milk * self.arrays.supply[1:]),
+        )
+
+    def _rounds(self, pickups: np.ndarray, prices: Prices) -> Floats:
+        """The features of each pickup, with the route and the parts that the prices favour."""
+        at, supply = self.features, self.arrays.supply[1:]
+        rigs, routes = self.tables.rigs[pickups["rig"]], self.tables.routes[pickups["route"]]
+        bits = np.arange(len(supply))
+        whole, part = pickups["whole"][:, None] >> bits & 1, pickups["part"][:, None] >> bits & 1
+        milk = whole * supply
+        on_offer = (part * supply)[:, prices.best_first]
+        spare = (pickups["room"] - milk.sum(axis=1))[:, None]
+        milk[:, prices.best_first] += np.clip(
+            spare - on_offer.cumsum(axis=1) + on_offer, 0, on_offer
+        )
+        rounds = np.zeros((len(pickups), at.count))
+        rounds[:, COST] = rigs["cleaning_cost"] + rigs["cost_per_km"] * routes["km"]
+        rounds[:, ONE], rounds[:, LOAD], rounds[:, CAPACITY] = 1, milk.sum(axis=1), rigs["capacity"]
+        rounds[:, INNER], rounds[:, HOME] = routes["inner"], routes["home"]
+        rounds[np.arange(len(rounds)), at.type[rigs["type"]]] = 1
+        rounds[:, at.milk], rounds[:, at.visit] = milk, 2 * whole + part
+        return rounds
+
+
+def least_capacity(tables: Tables, rounds: int) -> float:
+    """The smallest capacity that so many rigs can add up to and still hold the milk."""
+    needed = tables.milk[-1] - NOISE
+    totals = np.zeros(1)
+    for _ in range(rounds):
+        totals = np.unique(np.add.outer(totals, tables.rigs["capacity"]).round(12))
+        if len(totals) > 10_000:  # So many sums leave no gap worth having.
+            return needed
+    return float(max(needed, totals[totals >= needed].min(initial=totals[-1]) - NOISE))
