@@ -9,41 +9,65 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rmtp.api import bound, solve, validate
     from rmtp.data.days import day_names
+    from rmtp.data.generator import generate_day
+    from rmtp.files import read_day, read_plan, write_day, write_plan
+    from rmtp.heuristics.de import DEOptions
     from rmtp.model.day import Day
     from rmtp.model.errors import InputError, SoundnessError
     from rmtp.model.plan import Plan
+    from rmtp.report.page import write_report
+    from rmtp.report.plots import plot_compartments, plot_costs, plot_routes, plot_schedule
     from rmtp.results import BoundResult, SolveResult, Validation
-    from rmtp.solving.worker import SolverCrash
 
 __all__ = [
     "BoundResult",
+    "DEOptions",
     "Day",
     "InputError",
     "Plan",
     "SolveResult",
-    "SolverCrash",
     "SoundnessError",
     "Validation",
     "bound",
     "day_names",
+    "generate_day",
+    "plot_compartments",
+    "plot_costs",
+    "plot_routes",
+    "plot_schedule",
+    "read_day",
+    "read_plan",
     "solve",
     "validate",
+    "write_day",
+    "write_plan",
+    "write_report",
 ]
 
 # Each name is imported on first use, so that a command pays only for the libraries it needs.
 _HOMES = {
     "BoundResult": "rmtp.results",
+    "DEOptions": "rmtp.heuristics.de",
     "Day": "rmtp.model.day",
     "InputError": "rmtp.model.errors",
     "Plan": "rmtp.model.plan",
     "SolveResult": "rmtp.results",
-    "SolverCrash": "rmtp.solving.worker",
     "SoundnessError": "rmtp.model.errors",
     "Validation": "rmtp.results",
     "bound": "rmtp.api",
     "day_names": "rmtp.data.days",
+    "generate_day": "rmtp.data.generator",
+    "plot_compartments": "rmtp.report.plots",
+    "plot_costs": "rmtp.report.plots",
+    "plot_routes": "rmtp.report.plots",
+    "plot_schedule": "rmtp.report.plots",
+    "read_day": "rmtp.files",
+    "read_plan": "rmtp.files",
     "solve": "rmtp.api",
     "validate": "rmtp.api",
+    "write_day": "rmtp.files",
+    "write_plan": "rmtp.files",
+    "write_report": "rmtp.report.page",
 }
 
 

@@ -21,3 +21,8 @@ def quantity(amount: float) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def shortened(name: str, width: int = 18) -> str:
+    """A name that fits beside a chart."""
+    return printable(name if len(name) <= width else name[: width - 1] + "…")

@@ -8,8 +8,13 @@ from typing import Annotated
 
 import typer
 
+from rmtp.cli.bound import bound
 from rmtp.cli.common import BAD_INPUT, FAULT_IN_RMTP, NoticeHandler, say
+from rmtp.cli.days import days
+from rmtp.cli.solve import solve
+from rmtp.cli.validate import validate
 from rmtp.model.errors import InputError, SoundnessError
+from rmtp.text import printable
 
 
 def new_app(description: str) -> typer.Typer:
@@ -24,6 +29,10 @@ def new_app(description: str) -> typer.Typer:
 
 
 app = new_app("Plan a dairy's raw milk collection and prove how good the plan is.")
+app.command()(solve)
+app.command()(bound)
+app.command()(validate)
+app.command()(days)
 
 
 def _show_version(wanted: bool) -> None:
@@ -54,7 +63,7 @@ def run(commands: typer.Typer, name: str, arguments: Sequence[str] | None = None
         commands(args=arguments, prog_name=name)
     except InputError as error:
         for fault in error.faults:
-            say(f"error: {fault}", stderr=True)
+            say(printable(f"error: {fault}"), stderr=True)
         sys.exit(BAD_INPUT)
     except SoundnessError as error:
         say(f"internal error, please report it: {error}", stderr=True)

@@ -1,0 +1,1 @@
+"""A plan to look at: the HTML report, and the same charts in Matplotlib."""

@@ -1,0 +1,78 @@
+"""Solve a day, bound it, or validate a plan for it."""
+
+import time
+from collections.abc import Callable
+
+from rmtp.heuristics.de.options import DEOptions
+from rmtp.inputs import DaySource, PlanSource, gather, judge_plan, read_day_and_start
+from rmtp.results import BoundResult, SolveResult, Validation
+from rmtp.solving.best import Progress
+from rmtp.solving.methods import begin_race, run_bound, run_solve
+from rmtp.solving.options import DEFAULT_SECONDS, check_bound_options, check_solve_options
+
+
+def solve(
+    day: DaySource,
+    *,
+    method: str = "auto",
+    time_limit: float = DEFAULT_SECONDS,
+    seed: int = 0,
+    start: PlanSource | None = None,
+    de_options: DEOptions | None = None,
+    iterations: int | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> SolveResult:
+    """Find a cheap valid plan. Ctrl-C ends the run and returns the best so far.
+
+    Args:
+        day: A `Day`, a path, or the name of a shipped day.
+        method: `auto` (the best plan and bound in the time), `milp`, `search`, `de-1` to `de-8`.
+        time_limit: Wall seconds. `auto` and `milp` stop sooner when they have a proof.
+        seed: For the heuristics' random choices.
+        start: A valid plan to improve on, or its path. Not for `de-*`.
+        de_options: The settings of `de-*`.
+        iterations: Ends `search` after so many steps, which makes it repeatable.
+        on_progress: Called with (seconds, cost, lower_bound) each time that either improves.
+
+    Raises:
+        InputError: The day, the starting plan or an option is faulty.
+    """
+    started = time.monotonic()
+    inputs, _ = gather(
+        lambda: read_day_and_start(day, start),
+        lambda: check_solve_options(method, time_limit, seed, start, de_options, iterations),
+    )
+    race = begin_race(inputs, on_progress, started, float(time_limit))
+    return run_solve(race, method, int(seed), de_options, iterations)
+
+
+def bound(
+    day: DaySource,
+    *,
+    method: str = "auto",
+    time_limit: float = DEFAULT_SECONDS,
+    seed: int = 0,
+    start: PlanSource | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> BoundResult:
+    """Prove a cost that no plan can beat. There is an answer at any size and time limit.
+
+    `auto` also searches for plans, since a good one shortens the proof. Each other method runs
+    alone, so that they can be compared. The other arguments are those of `solve`.
+    """
+    started = time.monotonic()
+    inputs, _ = gather(
+        lambda: read_day_and_start(day, start),
+        lambda: check_bound_options(method, time_limit, seed),
+    )
+    race = begin_race(inputs, on_progress, started, float(time_limit))
+    return run_bound(race, method, int(seed))
+
+
+def validate(day: DaySource, plan: PlanSource) -> Validation:
+    """List every rule that a plan breaks, and derive its times and costs.
+
+    Raises:
+        InputError: A file is faulty, or the plan names a farm, truck or shift that does not exist.
+    """
+    return judge_plan(day, plan)

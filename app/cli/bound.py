@@ -1,0 +1,58 @@
+"""`rmtp bound`."""
+
+import time
+from typing import Annotated
+
+import typer
+
+from rmtp.cli.common import (
+    NO_VALID_PLAN,
+    DayArgument,
+    DecimalOption,
+    EncodingOption,
+    JsonFlag,
+    SeedOption,
+    StartOption,
+    TimeLimitOption,
+    print_json,
+)
+from rmtp.lowerbound.ladder import METHODS
+from rmtp.solving.options import DEFAULT_SECONDS, check_bound_options
+
+
+def bound(
+    day: DayArgument,
+    method: Annotated[str, typer.Option(metavar="M", help=f"{', '.join(METHODS)}.")] = "auto",
+    time_limit: TimeLimitOption = DEFAULT_SECONDS,
+    seed: SeedOption = 0,
+    start: StartOption = None,
+    as_json: JsonFlag = False,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+) -> None:
+    """Prove a cost that no plan for the day can beat."""
+    started = time.monotonic()
+    from rmtp import api
+    from rmtp.cli.display import show_bound
+    from rmtp.cli.progress import live_progress
+    from rmtp.inputs import gather, read_day_and_start
+
+    inputs, _ = gather(
+        lambda: read_day_and_start(day, start, encoding=encoding, decimal=decimal),
+        lambda: check_bound_options(method, time_limit, seed),
+    )
+    with live_progress() as on_progress:
+        result = api.bound(
+            inputs.day,
+            method=method,
+            time_limit=max(0.0, started + time_limit - time.monotonic()),
+            seed=seed,
+            start=inputs.start,
+            on_progress=on_progress,
+        )
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        show_bound(result)
+    if result.status == "infeasible":
+        raise typer.Exit(NO_VALID_PLAN)

@@ -1,0 +1,125 @@
+"""Plans, costs and verdicts as a dispatcher reads them."""
+
+from collections.abc import Iterator, Sequence
+
+from rmtp.cli.common import print_table, say
+from rmtp.model.day import Day
+from rmtp.model.fields import clock
+from rmtp.model.timeline import QUANTITY_TOLERANCE, Costs, TimedRound, Timeline
+from rmtp.results import BoundResult, SolveResult, Validation
+from rmtp.text import counted, money, printable, quantity
+
+
+def show_solution(result: SolveResult) -> None:
+    _show_day(result.day)
+    if result._timeline is not None:
+        _show_plan(result.day, result._timeline)
+    _show_outcome(result, result.bound_method)
+
+
+def show_bound(result: BoundResult) -> None:
+    _show_day(result.day)
+    _show_outcome(result, result.method)
+
+
+def show_validation(validation: Validation) -> None:
+    day = validation.day
+    _show_day(day)
+    _show_plan(day, validation._timeline)
+    _show_costs(day, {"Plan": validation._timeline.costs})
+    say()
+    if validation.feasible:
+        say(f"The plan is valid, and costs {money(validation.cost)} {printable(day.currency)}.")
+        return
+    say(f"The plan is NOT valid: {counted(len(validation.violations), 'violation')}.")
+    for violation in validation.violations:
+        say(f"  {printable(str(violation))}")
+
+
+def _show_day(day: Day) -> None:
+    sizes = f"{counted(len(day.farms), 'farm')}, {counted(len(day.trucks), 'truck')}"
+    say(printable(f"{day.name}: {quantity(day.total_supply)} {day.unit} of milk, {sizes}"))
+
+
+def _show_plan(day: Day, timeline: Timeline) -> None:
+    order = {truck.id: index for index, truck in enumerate(day.trucks)}
+    for round_ in sorted(timeline.rounds, key=lambda r: (order[r.truck.id], r.depart)):
+        say()
+        for line in _round_lines(day, round_):
+            say(printable(line))
+    say()
+    print_table(
+        ["Shift", f"Milk ({day.unit})", "Starts", "Unloaded", "Processed", "Clean"],
+        (
+            [
+                str(shift.number),
+                quantity(shift.volume),
+                *map(clock, (shift.start, shift.unloaded, shift.processed, shift.end)),
+            ]
+            for shift in timeline.shifts
+        ),
+    )
+
+
+def _round_lines(day: Day, round_: TimedRound) -> Iterator[str]:
+    trip = round_.trip
+    sizes = " | ".join(map(quantity, round_.truck.compartments))
+    yield (
+        f"Truck {round_.truck.id} ({sizes}), round {round_.number}: "
+        f"{quantity(trip.volume)} {day.unit}, {trip.km:,.1f} km"
+    )
+    yield f"  {clock(round_.depart):<12} leave the plant"
+    loads = _aligned([stop.load for stop in trip.stops])
+    for stop, load in zip(trip.stops, loads, strict=True):
+        yield f"  {clock(stop.arrive) + '-' + clock(stop.leave):<12} {load}  farm {stop.farm}"
+    wait = f", wait {round_.waiting_minutes:.0f} min" if round(round_.waiting_minutes) else ""
+    yield (
+        f"  {clock(trip.back):<12} back{wait}; "
+        f"unload in shift {round_.shift.number} at {clock(round_.shift.start)}"
+    )
+
+
+def _aligned(loads: Sequence[Sequence[float]]) -> list[str]:
+    """Each stop's load, with a column for each compartment."""
+    rows = [[quantity(q) if abs(q) > QUANTITY_TOLERANCE else "-" for q in load] for load in loads]
+    width = max((len(cell) for row in rows for cell in row), default=0)
+    return [f"[ {' | '.join(cell.rjust(width) for cell in row)} ]" for row in rows]
+
+
+def _show_costs(day: Day, columns: dict[str, Costs | None]) -> None:
+    given = {title: costs for title, costs in columns.items() if costs is not None}
+    if not given:
+        return
+    rows = [
+        [part.replace("_", " ").capitalize(), *(money(getattr(c, part)) for c in given.values())]
+        for part in [*Costs().to_dict(), "total"]
+    ]
+    say()
+    print_table([f"Cost ({day.currency})", *given], rows)
+
+
+def _show_outcome(result: SolveResult | BoundResult, bound_method: str | None) -> None:
+    _show_costs(result.day, {"Plan": result._plan_parts, "Bound": result._bound_parts})
+    currency = printable(result.day.currency)
+    say()
+    if result.cost is not None:
+        say(f"Cost         {money(result.cost)} {currency}")
+    if result.lower_bound is not None:
+        say(f"Lower bound  {money(result.lower_bound)} {currency}, by {bound_method}")
+    if result.percent_diff is not None:
+        say(f"%diff        {result.percent_diff:.2f}, by Equation (41)")
+    ending = "interrupted after" if result.interrupted else "in"
+    say(f"Status       {result.status}: {_meaning(result)} ({ending} {result.seconds:.1f} s)")
+    for note in result.notes:
+        say(f"  {note}")
+
+
+def _meaning(result: SolveResult | BoundResult) -> str:
+    if result.status == "unknown" and isinstance(result, BoundResult):
+        return "the bound holds, but no plan is at hand to measure it by"
+    return {
+        "optimal": "the plan is valid, and no plan is more than 0.01% cheaper",
+        "feasible": "the plan is valid, and a cheaper one may exist",
+        "infeasible": "no plan can keep the rules",
+        "unknown": "no plan was found, though one may exist",
+    }[result.status]

@@ -1,0 +1,42 @@
+"""The files that `--out` and `--report` name: checked before the work, and written after it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rmtp.cli.common import say
+from rmtp.files import check_plan_output, write_plan
+from rmtp.files.output import check_output
+from rmtp.inputs import gather
+from rmtp.model.errors import Fault, InputError
+from rmtp.results import SolveResult, Validation
+from rmtp.text import printable
+
+
+def check_outputs(out: str | None, report: str | None, inputs: Sequence[str | None]) -> None:
+    gather(
+        lambda: out is None or check_plan_output(out, inputs),
+        lambda: report is None or check_output(report, inputs),
+    )
+    if out is not None and report is not None and Path(out).resolve() == Path(report).resolve():
+        raise InputError([Fault("--out and --report name the same file", file=out)])
+
+
+def write_outputs(result: SolveResult | Validation, out: str | None, report: str | None) -> None:
+    """One that fails does not keep the other from being written."""
+    gather(lambda: _write_plan(result, out), lambda: _write_report(result, report))
+
+
+def _write_plan(result: SolveResult | Validation, path: str | None) -> None:
+    if path is None:
+        return
+    if result.plan is None:
+        say(printable(f"There is no plan, so {path} was not written."), stderr=True)
+    else:
+        write_plan(result.plan, result.day, path)
+
+
+def _write_report(result: SolveResult | Validation, path: str | None) -> None:
+    if path is not None:
+        from rmtp.report.page import write_report
+
+        write_report(result, path)

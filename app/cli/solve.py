@@ -1,0 +1,107 @@
+"""`rmtp solve`."""
+
+import time
+from typing import Annotated, Any
+
+import typer
+
+from rmtp.cli.common import (
+    NO_VALID_PLAN,
+    DayArgument,
+    DecimalOption,
+    EncodingOption,
+    JsonFlag,
+    ReportOption,
+    SeedOption,
+    StartOption,
+    TimeLimitOption,
+    print_json,
+)
+from rmtp.heuristics.de.options import DEOptions
+from rmtp.solving.options import DEFAULT_SECONDS, check_solve_options
+
+
+def _de_option(symbol: str, meaning: str, default: object) -> Any:
+    return typer.Option(metavar=symbol, help=f"de-*: {meaning} ({default} unless given).")
+
+
+def solve(
+    day: DayArgument,
+    method: Annotated[
+        str, typer.Option(metavar="M", help="auto, milp, search, or de-1 to de-8.")
+    ] = "auto",
+    time_limit: TimeLimitOption = DEFAULT_SECONDS,
+    seed: SeedOption = 0,
+    start: StartOption = None,
+    out: Annotated[
+        str | None, typer.Option(metavar="PLAN", help="Write the plan: .json, .xlsx, .csv or .sol.")
+    ] = None,
+    report: ReportOption = None,
+    as_json: JsonFlag = False,
+    iterations: Annotated[
+        int | None, typer.Option(metavar="N", help="search: stop after so many steps.")
+    ] = None,
+    population: Annotated[int | None, _de_option("NP", "vectors", DEOptions.population)] = None,
+    scale: Annotated[float | None, _de_option("F", "mutation scale", DEOptions.scale)] = None,
+    crossover: Annotated[
+        float | None, _de_option("CR", "crossover rate", DEOptions.crossover)
+    ] = None,
+    disturbance: Annotated[
+        float | None, _de_option("K", "temperature of Equation (40)", DEOptions.disturbance)
+    ] = None,
+    cooling: Annotated[str | None, _de_option("HOW", "linear or ratio", DEOptions.cooling)] = None,
+    generations: Annotated[
+        int | None, _de_option("G", "generations, or 0 for no limit", DEOptions.generations)
+    ] = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+) -> None:
+    """Plan a day, and say how far from the optimum the plan can be."""
+    started = time.monotonic()
+    from rmtp import api
+    from rmtp.cli.display import show_solution
+    from rmtp.cli.outputs import check_outputs, write_outputs
+    from rmtp.cli.progress import live_progress
+    from rmtp.inputs import gather, read_day_and_start
+
+    settings = {
+        "population": population,
+        "scale": scale,
+        "crossover": crossover,
+        "disturbance": disturbance,
+        "cooling": cooling,
+        "generations": generations,
+    }
+    given = {name: value for name, value in settings.items() if value is not None}
+    inputs, de_options, *_ = gather(
+        lambda: read_day_and_start(day, start, encoding=encoding, decimal=decimal),
+        lambda: _de_options(given),
+        lambda: check_solve_options(method, time_limit, seed, start, given or None, iterations),
+        lambda: check_outputs(out, report, [day, start]),
+    )
+    with live_progress() as on_progress:
+        result = api.solve(
+            inputs.day,
+            method=method,
+            time_limit=max(0.0, started + time_limit - time.monotonic()),
+            seed=seed,
+            start=inputs.start,
+            de_options=de_options,
+            iterations=iterations,
+            on_progress=on_progress,
+        )
+    try:
+        write_outputs(result, out, report)
+    finally:  # A full disk must not lose the plan.
+        if as_json:
+            print_json(result.to_dict())
+        else:
+            show_solution(result)
+    if result.plan is None:
+        raise typer.Exit(NO_VALID_PLAN)
+
+
+def _de_options(given: dict[str, Any]) -> DEOptions | None:
+    if given.get("generations") == 0:
+        given = given | {"generations": None}
+    return DEOptions(**given) if given else None

@@ -1,0 +1,42 @@
+"""`rmtp validate`."""
+
+from typing import Annotated
+
+import typer
+
+from rmtp.cli.common import (
+    NO_VALID_PLAN,
+    DayArgument,
+    DecimalOption,
+    EncodingOption,
+    JsonFlag,
+    ReportOption,
+    print_json,
+)
+
+
+def validate(
+    day: DayArgument,
+    plan: Annotated[str, typer.Argument(metavar="PLAN", help="A .json, .xlsx, .csv or .sol file.")],
+    report: ReportOption = None,
+    as_json: JsonFlag = False,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+) -> None:
+    """Cost a plan, and list every rule that it breaks."""
+    from rmtp.cli.display import show_validation
+    from rmtp.cli.outputs import check_outputs, write_outputs
+    from rmtp.inputs import gather, judge_plan, warn_of_units
+
+    validation, _ = gather(
+        lambda: judge_plan(day, plan, encoding=encoding, decimal=decimal),
+        lambda: check_outputs(None, report, [day, plan]),
+    )
+    warn_of_units(validation.day)
+    write_outputs(validation, None, report)
+    if as_json:
+        print_json(validation.to_dict())
+    else:
+        show_validation(validation)
+    if not validation.feasible:
+        raise typer.Exit(NO_VALID_PLAN)

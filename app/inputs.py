@@ -1,0 +1,66 @@
+"""From what the user names to a checked day and plan, with all faults reported at once."""
+
+import logging
+import os
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+from rmtp.files import read_day, read_day_and_plan
+from rmtp.model.day import Day
+from rmtp.model.diagnosis import unit_warnings
+from rmtp.model.errors import Fault, InputError
+from rmtp.model.plan import Plan
+from rmtp.model.validator import check_plan
+from rmtp.results import Validation
+from rmtp.text import printable
+
+DaySource: TypeAlias = Day | str | os.PathLike[str]
+PlanSource: TypeAlias = Plan | str | os.PathLike[str]
+
+
+class Inputs(NamedTuple):
+    day: Day
+    start: Plan | None
+
+
+def gather(*steps: Callable[[], Any]) -> list[Any]:
+    """Each step's value, or one `InputError` with the faults of them all."""
+    values: list[Any] = []
+    faults: list[Fault] = []
+    for step in steps:
+        try:
+            values.append(step())
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(faults)
+    return values
+
+
+def judge_plan(day: DaySource, plan: PlanSource, **reading: str | None) -> Validation:
+    day, decisions = read_day_and_plan(day, plan, **reading)
+    verdict = check_plan(day, decisions)
+    return Validation(
+        day=day,
+        plan=decisions,
+        feasible=verdict.feasible,
+        cost=verdict.cost,
+        violations=verdict.violations,
+        _verdict=verdict,
+    )
+
+
+def read_day_and_start(day: DaySource, start: PlanSource | None, **reading: str | None) -> Inputs:
+    if start is None:
+        return Inputs(read_day(day, **reading), None)
+    validation = judge_plan(day, start, **reading)
+    if not validation.feasible:
+        file = str(start) if isinstance(start, str | os.PathLike) else "start"
+        causes = (f"a starting plan must be valid: {broken}" for broken in validation.violations)
+        raise InputError(Fault(cause, file=file) for cause in causes)
+    return Inputs(validation.day, validation.plan)
+
+
+def warn_of_units(day: Day) -> None:
+    for warning in unit_warnings(day):
+        logging.getLogger("rmtp").warning("warning: %s", printable(warning))

@@ -1,0 +1,71 @@
+"""The report: one HTML file that needs nothing else."""
+
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from rmtp import text
+from rmtp.files.output import write_atomically
+from rmtp.model.arrays import Floats
+from rmtp.model.fields import clock
+from rmtp.model.timeline import QUANTITY_TOLERANCE
+from rmtp.report import charts
+from rmtp.report.layout import NOT_A_MAP
+from rmtp.results import Validation
+
+_MAP_SIZE = np.array([640.0, 520.0])
+_MAP_MARGIN = 36.0
+
+
+def write_report(result: charts.Result, path: str | os.PathLike[str]) -> None:
+    """Write what `solve` or `validate` returned as one HTML file that opens offline."""
+    write_atomically(Path(path), render_report(result))
+
+
+def render_report(result: charts.Result) -> str:
+    environment = Environment(
+        loader=PackageLoader("rmtp.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_without_control_characters,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        clock=clock,
+        counted=text.counted,
+        money=text.money,
+        quantity=text.quantity,
+        shortened=text.shortened,
+    )
+    shown = charts.Charts(result)
+    environment.globals.update(
+        result=result,
+        is_validation=isinstance(result, Validation),
+        day=result.day,
+        charts=shown,
+        style=charts,
+        points=_fit_to_map(shown.layout.points).round(1).tolist(),
+        map_size=_MAP_SIZE.tolist(),
+        not_a_map=NOT_A_MAP,
+        no_milk=QUANTITY_TOLERANCE,
+        heading=math.atan2,
+    )
+    return environment.get_template("report.html").render()
+
+
+def _without_control_characters(value: Any) -> Any:
+    is_users_text = isinstance(value, str) and not isinstance(value, Markup)
+    return text.printable(value) if is_users_text else value
+
+
+def _fit_to_map(points: Floats) -> Floats:
+    """Centre the points and scale both axes alike, with north at the top."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    units_per_pixel = ((high - low) / (_MAP_SIZE - 2 * _MAP_MARGIN)).max() or 1.0
+    return (points - (low + high) / 2) / units_per_pixel * [1, -1] + _MAP_SIZE / 2

@@ -1,0 +1,50 @@
+"use strict";
+const map = document.getElementById("map");
+const view = map.viewBox.baseVal;
+const whole = { width: view.width, height: view.height };
+let zoom = 1;
+
+function showTruck(truck) {
+  for (const element of document.querySelectorAll("[data-truck]")) {
+    element.classList.toggle("other", truck !== "" && element.dataset.truck !== truck);
+  }
+  const routes = [...map.querySelectorAll("[data-truck]:not(.other) .route")];
+  const visited = new Set(routes.flatMap((route) => route.dataset.nodes.split(" ")));
+  for (const farm of map.querySelectorAll(".farm")) {
+    farm.classList.toggle("other", truck !== "" && !visited.has(farm.dataset.node));
+  }
+  map.classList.toggle("one-truck", truck !== "");
+}
+
+function centreOn(x, y) {
+  view.width = whole.width / zoom;
+  view.height = whole.height / zoom;
+  view.x = Math.max(0, Math.min(x - view.width / 2, whole.width - view.width));
+  view.y = Math.max(0, Math.min(y - view.height / 2, whole.height - view.height));
+}
+
+function zoomBy(factor) {
+  zoom = Math.max(1, Math.min(zoom * factor, 32));
+  centreOn(view.x + view.width / 2, view.y + view.height / 2);
+  map.style.setProperty("--shrink", 1 / zoom);
+  map.classList.toggle("zoomed", zoom > 1);
+  map.classList.toggle("close", zoom >= 4);
+}
+
+for (const button of document.querySelectorAll("[data-zoom]")) {
+  button.addEventListener("click", () => zoomBy(Number(button.dataset.zoom)));
+}
+map.addEventListener("pointermove", (event) => {
+  if (!event.buttons) return;
+  const pixels = map.getScreenCTM().a;
+  centreOn(
+    view.x + view.width / 2 - event.movementX / pixels,
+    view.y + view.height / 2 - event.movementY / pixels,
+  );
+});
+document.getElementById("truck")?.addEventListener("change", (event) => showTruck(event.target.value));
+document.getElementById("print")?.addEventListener("click", () => {
+  document.body.classList.add("sheets-only");
+  window.print();
+});
+window.addEventListener("afterprint", () => document.body.classList.remove("sheets-only"));

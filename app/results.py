@@ -1,0 +1,151 @@
+"""What `solve`, `bound` and `validate` return."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from rmtp import tables
+from rmtp.lowerbound.gap import percent_diff
+from rmtp.model.day import Day
+from rmtp.model.plan import Plan
+from rmtp.model.rules import Violation
+from rmtp.model.timeline import Costs, Timeline, derive_timeline
+from rmtp.model.validator import Verdict
+from rmtp.solving.best import Progress, Status
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class _PlanTables:
+    """A plan as pandas tables. Times are minutes after midnight. With no plan they are empty."""
+
+    @property
+    def _timeline(self) -> Timeline | None:
+        raise NotImplementedError
+
+    @property
+    def rounds(self) -> "DataFrame":
+        """A row for each round: its truck, route, milk, times and costs."""
+        return tables.rounds_table(self._timeline)
+
+    @property
+    def stops(self) -> "DataFrame":
+        """A row for each stop: its times, and the load into each compartment."""
+        return tables.stops_table(self._timeline)
+
+    @property
+    def shifts(self) -> "DataFrame":
+        """A row for each shift of the tank: its milk and its times."""
+        return tables.shifts_table(self._timeline)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Validation(_PlanTables):
+    """Whether a plan keeps every rule, and what it costs."""
+
+    day: Day = field(repr=False)
+    plan: Plan = field(repr=False)
+    feasible: bool
+    cost: float | None
+    """None if a rule is broken: such a plan has no cost worth comparing."""
+    violations: tuple[Violation, ...]
+    _verdict: Verdict = field(repr=False)
+
+    @property
+    def _timeline(self) -> Timeline:
+        return self._verdict.timeline
+
+    @property
+    def costs(self) -> "DataFrame":
+        """The four cost parts, whether or not the plan is valid."""
+        return tables.costs_table(plan=self._verdict.costs)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `rmtp validate --json` prints."""
+        return {
+            "instance": self.day.name,
+            "feasible": self.feasible,
+            "cost": self.cost,
+            "costs": self._verdict.costs.to_dict(),
+            "violations": [violation.to_dict() for violation in self.violations],
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class _RunResult(_PlanTables):
+    day: Day = field(repr=False)
+    status: Status
+    """`optimal` is within 0.01% of the bound, and `infeasible` is proved to have no plan."""
+    method: str
+    cost: float | None
+    """The validator's cost of `plan`."""
+    lower_bound: float | None
+    seconds: float
+    plan: Plan | None = field(repr=False)
+    """The cheapest valid plan that the run came upon."""
+    notes: tuple[str, ...]
+    """Sentences for the user, such as why there is no plan."""
+    interrupted: bool
+    """Whether Ctrl-C ended the run."""
+    history: tuple[Progress, ...] = field(repr=False)
+    """(seconds, cost, lower_bound) each time that either improved."""
+    _bound_parts: Costs | None = field(repr=False)
+
+    @cached_property
+    def _timeline(self) -> Timeline | None:
+        return None if self.plan is None else derive_timeline(self.day, self.plan)
+
+    @property
+    def percent_diff(self) -> float | None:
+        """Equation (41): (cost - lower_bound) / cost x 100."""
+        if self.cost is None or self.lower_bound is None:
+            return None
+        return percent_diff(self.cost, self.lower_bound)
+
+    @property
+    def costs(self) -> "DataFrame":
+        """The four cost parts of the plan and of the bound. Only the bound's sum is a bound."""
+        return tables.costs_table(plan=self._plan_parts, bound=self._bound_parts)
+
+    @property
+    def _plan_parts(self) -> Costs | None:
+        return None if self._timeline is None else self._timeline.costs
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        return {
+            "instance": self.day.name,
+            "status": self.status,
+            "method": self.method,
+            "cost": self.cost,
+            "lower_bound": self.lower_bound,
+            "percent_diff": self.percent_diff,
+            "seconds": self.seconds,
+            "costs": _parts_dict(self._plan_parts),
+            "bound_parts": _parts_dict(self._bound_parts),
+            "notes": list(self.notes),
+            "interrupted": self.interrupted,
+            "history": [moment._asdict() for moment in self.history],
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveResult(_RunResult):
+    """The best plan found, and how far from the optimum it can be at most."""
+
+    bound_method: str | None
+    """What proved `lower_bound`, or that there is no plan."""
+
+    def to_dict(self) -> dict[str, Any]:
+        plan = None if self.plan is None else self.plan.model_dump(mode="json")
+        return super().to_dict() | {"bound_method": self.bound_method, "plan": plan}
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundResult(_RunResult):
+    """A cost that no plan can beat. Its `method` is the one that proved it."""
+
+
+def _parts_dict(parts: Costs | None) -> dict[str, float] | None:
+    return None if parts is None else {name: float(v) for name, v in parts.to_dict().items()}

@@ -1,0 +1,101 @@
+"""The best plan and the best bound of a run, each checked against the other."""
+
+import time
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from rmtp.model.control import OPTIMALITY_GAP, Bound
+from rmtp.model.day import Day
+from rmtp.model.errors import SoundnessError
+from rmtp.model.plan import Plan
+from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
+from rmtp.model.validator import certified_cost
+
+FLOAT_NOISE = 1e-6
+"""The share of a plan's cost by which a solver's arithmetic may lift a bound above it."""
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class Progress(NamedTuple):
+    """The best cost and bound at a moment of a run; None where there is none yet."""
+
+    seconds: float
+    cost: float | None
+    lower_bound: float | None
+
+
+class BestSoFar:
+    def __init__(
+        self, day: Day, started: float, on_progress: Callable[[Progress], None] | None = None
+    ) -> None:
+        self.day = day
+        self.plan: Plan | None = None
+        self.cost: float | None = None
+        self.bound: Bound | None = None
+        self.history: list[Progress] = []
+        self.started = started
+        self._on_progress = on_progress
+
+    @property
+    def lower_bound(self) -> float | None:
+        if self.bound is None or self.bound.proves_no_plan:
+            return None
+        # Only noise is cut off here: `_check_soundness` has refused anything more.
+        return float(self.bound.value if self.cost is None else min(self.bound.value, self.cost))
+
+    @property
+    def status(self) -> Status:
+        if self.cost is None:
+            return "infeasible" if self.bound and self.bound.proves_no_plan else "unknown"
+        if self.bound and self.cost - self.bound.value <= OPTIMALITY_GAP * self.cost:
+            return "optimal"
+        return "feasible"
+
+    @property
+    def is_settled(self) -> bool:
+        return self.status in ("optimal", "infeasible")
+
+    def offer_plan(self, plan: Plan, source: str) -> bool:
+        """Keep the plan if it is the cheapest yet, and say whether it was."""
+        cost = certified_cost(self.day, plan, source)
+        if self.cost is not None and cost >= self.cost:
+            return False
+        self.plan, self.cost = plan, cost
+        self._record()
+        return True
+
+    def offer_bound(self, bound: Bound) -> None:
+        if bound.value > (-float("inf") if self.bound is None else self.bound.value):
+            self.bound = bound
+            self._record()
+
+    def _record(self) -> None:
+        self._check_soundness()
+        self.history.append(Progress(time.monotonic() - self.started, self.cost, self.lower_bound))
+        if self._on_progress is not None:
+            self._on_progress(self.history[-1])
+
+    def _check_soundness(self) -> None:
+        if self.bound is None or self.plan is None or self.cost is None:
+            return
+        allowed = FLOAT_NOISE * max(self.cost, 1.0) + worth_of_tolerances(self.day, self.plan)
+        if self.bound.value > self.cost + allowed:
+            claim = "no plan" if self.bound.proves_no_plan else f"a bound of {self.bound.value}"
+            raise SoundnessError(
+                f"{self.bound.method} claims {claim} for {self.day.name}, "
+                f"but a valid plan costs {self.cost}"
+            )
+
+
+def worth_of_tolerances(day: Day, plan: Plan) -> float:
+    """The waiting cost that a plan can shave off by leaning on the validator's tolerances.
+
+    A round waits at the end of a chain of time rules, three for each shift at most. Each link may
+    be short by the tolerance on time, and by the handling of the milk that farms may leave behind.
+    """
+    rates = (day.loading_rate, day.plant.unloading_rate, day.plant.processing_rate)
+    minutes_per_unit = sum(60 / rate for rate in rates if rate is not None)
+    link = MINUTE_TOLERANCE + len(day.farms) * QUANTITY_TOLERANCE * minutes_per_unit
+    minutes = len(plan.rounds) * 3 * len(plan.shifts) * link
+    return minutes / 60 * day.plant.waiting_cost_per_hour

@@ -1,0 +1,105 @@
+"""Which solvers each method of `solve` and `bound` sets to work."""
+
+import math
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rmtp.heuristics.de import DEOptions
+from rmtp.inputs import Inputs, warn_of_units
+from rmtp.model.control import Bound
+from rmtp.model.diagnosis import why_no_plan
+from rmtp.results import BoundResult, SolveResult
+from rmtp.solving import tasks
+from rmtp.solving.best import BestSoFar, Progress
+from rmtp.solving.options import SEEDS
+from rmtp.solving.race import Entrant, Race
+
+
+def begin_race(
+    inputs: Inputs,
+    on_progress: Callable[[Progress], None] | None,
+    started: float,
+    time_limit: float,
+) -> Race:
+    """A race that is settled already if a simple argument shows that the day has no plan."""
+    day, start = inputs
+    race = Race(BestSoFar(day, started, on_progress), deadline=started + time_limit)
+    warn_of_units(day)
+    if start is not None:
+        race.best.offer_plan(start, "the starting plan")
+    if reasons := why_no_plan(day):
+        race.best.offer_bound(Bound(math.inf, "diagnosis"))
+        race.remarks += reasons
+    return race
+
+
+def run_solve(
+    race: Race, method: str, seed: int, de_options: DEOptions | None, iterations: int | None
+) -> SolveResult:
+    if method == "auto":
+        _run_auto(race, seed)
+    elif method == "milp":
+        _offer_counting_bound(race)
+        race.run([Entrant(method, tasks.milp_task)])
+        if race.refusals:
+            raise race.refusals[0]
+    elif method == "search":
+        search = partial(tasks.search_task, seed=seed, workers=2, iterations=iterations)
+        race.run([Entrant(method, search)])
+    else:
+        de = partial(tasks.de_task, variant=method, seed=seed, options=de_options or DEOptions())
+        race.run([Entrant(method, de)])
+    bound = race.best.bound
+    return SolveResult(method=method, bound_method=bound and bound.method, **_findings(race))
+
+
+def run_bound(race: Race, method: str, seed: int) -> BoundResult:
+    if method == "auto":
+        _run_auto(race, seed)
+    elif method != "counting":
+        race.run([Entrant(method, partial(tasks.bound_task, method=method))])
+        if race.best.bound is None:
+            race.remarks.append(f"The method {method} gave no bound, so this one is by counting.")
+    if race.best.bound is None:
+        _offer_counting_bound(race)
+    assert race.best.bound is not None
+    return BoundResult(method=race.best.bound.method, **_findings(race))
+
+
+def _run_auto(race: Race, seed: int) -> None:
+    """One core searches and one proves. If the proof can go no further, both search."""
+
+    def search(seed: int) -> Entrant:
+        return Entrant("search", partial(tasks.search_task, seed=seed % SEEDS, workers=1))
+
+    _offer_counting_bound(race)
+    prover = Entrant("bound", partial(tasks.bound_task, method="auto"))
+    race.run([search(seed), prover], reserve=search(seed + SEEDS // 2))
+
+
+def _offer_counting_bound(race: Race) -> None:
+    from rmtp.lowerbound.counting import counting_bound
+
+    if race.best.status != "infeasible":
+        race.best.offer_bound(counting_bound(race.best.day))
+
+
+def _findings(race: Race) -> dict[str, Any]:
+    best = race.best
+    notes = [best.bound.note if best.bound else "", *race.remarks, *map(str, race.refusals)]
+    if best.status == "unknown":
+        notes += race.excuses
+    return {
+        "day": best.day,
+        "status": best.status,
+        "plan": best.plan,
+        "cost": best.cost,
+        "lower_bound": best.lower_bound,
+        "notes": tuple(dict.fromkeys(filter(None, [*notes, *race.crashes]))),
+        "interrupted": race.interrupted,
+        "history": tuple(best.history),
+        "seconds": time.monotonic() - best.started,
+        "_bound_parts": best.bound.parts if best.bound else None,
+    }

@@ -1,0 +1,156 @@
+"""Run solvers side by side until the gap closes, the time is up, or the user presses Ctrl-C."""
+
+import logging
+import signal
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from queue import Empty
+from typing import NamedTuple
+
+from rmtp.model.control import Bound
+from rmtp.model.errors import InputError, SoundnessError
+from rmtp.model.plan import Plan
+from rmtp.solving.best import BestSoFar
+from rmtp.solving.messages import Compiling, Crashed, Finished, Job, Restarted, Stop, Task
+from rmtp.solving.worker import Inbox, Worker
+
+_log = logging.getLogger("rmtp")
+
+_POLL_SECONDS = 0.05
+# How long a solver may take over its last word. All of these fit the 5 s that a run may overrun.
+_GRACE_SECONDS = 1.5
+_GRACE_WITHOUT_PLAN_SECONDS = 3.5
+_GRACE_AFTER_CTRL_C_SECONDS = 0.5
+_SHORTEST_USEFUL_SECONDS = 3.0
+
+COMPILING_NOTICE = (
+    "Compiling the solvers. This happens once, and may take this run past its time limit."
+)
+
+
+class Entrant(NamedTuple):
+    name: str
+    task: Task
+
+
+class Race:
+    """Every better plan goes to `best`, and on to the other solvers."""
+
+    def __init__(self, best: BestSoFar, deadline: float) -> None:
+        self.best = best
+        self.remarks: list[str] = []
+        self.excuses: list[str] = []
+        self.refusals: list[InputError] = []
+        self.crashes: list[str] = []
+        self.interrupted = False
+        self._deadline = deadline
+        self._inbox = Inbox()
+        self._workers: list[Worker] = []
+        self._told_of_compiling = False
+
+    def run(self, entrants: Sequence[Entrant], reserve: Entrant | None = None) -> None:
+        """`reserve` takes over the first core that falls idle with time left."""
+        if self.best.is_settled:
+            return
+        with self._catching_ctrl_c():
+            try:
+                for entrant in entrants:
+                    self._start(entrant)
+                while self._workers and not (self.best.is_settled or self.interrupted):
+                    if reserve and len(self._workers) < len(entrants) and self._is_worth_starting():
+                        self._start(reserve)
+                        reserve = None
+                    self._take_message()
+                    self._kill_overdue()
+                if self.interrupted:
+                    self._collect_last_words()
+            finally:
+                for worker in list(self._workers):
+                    self._retire(worker)
+            while not self._inbox.empty():
+                self._take_message()
+
+    def _start(self, entrant: Entrant) -> None:
+        job = Job(entrant.task, self.best.day, self._deadline, self.best.plan)
+        self._workers.append(Worker(entrant.name, job, self._inbox))
+
+    def _retire(self, worker: Worker) -> None:
+        if worker in self._workers:
+            self._workers.remove(worker)
+            worker.kill()
+
+    def _is_worth_starting(self) -> bool:
+        compiling = any(worker.compiling for worker in self._workers)
+        return not compiling and self._deadline - time.monotonic() > _SHORTEST_USEFUL_SECONDS
+
+    def _kill_overdue(self) -> None:
+        grace = _GRACE_SECONDS if self.best.plan else _GRACE_WITHOUT_PLAN_SECONDS
+        for worker in [w for w in self._workers if w.is_overdue(time.monotonic(), grace)]:
+            self._retire(worker)
+
+    def _collect_last_words(self) -> None:
+        for worker in self._workers:
+            worker.send(Stop())
+        end = time.monotonic() + _GRACE_AFTER_CTRL_C_SECONDS
+        while self._workers and time.monotonic() < end:
+            self._take_message()
+
+    def _take_message(self) -> None:
+        with suppress(Empty):
+            self._handle(*self._inbox.get(timeout=_POLL_SECONDS))
+
+    def _handle(self, worker: Worker, message: object) -> None:
+        match message:
+            case Plan():
+                self._share(message, worker)
+            case Bound():
+                self.best.offer_bound(message)
+            case Compiling(active):
+                self._note_compiling(worker, active)
+            case Restarted(deadline):
+                worker.deadline = deadline
+            case SoundnessError():
+                raise message
+            case _:
+                self._note_end(worker, message)
+
+    def _share(self, plan: Plan, finder: Worker) -> None:
+        if self.best.offer_plan(plan, finder.name):
+            for worker in self._workers:
+                worker.send(plan)
+
+    def _note_compiling(self, worker: Worker, active: bool) -> None:
+        worker.compiling = active
+        worker.deadline = max(worker.deadline, time.monotonic())
+        if not self._told_of_compiling:
+            self._told_of_compiling = True
+            _log.warning(COMPILING_NOTICE)
+
+    def _note_end(self, worker: Worker, last_message: object) -> None:
+        match last_message:
+            case Finished(excuse) if excuse:
+                self.excuses.append(excuse)
+            case InputError():
+                self.refusals.append(last_message)
+            case Crashed(cause) if worker in self._workers:  # Otherwise we killed it.
+                self.crashes.append(f"The {worker.name} process crashed: {cause}")
+                _log.warning("warning: %s", self.crashes[-1])
+        self._retire(worker)
+
+    @contextmanager
+    def _catching_ctrl_c(self) -> Iterator[None]:
+        """Set a flag, since an exception could strike between any two steps of the bookkeeping."""
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            try:
+                yield
+            except KeyboardInterrupt:  # From a handler of the user's own.
+                self.interrupted = True
+            return
+        signal.signal(signal.SIGINT, lambda *_: setattr(self, "interrupted", True))
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
