@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from rmtp.data.days import day_names
     from rmtp.data.generator import generate_day
     from rmtp.files import read_day, read_plan, write_day, write_plan
+    from rmtp.files.tables.frames import day_from_tables, day_to_tables
     from rmtp.heuristics.de import DEOptions
     from rmtp.model.day import Day
     from rmtp.model.errors import InputError, SoundnessError
@@ -29,7 +30,9 @@ __all__ = [
     "SoundnessError",
     "Validation",
     "bound",
+    "day_from_tables",
     "day_names",
+    "day_to_tables",
     "generate_day",
     "plot_compartments",
     "plot_costs",
@@ -55,7 +58,9 @@ _HOMES = {
     "SoundnessError": "rmtp.model.errors",
     "Validation": "rmtp.results",
     "bound": "rmtp.api",
+    "day_from_tables": "rmtp.files.tables.frames",
     "day_names": "rmtp.data.days",
+    "day_to_tables": "rmtp.files.tables.frames",
     "generate_day": "rmtp.data.generator",
     "plot_compartments": "rmtp.report.plots",
     "plot_costs": "rmtp.report.plots",

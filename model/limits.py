@@ -13,6 +13,8 @@ MAX_STOPS = 200_000
 
 MAX_FILE_BYTES = 128 * 10**6
 MAX_UNPACKED_BYTES = 400 * 10**6
+MAX_PART_BYTES = 20 * 10**6
+"""For a workbook's texts, and for its styles, which are read before any sheet."""
 MAX_VALUES = 13_000_000
 """In one file. From-to rows for 2,000 farms hold 12 million."""
 MAX_JSON_VALUES = 7_000_000

@@ -1,6 +1,8 @@
+from rmtp.benchmarks.reading import reading
 from rmtp.cli import new_app, run
 
 app = new_app("Measure rmtp. Each command prints a Markdown table.")
+app.command()(reading)
 
 if __name__ == "__main__":
     run(app, "python -m rmtp.benchmarks")

@@ -10,8 +10,11 @@ import typer
 
 from rmtp.cli.bound import bound
 from rmtp.cli.common import BAD_INPUT, FAULT_IN_RMTP, NoticeHandler, say
+from rmtp.cli.convert import convert
 from rmtp.cli.days import days
+from rmtp.cli.generate import generate
 from rmtp.cli.solve import solve
+from rmtp.cli.template import template
 from rmtp.cli.validate import validate
 from rmtp.model.errors import InputError, SoundnessError
 from rmtp.text import printable
@@ -33,6 +36,9 @@ app.command()(solve)
 app.command()(bound)
 app.command()(validate)
 app.command()(days)
+app.command()(template)
+app.command()(convert)
+app.command()(generate)
 
 
 def _show_version(wanted: bool) -> None:

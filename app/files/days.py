@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from rmtp.data.days import day_names, shipped_day
@@ -51,16 +52,29 @@ def write_day(day: Day, path: PathLike) -> None:
     """
     target = Path(path)
     suffix = target.suffix.lower()
+    check_day_output(path)
     with naming_file(path):
         if names_a_folder(path) or suffix == ".xlsx":
             from rmtp.files.tables.day_writer import write_day_tables
 
             write_day_tables(day, target, as_folder=names_a_folder(path))
             return
-        if suffix not in (".json", ".vrp", ".sd"):
-            raise InputError("a day is written as .json, .xlsx, .vrp, .sd, or a folder (no suffix)")
-        check_output(path)
         write_atomically(path, day_to_json(day) if suffix == ".json" else _classic(day, target))
+
+
+def check_day_output(path: PathLike, inputs: Iterable[object] = ()) -> None:
+    """Raise `InputError` if `path` names no form of a day, or would replace one of the inputs."""
+    target = Path(path)
+    if not names_a_folder(path):
+        if target.suffix.lower() not in (".json", ".xlsx", ".vrp", ".sd"):
+            cause = "a day is written as .json, .xlsx, .vrp, .sd, or CSV files in a folder"
+            raise InputError(f"{cause}, whose name has no suffix").in_file(path)
+        check_output(path, inputs)
+    elif os.path.isdir(target):
+        for table in ("farms", "trucks", "settings", "distances"):
+            check_output(target / f"{table}.csv", inputs)
+    else:
+        check_output(path, inputs)
 
 
 def names_a_folder(path: PathLike) -> bool:

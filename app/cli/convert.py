@@ -1,0 +1,42 @@
+"""`rmtp convert`."""
+
+from typing import Annotated
+
+import typer
+
+from rmtp.cli.common import DayArgument, DecimalOption, EncodingOption, say
+
+
+def convert(
+    day: DayArgument,
+    out: Annotated[
+        str,
+        typer.Argument(
+            metavar="OUT", help="A .json, .xlsx, .vrp or .sd file, or a folder for CSV files."
+        ),
+    ],
+    plan: Annotated[
+        str | None,
+        typer.Option(
+            "--plan",
+            metavar="PLAN",
+            help="Convert this plan for the day instead, to .json, .xlsx, .csv or .sol.",
+        ),
+    ] = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+) -> None:
+    """Write a day, or a plan for it, in another form."""
+    from rmtp import files
+    from rmtp.inputs import warn_of_units
+
+    if plan is None:
+        files.check_day_output(out, [day])
+        the_day = files.read_day(day, encoding=encoding, decimal=decimal)
+        files.write_day(the_day, out)
+    else:
+        files.check_plan_output(out, [day, plan])
+        the_day, the_plan = files.read_day_and_plan(day, plan, encoding=encoding, decimal=decimal)
+        files.write_plan(the_plan, the_day, out)
+    warn_of_units(the_day)
+    say(f"Wrote {out}")

@@ -1,0 +1,28 @@
+"""`rmtp template`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rmtp.cli.common import say
+from rmtp.model.errors import InputError
+
+
+def template(
+    out: Annotated[
+        str,
+        typer.Argument(metavar="OUT", help="An .xlsx or .json file, or a folder for CSV files."),
+    ],
+) -> None:
+    """Write a filled-in day, to be typed over with your own."""
+    from rmtp.data.days import shipped_day
+    from rmtp.files import write_day
+    from rmtp.files.names import day_files
+
+    # Whatever is there may be a template that somebody has already filled in.
+    if os.path.isfile(out) or (os.path.isdir(out) and day_files(Path(out))):
+        raise InputError("holds data already; remove it, or choose another name").in_file(out)
+    write_day(shipped_day("paper-example").replace(name="my-dairy"), out)
+    say(f"Wrote {out}")

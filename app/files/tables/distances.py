@@ -1,0 +1,227 @@
+"""The distances sheet: a labelled matrix, one triangle of it, or from-to rows."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from rmtp.files.names import key_of, note_of
+from rmtp.files.tables.cells import CellError, Ids, is_blank, is_dash, is_total
+from rmtp.files.tables.draft import Draft
+from rmtp.files.tables.farms import PLANT_WORDS
+from rmtp.files.tables.numbers import Numbers
+from rmtp.files.tables.sheet import Columns, Row, Sheet, Table, show
+from rmtp.model.arrays import PLANT, Floats
+from rmtp.model.errors import InputError
+from rmtp.model.fields import LARGEST_NUMBER
+
+LEG_COLUMNS = Columns(
+    {
+        "from": ("fromid", "origin", "source"),
+        "to": ("toid", "destination", "target"),
+        "km": ("distance", "distancekm", "dist", "kilometres", "kilometers"),
+    },
+    required=("from", "to", "km"),
+)
+_FAULTY = -1.0
+"""Stands for a cell that has been reported, as NaN does for one that is blank."""
+
+
+class Places:
+    """The node of each label: 0 for the plant, then the farms in order."""
+
+    def __init__(self, farm_ids: Sequence[str], plant_id: str | None) -> None:
+        self.names = [plant_id or "plant", *farm_ids]
+        self._nodes = {name: node for node, name in enumerate(farm_ids, start=1)}
+        if plant_id:
+            self._nodes.setdefault(plant_id, PLANT)
+        self._ids = Ids(self._nodes)
+        self._plant_is_named = plant_id is not None
+        self._seen: dict[str, int | None] = {}
+
+    def node(self, cell: Any) -> int | None:
+        key = str(cell)
+        if key not in self._seen:
+            name = self._ids.find(cell)
+            is_plant = key_of(key) in (*PLANT_WORDS, "dairy", "0") and not self._plant_is_named
+            self._seen[key] = self._nodes[name] if name else PLANT if is_plant else None
+        return self._seen[key]
+
+    def recognise(self, cell: str) -> bool:
+        return self.node(cell) is not None or LEG_COLUMNS.recognise(cell)
+
+    def adopt_plant(self, labels: Iterable[Any]) -> None:
+        """A first label that is no farm's is the plant's, if no other label can be."""
+        nodes = {str(label): self.node(label) for label in labels if not is_blank(label)}
+        first = next(iter(nodes), None)
+        if first and nodes[first] is None and not self._plant_is_named:
+            known = set(nodes.values())
+            if known - {None} == set(range(1, len(self.names))):
+                self._seen[first] = PLANT
+
+
+def read_distances(sheet: Sheet, places: Places, draft: Draft) -> Floats:
+    """Kilometres between nodes. The matrix is of use only if `draft` gained no fault."""
+    if LEG_COLUMNS.header_in(sheet)[1] == 3 or _names_both_ends(sheet, places):
+        km = _from_legs(Table(sheet, LEG_COLUMNS), places, draft)
+    else:
+        km = _from_matrix(sheet, places, draft)
+    return _completed(km, sheet, places, draft)
+
+
+def has_a_triangle_of_zeros(km: Floats) -> bool:
+    """Some programs fill the unused half with zeros, which would read as free roads."""
+    above, below = km[np.triu_indices_from(km, 1)], km[np.tril_indices_from(km, -1)]
+    return any((a == 0).all() and (b > 0).any() for a, b in ((above, below), (below, above)))
+
+
+def _names_both_ends(sheet: Sheet, places: Places) -> bool:
+    index, named = LEG_COLUMNS.header_in(sheet)
+    return named == 2 and all(places.node(cell) is None for cell in sheet.rows[index].cells)
+
+
+def _distance(cell: Any, numbers: Numbers) -> float:
+    try:
+        km = numbers(cell)
+    except CellError:
+        if is_blank(cell) or is_dash(cell) or cell in ("x", "X"):
+            return np.nan
+        raise
+    if not 0 <= km <= LARGEST_NUMBER:
+        raise CellError("must be at least 0" if km < 0 else f"must be at most {LARGEST_NUMBER:g}")
+    return km
+
+
+def _unknown(label: Any) -> str:
+    return (
+        f"{show('' if label is None else label)} is neither a farm nor the plant; list a farm with "
+        "no milk with a supply of 0, and give the plant's label as the setting plant_id"
+    )
+
+
+def _from_legs(table: Table, places: Places, draft: Draft) -> Floats:
+    draft.faults.extend(table.overflows())
+    draft.check_unit(note_of(table.title("km")), table.fault("", table.header, "km"), length="km")
+    places.adopt_plant(table.cells("from", "to"))
+    numbers = Numbers(table.cells("km"), table.sheet.delimiter, draft.decimal)
+    km = np.full((len(places.names),) * 2, np.nan)
+    columns = [table.columns[name] for name in ("from", "to", "km")]
+    unknown: set[str] = set()
+    for row in table.rows:
+        *ends, cell = map(row.at, columns)
+        here, there = map(places.node, ends)
+        if here is None or there is None:
+            if not (any(map(is_total, ends)) or all(map(is_blank, ends))):
+                label = ends[here is not None]
+                if str(label) not in unknown:
+                    draft.faults.add(table.sheet.fault(_unknown(label), row))
+                unknown.add(str(label))
+            continue
+        try:
+            value = _distance(cell, numbers)
+            if km[here, there] >= 0 and km[here, there] != value:
+                raise CellError(f"differs from the {km[here, there]:g} of an earlier row")
+        except CellError as error:
+            value = _FAULTY
+            draft.faults.add(table.fault(f"{error} (got {show(cell)})", row, "km"))
+        km[here, there] = value
+    return km
+
+
+def _from_matrix(sheet: Sheet, places: Places, draft: Draft) -> Floats:
+    header, labels, body = _matrix_layout(sheet, places)
+    draft.check_unit(note_of(header.at(labels)), sheet.fault("", header), length="km")
+    columns = _matrix_columns(sheet, header, labels, body, places, draft)
+    numbers = Numbers((r.at(k) for r in body for k in columns), sheet.delimiter, draft.decimal)
+    km = np.full((len(places.names),) * 2, np.nan)
+    order: list[int] = []
+    for row in body:
+        label, here = row.at(labels), places.node(row.at(labels))
+        if here is None:
+            if not is_total(label) and not all(is_blank(row.at(k)) for k in columns):
+                draft.faults.add(sheet.fault(_unknown(label), row))
+            continue
+        if here in order:
+            draft.faults.add(sheet.fault(f"{show(label)} has a row already", row))
+        order.append(here)
+        values = []
+        for column in columns:
+            try:
+                values.append(_distance(row.at(column), numbers))
+            except CellError as error:
+                values.append(_FAULTY)
+                cause = f"{error} (got {show(row.at(column))})"
+                draft.faults.add(sheet.fault(cause, row, f"to {show(header.at(column))}"))
+        km[here, list(columns.values())] = values
+    if has_a_triangle_of_zeros(km[np.ix_(order, order)]):
+        cause = "one triangle is all zeros; leave it empty, or if they are real, use from-to rows"
+        draft.faults.add(sheet.fault(cause))
+    return km
+
+
+def _matrix_layout(sheet: Sheet, places: Places) -> tuple[Row, int, list[Row]]:
+    """The row of labels, the column of labels, and the rows below."""
+    for index, header in enumerate(sheet.rows[:50]):
+        known = {places.node(cell) for cell in header.cells} - {None}
+        if len(known) >= min(2, len(places.names) - 1):
+            body = [row for row in sheet.rows[index + 1 :] if row.cells != header.cells]
+            break
+    else:
+        cause = "needs the farms' ids along the top and down the side, or the columns from, to, km"
+        raise InputError([sheet.fault(cause)])
+    corner = places.node(header.at(0))
+    if corner is not None and corner not in map(places.node, header.cells[1:]):
+        header = Row(header.number, [None, *header.cells])  # R leaves the corner cell out.
+    candidates = [k for k, c in enumerate(header.cells) if k == 0 or places.node(c) is None][:20]
+    labels = max(candidates, key=lambda k: len({places.node(row.at(k)) for row in body} - {None}))
+    places.adopt_plant([*(row.at(labels) for row in body), *header.cells[labels + 1 :]])
+    return header, labels, body
+
+
+def _matrix_columns(
+    sheet: Sheet, header: Row, labels: int, body: list[Row], places: Places, draft: Draft
+) -> dict[int, int]:
+    """The node of each column. Another column of numbers is a fault, but one of words is not."""
+    columns: dict[int, int] = {}
+    numbers = Numbers((), sheet.delimiter, None)
+    for column in range(labels + 1, max(len(row.cells) for row in (header, *body))):
+        label, node = header.at(column), places.node(header.at(column))
+        if node is not None:
+            if node in columns.values():
+                draft.faults.add(sheet.fault(f"{show(label)} has a column already", header))
+            columns[column] = node
+        elif not is_total(label) and (row := _first_number(body, column, numbers)):
+            if is_blank(label):
+                cause = f"has a number under no label (got {show(row.at(column))})"
+                draft.faults.add(sheet.fault(cause, row))
+            else:
+                draft.faults.add(sheet.fault(_unknown(label), header))
+    return columns
+
+
+def _first_number(rows: list[Row], column: int, numbers: Numbers) -> Row | None:
+    for row in rows:
+        try:
+            numbers(row.at(column))
+        except CellError:
+            continue
+        return row
+    return None
+
+
+def _completed(km: Floats, sheet: Sheet, places: Places, draft: Draft) -> Floats:
+    """Fill in the way back, but only where no road is known to differ by direction."""
+    blank = np.isnan(km)
+    absent = blank.all(axis=0) & blank.all(axis=1)
+    for node in np.flatnonzero(absent):
+        draft.faults.add(sheet.fault(f"has no distances for {places.names[node]!r}"))
+    np.fill_diagonal(km, np.nan_to_num(km.diagonal()))
+    one_way = ((km >= 0) & (km.T >= 0) & (km != km.T)).any()
+    if not one_way:
+        km = np.where(np.isnan(km), km.T, km)
+    missing = np.isnan(km) & ~absent & ~absent[:, None]
+    for here, there in np.argwhere(missing if one_way else np.triu(missing)):
+        cause = f"has no distance from {places.names[here]!r} to {places.names[there]!r}"
+        why = "; as some roads differ by direction, both ways are needed" if one_way else ""
+        draft.faults.add(sheet.fault(cause + why))
+    return km

@@ -1,0 +1,40 @@
+"""Units in headers, as in `Supply (litres)`. None is converted, so a clash is a fault."""
+
+import re
+
+_SPELLINGS = {
+    "quantity": {
+        "t": "t ton tons tonne tonnes ตัน",
+        "kg": "kg kgs kilogram kilograms กก",
+        "L": "l lt ltr litre litres liter liters litri ลิตร",
+        "hL": "hl",
+        "m3": "m3 m³",
+        "gal": "gal gallon gallons",
+        "lb": "lb lbs pounds",
+    },
+    "length": {
+        "km": "km kms kph kmh kilometre kilometres kilometer kilometers กม",
+        "m": "m metre metres meter meters",
+        "miles": "mi mile miles mph",
+    },
+    "time": {
+        "hours": "h hr hrs hour hours",
+        "minutes": "min mins minute minutes",
+        "seconds": "s sec secs seconds",
+    },
+}
+
+
+def unit_in(note: str, kind: str) -> str | None:
+    """The unit of quantity, length or time that a note names."""
+    words = set(re.split(r"[\s/,.;:]+", note.lower()))
+    return next((u for u, names in _SPELLINGS[kind].items() if words & {*names.split()}), None)
+
+
+def unit_clash(note: str, **expected: str | None) -> str | None:
+    """What is wrong, if the note names another unit than is expected for one of these kinds."""
+    for kind, unit in expected.items():
+        found = unit_in(note, kind)
+        if unit and found and found != unit:
+            return f"is in {found}, but must be in {unit}; no unit is converted"
+    return None

@@ -1,0 +1,151 @@
+"""Sheets from and to .xlsx workbooks.
+
+openpyxl's `load_workbook` reads every sheet before the first can be refused, and pads a stray far
+cell into a grid of billions. Its row parser does neither, so that is called directly.
+"""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import iterparse
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles import Font
+from openpyxl.styles.stylesheet import apply_stylesheet
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet._reader import WorkSheetParser
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+
+from rmtp.files.tables.cells import guard, is_blank
+from rmtp.files.tables.sheet import SPARE_ROWS, Row, Sheet, too_many_rows
+from rmtp.files.text import read_bytes
+from rmtp.model.errors import Fault, InputError
+from rmtp.model.limits import MAX_PART_BYTES, MAX_UNPACKED_BYTES, MAX_VALUES, check_limit
+
+_NOT_FOR_XML = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]")
+_MAIN = f"{{{SHEET_MAIN_NS}}}"
+
+
+class WorkbookFile:
+    """A workbook whose sheets are read only when asked for. Formulas give their saved values."""
+
+    def __init__(self, path: Path) -> None:
+        data = read_bytes(path)
+        if data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError("is an old .xls workbook, or has a password; save it as plain .xlsx")
+        with _reading():
+            self._reader = reader = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
+            _check_unpacked_size(reader.archive)
+            reader.read_manifest()
+            reader.read_workbook()
+            apply_stylesheet(reader.archive, reader.wb)
+            self._parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+            self._strings = list(self._shared_strings())
+            self._digits = self._zero_padded_styles()
+        self.names = list(self._parts)
+
+    def sheet(self, name: str, limit: int) -> Sheet:
+        rows, cell_count, place = [], 0, f"sheet {name!r}"
+        book = self._reader.wb
+        with _reading(place), self._reader.archive.open(self._parts[name]) as part:
+            parser = WorkSheetParser(
+                part, self._strings, True, book.epoch, book._date_formats, book._timedelta_formats
+            )
+            for number, cells in parser.parse():
+                filled = {c["column"]: self._value(c) for c in cells if not is_blank(c["value"])}
+                if filled:
+                    cell_count += max(filled)
+                    check_limit(cell_count, MAX_VALUES, "cells or more")
+                    rows.append(Row(number, [filled.get(k + 1) for k in range(max(filled))]))
+                if len(rows) > limit + SPARE_ROWS:
+                    raise too_many_rows(limit)
+        return Sheet(rows, name=place)
+
+    def _value(self, cell: dict[str, Any]) -> Any:
+        """The number 7 in the format 000 is the id 007 to whoever sees it."""
+        digits = self._digits.get(cell["style_id"])
+        is_whole = type(cell["value"]) is int
+        return f"{cell['value']:0{digits}d}" if digits and is_whole else cell["value"]
+
+    def _zero_padded_styles(self) -> dict[int, int]:
+        book = self._reader.wb
+        codes = dict(enumerate(book._number_formats, start=164))  # Lower numbers are built in.
+        styles = ((k, codes.get(style.numFmtId, "")) for k, style in enumerate(book._cell_styles))
+        return {k: len(code) for k, code in styles if re.fullmatch("0{2,20}", code)}
+
+    def _shared_strings(self) -> Iterator[str]:
+        if (entry := self._reader.package.find(SHARED_STRINGS)) is None:
+            return
+        with self._reader.archive.open(entry.PartName[1:]) as part:
+            for _, node in iterparse(part):
+                if node.tag == f"{_MAIN}si":
+                    runs = (node, *node.findall(f"{_MAIN}r"))
+                    yield "".join(run.findtext(f"{_MAIN}t", "") for run in runs)
+                    node.clear()
+
+
+def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
+    """Each sheet's first row is its header."""
+    tables = {name: list(rows) for name, rows in sheets.items()}
+    for cell in (cell for rows in tables.values() for row in rows for cell in row):
+        if isinstance(cell, str) and _NOT_FOR_XML.search(cell):
+            raise InputError(f"a workbook cannot hold the control character in {cell!r}")
+    book = Workbook(write_only=True)
+    for name, (header, *rows) in tables.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        for column in range(min(len(header), 50)):
+            texts = [row[column] for row in (header, *rows[:50]) if column < len(row)]
+            width = max((len(text) for text in texts if isinstance(text, str)), default=0)
+            sheet.column_dimensions[get_column_letter(column + 1)].width = max(
+                9, min(70, width + 2)
+            )
+        sheet.append([_cell(sheet, value, Font(bold=True)) for value in header])
+        for row in rows:
+            sheet.append([_cell(sheet, value) for value in row])
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def _cell(sheet: Any, value: Any, font: Font | None = None) -> Any:
+    if isinstance(value, str):
+        cell = WriteOnlyCell(sheet, guard(value, formulas=False))
+        cell.data_type = "s"  # Or openpyxl would make =1+1 a formula.
+        cell.quotePrefix = value.startswith("=")
+        if font:
+            cell.font = font
+        return cell
+    if isinstance(value, float) and float(f"{value:.16g}") != value:
+        cell = WriteOnlyCell(sheet, repr(value))  # openpyxl would drop the 17th digit.
+        cell.data_type = "n"
+        return cell
+    return value
+
+
+def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
+    """The stated sizes can be trusted, since `zipfile` unpacks no more than is stated."""
+    parts = archive.infolist()
+    check_limit(sum(part.file_size for part in parts), MAX_UNPACKED_BYTES, "bytes when unpacked")
+    for part in parts:
+        if re.search(r"(sharedStrings|styles|workbook|Types\])\.xml(\.rels)?$", part.filename):
+            check_limit(part.file_size, MAX_PART_BYTES, f"bytes in {part.filename}, unpacked")
+
+
+@contextmanager
+def _reading(place: str = "") -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # They are about styles and drawings.
+            yield
+    except InputError as error:
+        raise InputError(Fault(fault.cause, place) for fault in error.faults) from None
+    except Exception as error:  # A damaged workbook makes openpyxl raise almost anything.
+        cause = f"is not a readable .xlsx workbook ({str(error)[:80]})"
+        raise InputError([Fault(cause, place)]) from None
