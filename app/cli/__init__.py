@@ -12,6 +12,8 @@ from rmtp.cli.bound import bound
 from rmtp.cli.common import BAD_INPUT, FAULT_IN_RMTP, NoticeHandler, say
 from rmtp.cli.convert import convert
 from rmtp.cli.days import days
+from rmtp.cli.export import export
+from rmtp.cli.formulations import formulations
 from rmtp.cli.generate import generate
 from rmtp.cli.solve import solve
 from rmtp.cli.template import template
@@ -35,6 +37,8 @@ app = new_app("Plan a dairy's raw milk collection and prove how good the plan is
 app.command()(solve)
 app.command()(bound)
 app.command()(validate)
+app.command()(export)
+app.command()(formulations)
 app.command()(days)
 app.command()(template)
 app.command()(convert)

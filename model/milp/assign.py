@@ -35,7 +35,7 @@ def tidied(day: Day, plan: Plan) -> Plan:
 
 
 def assign_plan(m: Model, plan: Plan) -> None:
-    """Give every variable of rmtp's the value that the plan implies. The model must hold the plan."""
+    """Give every variable the value that the plan implies. The model must hold the plan."""
     for variable in m.component_data_objects(pyo.Var):
         if not variable.fixed:
             variable.set_value(0, skip_validation=True)

@@ -90,7 +90,10 @@ class Matrix:
     def values(self) -> Floats:
         return np.array([variable.value or 0.0 for variable in self.variables], dtype=float)
 
-    def load(self, values: Floats) -> None:
+    def load_polished(self, values: Floats) -> None:
+        """Put a solution into the model's variables, polished if it can be."""
+        polished = self.polished(values)
+        values = values if polished is None else polished
         for variable, value in zip(self.variables, values.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
 

@@ -83,7 +83,7 @@ def fewest(amount: float, capacity: float) -> int:
 
 
 def shortest_turnaround(arrays: DayArrays) -> float:
-    """The fewest minutes from a truck's leaving its last stop to reaching its next round's first."""
+    """The fewest minutes from a round's last stop to the first stop of the truck's next."""
     km = arrays.km[1:, PLANT].min() + arrays.km[PLANT, 1:].min()
     return float(km * arrays.minutes_per_km + arrays.compartment_cleaning_minutes)
 

@@ -13,8 +13,9 @@ from rmtp.model.arrays import Floats
 from rmtp.model.control import OPTIMALITY_GAP, Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError, SoundnessError
-from rmtp.model.milp.assign import assign_plan, tidied
+from rmtp.model.milp.assign import tidied
 from rmtp.model.milp.build import build_model
+from rmtp.model.milp.experiment import warm_start
 from rmtp.model.milp.family import Model
 from rmtp.model.milp.highs import Matrix, Run, solve_lp, solve_mip
 from rmtp.model.milp.other_solvers import HIGHS, require_solver, solve_with
@@ -182,9 +183,9 @@ class _Search:
         outgrown = False
 
         def on_solution(values: Floats) -> None:
-            polished = matrix.polished(values)
-            matrix.load(values if polished is None else polished)
-            _ = self.offer(read_scheduled_plan(model)) or self.offer(read_plan(model))
+            matrix.load_polished(values)
+            if not self.offer(read_scheduled_plan(model)):
+                self.offer(read_plan(model))
 
         def on_dual_bound(value: float) -> None:
             nonlocal outgrown
@@ -193,27 +194,22 @@ class _Search:
             outgrown = value > outside and self.plan is not None and self._proof_fits()
 
         def run_highs(**options: float) -> Run:
-            start = None
-            if self.plan is not None:
-                assign_plan(model, tidied(self.day, self.plan))
-                start = matrix.polished(matrix.values())
             return solve_mip(
                 matrix,
                 replace(self.control, stop_requested=lambda: outgrown or self.control.expired()),
-                start=start,
+                start=None if self.plan is None else warm_start(model, matrix, self.plan),
                 on_solution=on_solution,
                 on_dual_bound=on_dual_bound,
                 threads=self.threads,
                 **options,
             )
 
-        if self.solver == HIGHS:
-            run = run_highs()
-        else:
+        if self.solver != HIGHS:
             run = solve_with(self.solver, model, matrix, self.control, on_solution)
-        if run.objective is not None and self.cost > run.objective * (1 + OPTIMALITY_GAP / 2):
-            # The solution kept the rows only within the solver's tolerance, and is no valid plan.
-            if self.solver == HIGHS and not self.control.expired():
+        else:
+            run = run_highs()
+            if run.status == "optimal" and self.cost > (run.objective or 0) * (1 + 10 * NOISE):
+                # The solution kept the rows only within HiGHS's tolerance, and is no valid plan.
                 self.nodes += run.nodes or 0
                 run = run_highs(mip_feasibility_tolerance=1e-8)
         self.nodes += run.nodes or 0

@@ -1,0 +1,49 @@
+"""`rmtp export`."""
+
+from typing import Annotated
+
+import typer
+
+from rmtp.cli.common import (
+    DayArgument,
+    DecimalOption,
+    EncodingOption,
+    JsonFlag,
+    print_json,
+    say,
+)
+from rmtp.cli.formulations import names_in
+
+
+def export(
+    day: DayArgument,
+    file: Annotated[str, typer.Argument(metavar="FILE", help="Its name ends in .lp or .mps.")],
+    formulation: Annotated[
+        str, typer.Option(metavar="NAME", help="One of those in `rmtp formulations`.")
+    ] = "default",
+    without: Annotated[
+        list[str] | None, typer.Option(metavar="FAMILY", help="Leave out a family of rows.")
+    ] = None,
+    as_json: JsonFlag = False,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+) -> None:
+    """Write the day's MILP for any solver to read."""
+    from rmtp import modelling
+    from rmtp.files import read_day
+    from rmtp.inputs import gather
+
+    the_day, options, _ = gather(
+        lambda: read_day(day, encoding=encoding, decimal=decimal),
+        lambda: modelling.formulation_options(formulation),
+        lambda: modelling.export_format(file, [day]),
+    )
+    model = modelling.build_model(the_day, without=names_in(without or []), **options)
+    modelling.export_model(model, file)
+    variables, rows, scale = model.nvariables(), model.nconstraints(), model.scale.value
+    if as_json:
+        sizes = {"variables": variables, "rows": rows, "milk_scale": scale}
+        print_json({"instance": the_day.name, "file": file, **sizes})
+    else:
+        unit = f"{scale:g} {the_day.unit}"
+        say(f"Wrote {file}: {variables:,} variables and {rows:,} rows. Milk is in units of {unit}.")

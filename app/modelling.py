@@ -1,0 +1,226 @@
+"""The MILP as something to play with: build it, change it, solve it, check it, write it out."""
+
+import math
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pyomo.environ as pyo
+
+from rmtp.files import read_day, read_day_and_plan
+from rmtp.files.output import PathLike, check_output, write_atomically
+from rmtp.inputs import DaySource, PlanSource
+from rmtp.model import milp
+from rmtp.model.control import Control
+from rmtp.model.errors import Fault, InputError
+from rmtp.model.milp.build import dropped_rules
+from rmtp.model.milp.check import BrokenRow, broken_rows
+from rmtp.model.milp.experiment import run_model
+from rmtp.model.milp.export import FORMATS, model_text
+from rmtp.model.milp.highs import compile_model, solve_lp
+from rmtp.model.milp.solve import require_valid_start
+from rmtp.model.plan import Plan
+from rmtp.model.rules import Violation
+from rmtp.model.validator import check_plan
+from rmtp.solving.options import DEFAULT_SECONDS
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_STRONG = {"symmetry": True, "inequalities": True}
+FORMULATIONS: dict[str, dict[str, Any]] = {
+    "default": _STRONG,
+    "flow": _STRONG | {"subtours": "flow"},
+    "timed-stops": _STRONG | {"timing": "stops"},
+    "huge-m": _STRONG | {"big_m": 1e5},
+    "no-symmetry": _STRONG | {"symmetry": False},
+    "no-inequalities": _STRONG | {"inequalities": False},
+    "plain": {"symmetry": False, "inequalities": False},
+}
+"""Options of `build_model`. Each differs from the first in what its name says."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelResult:
+    """What a solver made of a model. The model may have been changed, so it bounds no day."""
+
+    status: str
+    """`feasible` for a plan that the validator passes, and `invalid` for one that it does not;
+    `relaxed` for any plan of a model that lacks a rule's family; `unknown` with no plan."""
+    solver_status: str
+    """About the model alone: `optimal`, `feasible`, `infeasible` or `unknown`."""
+    objective: float | None
+    """The model's objective, as the solver gives it."""
+    model_bound: float | None
+    """The solver's bound on that objective."""
+    cost: float | None
+    """The validator's cost, if the status is `feasible`."""
+    violations: tuple[Violation, ...]
+    nodes: int | None
+    seconds: float
+    plan: Plan | None = field(repr=False)
+
+
+def build_model(
+    day: DaySource,
+    *,
+    without: str | Iterable[str] = (),
+    subtours: str = "mtz",
+    timing: str = "summed",
+    big_m: float | None = None,
+    symmetry: bool = False,
+    inequalities: bool = True,
+    horizon: float = 0.0,
+) -> pyo.ConcreteModel:
+    """The day's MILP in Pyomo, with every round and shift that a plan could use.
+
+    Args:
+        without: Families of rows to leave out, by name.
+        subtours: "mtz" or "flow".
+        timing: "summed" times a round in one row; "stops" times each stop, with big-Ms.
+        big_m: One number for every big-M, in place of each row's smallest valid one.
+        symmetry: Break symmetry. Leave it off if your own rows tell equal trucks or
+            compartments apart, or it may cut off their best plan.
+        inequalities: Add the valid inequalities.
+        horizon: Let shifts start at least this late, in minutes, if your own rows need it.
+
+    Raises:
+        InputError: An option is wrong, or the model would not fit in memory.
+    """
+    formulation = milp.Formulation(
+        without=frozenset([without] if isinstance(without, str) else without),
+        subtours=subtours,
+        timing=timing,
+        big_m=big_m,
+        symmetry=symmetry,
+        inequalities=inequalities,
+        horizon=horizon,
+    )
+    return milp.build_model(read_day(day), formulation)
+
+
+def solve_model(
+    model: pyo.ConcreteModel,
+    *,
+    time_limit: float = DEFAULT_SECONDS,
+    solver: str = "highs",
+    start: Plan | None = None,
+) -> ModelResult:
+    """Solve a model from `build_model` as it now stands, and have the validator judge its plan.
+
+    The solution is also left in the model's variables. Only HiGHS uses `start`.
+    """
+    return solve_under(_within(time_limit), model, solver=solver, start=start)
+
+
+def solve_under(
+    control: Control, model: pyo.ConcreteModel, *, solver: str, start: Plan | None = None
+) -> ModelResult:
+    began = time.monotonic()
+    _require_our_model(model)
+    if start is not None:
+        require_valid_start(model.day, start)
+    run, plan = run_model(model, control, solver=solver, start=start)
+    verdict = None if plan is None else check_plan(model.day, plan)
+    if verdict is None:
+        status = "unknown"
+    elif dropped_rules(model.formulation):
+        status = "relaxed"
+    else:
+        status = "feasible" if verdict.feasible else "invalid"
+    return ModelResult(
+        status=status,
+        solver_status=run.status,
+        objective=run.objective,
+        model_bound=None if run.dual_bound == math.inf else run.dual_bound,
+        cost=verdict.cost if verdict and status == "feasible" else None,
+        violations=verdict.violations if verdict else (),
+        nodes=run.nodes,
+        seconds=time.monotonic() - began,
+        plan=plan,
+    )
+
+
+def check_rows(day: DaySource, plan: PlanSource) -> "DataFrame":
+    """The MILP's rows that a plan breaks: `row`, `family`, the paper's `equation`, and `amount`."""
+    import pandas as pd
+
+    rows = map(asdict, broken_rows(*read_day_and_plan(day, plan)))
+    return pd.DataFrame(list(rows), columns=[column.name for column in fields(BrokenRow)])
+
+
+def export_model(model: pyo.ConcreteModel, path: PathLike) -> None:
+    """Write a model from `build_model` as an `.lp` or an `.mps` file."""
+    _require_our_model(model)
+    write_atomically(path, model_text(model, export_format(path)))
+
+
+def export_format(path: PathLike, inputs: Iterable[object] = ()) -> str:
+    """The format that the path's suffix names. Raises `InputError` if it cannot be written."""
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    if suffix not in FORMATS:
+        raise InputError([Fault("the name must end in .lp or .mps", file=str(path))])
+    check_output(path, inputs)
+    return suffix
+
+
+def compare_formulations(
+    day: DaySource,
+    formulations: Iterable[str] | Mapping[str, Mapping[str, Any]] = tuple(FORMULATIONS),
+    *,
+    time_limit: float = DEFAULT_SECONDS,
+) -> "DataFrame":
+    """Size, LP bound, nodes and time of several formulations of one day, a row for each.
+
+    Args:
+        formulations: Names of the built-in ones, or your own names for options of `build_model`.
+        time_limit: Seconds for each formulation.
+    """
+    import pandas as pd
+
+    day = read_day(day)
+    if not isinstance(formulations, Mapping):
+        names = [formulations] if isinstance(formulations, str) else list(formulations)
+        formulations = {name: formulation_options(name) for name in names}
+    rows = {name: _measure(build_model(day, **o), time_limit) for name, o in formulations.items()}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("formulation")
+
+
+def formulation_options(name: str) -> dict[str, Any]:
+    if name not in FORMULATIONS:
+        raise InputError(f"unknown formulation {name!r}; choose from {', '.join(FORMULATIONS)}")
+    return FORMULATIONS[name]
+
+
+def _measure(model: pyo.ConcreteModel, time_limit: float) -> dict[str, Any]:
+    matrix = compile_model(model)
+    assert matrix is not None  # Nothing is fixed, so every row has a variable.
+    control = _within(time_limit)
+    lp_bound = solve_lp(matrix, control)
+    result = solve_under(control, model, solver="highs")
+    return {
+        "variables": len(matrix.variables),
+        "binaries": len(matrix.integers),
+        "rows": matrix.rows,
+        "nonzeros": matrix.nonzeros,
+        "lp_bound": None if lp_bound == math.inf else lp_bound,
+        "model_bound": result.model_bound,
+        "objective": result.objective,
+        "cost": result.cost,
+        "nodes": result.nodes,
+        "seconds": result.seconds,
+        "solver_status": result.solver_status,
+    }
+
+
+def _within(seconds: float) -> Control:
+    if not (isinstance(seconds, int | float) and seconds >= 0):
+        raise InputError([Fault(f"must be 0 or more seconds, not {seconds!r}", "time limit")])
+    return Control().within(seconds)
+
+
+def _require_our_model(model: object) -> None:
+    if not isinstance(getattr(model, "formulation", None), milp.Formulation):
+        raise InputError("the model must come from rmtp.build_model")
