@@ -1,0 +1,161 @@
+"""Quantities as a flow: farm, visit, hold, round, tank.
+
+Milk that is left at a farm can often be placed with no new stop. A full round takes it and gives up
+as much at another farm, which a second round takes, and so on until some round has room. These
+chains are the augmenting paths of a maximum flow.
+"""
+
+from rmtp.heuristics.search.compiled import compiled
+from rmtp.heuristics.search.edits import load, new_stamp
+from rmtp.heuristics.search.holds import hold_room
+from rmtp.heuristics.search.records import NONE, Problem, State
+
+_MAX_REACH = 40
+"""Farms that one search for a chain looks at."""
+
+
+@compiled
+def _displace(
+    problem: Problem, state: State, gains: int, round_id: int, width: float, hold: int
+) -> None:
+    """Reach the farms of a round that could give way to the visit `gains`. Hold -1 is any."""
+    visit_id = state.rounds[round_id].first
+    while visit_id != NONE:
+        visit = state.visits[visit_id]
+        note = state.farm_notes[visit.farm]
+        if note.seen != state.stamp and visit.amount > problem.dust and hold in (-1, visit.hold):
+            note.seen, note.gains, note.loses = state.stamp, gains, visit_id
+            note.width = min(width, visit.amount)
+            state.reached[state.reached_count] = visit.farm
+            state.reached_count += 1
+        visit_id = visit.after
+
+
+@compiled
+def _enter(problem: Problem, state: State, visit_id: int, width: float) -> float:
+    """Return how much of `width` the visit can simply take; if none, note who could give way."""
+    visit = state.visits[visit_id]
+    round_ = state.rounds[visit.round]
+    in_hold = min(width, hold_room(state, visit_id))
+    in_round = min(in_hold, round_.limit - round_.load)
+    in_tank = min(in_round, problem.tank_capacity - state.shifts[round_.shift].volume)
+    if in_tank > problem.dust:
+        return in_tank
+    _displace(problem, state, visit_id, visit.round, width, visit.hold)
+    if round_.divided and in_hold > problem.dust:
+        _displace(problem, state, visit_id, visit.round, in_hold, -1)
+    if in_round > problem.dust:
+        round_id = state.shifts[round_.shift].first
+        while round_id != NONE:
+            if round_id != visit.round:
+                _displace(problem, state, visit_id, round_id, in_round, -1)
+            round_id = state.rounds[round_id].next
+    return 0.0
+
+
+@compiled
+def pass_along(state: State, farm: int, amount: float) -> None:
+    """Shift milk along the chain that reached `farm`, so that it is left there instead."""
+    while farm != state.reached[0]:
+        note = state.farm_notes[farm]
+        load(state, note.loses, -amount)
+        load(state, note.gains, amount)
+        farm = state.visits[note.gains].farm
+
+
+@compiled
+def _augment(problem: Problem, state: State, source: int) -> bool:
+    note = state.farm_notes[source]
+    note.seen, note.width = new_stamp(state), state.farms[source].left
+    state.reached[0], state.reached_count = source, 1
+    for index in range(_MAX_REACH):
+        if index == state.reached_count:
+            break
+        farm = state.reached[index]
+        note, visit_id = state.farm_notes[farm], state.farms[farm].first
+        while visit_id != NONE:
+            if index == 0 or visit_id != note.loses:
+                amount = _enter(problem, state, visit_id, note.width)
+                if amount > 0:
+                    pass_along(state, farm, amount)
+                    load(state, visit_id, amount)
+                    return True
+            visit_id = state.visits[visit_id].sibling
+    return False
+
+
+@compiled
+def spread(problem: Problem, state: State, farm: int) -> bool:
+    """Place a farm's milk with no new stop, and say whether all of it found a place.
+
+    If not, `state.reached` lists the farms at which the rest could be left instead.
+    """
+    while state.farms[farm].left > problem.dust:
+        if not _augment(problem, state, farm):
+            return False
+    return True
+
+
+@compiled
+def _queue_round(state: State, round_id: int, count: int) -> int:
+    if state.round_notes[round_id].seen == state.stamp:
+        return count
+    state.round_notes[round_id].seen = state.stamp
+    state.round_queue[count] = round_id
+    return count + 1
+
+
+@compiled
+def _relieve_partners(problem: Problem, state: State, round_id: int, count: int) -> int:
+    """Offer a round's room to the rounds that share a farm with it."""
+    round_, note = state.rounds[round_id], state.round_notes[round_id]
+    note.done = state.stamp
+    in_round = round_.limit - round_.load
+    in_tank = problem.tank_capacity - state.shifts[round_.shift].volume
+    by_others = state.shift_notes[round_.shift].relief - note.relief
+    own, in_all = min(in_round, in_tank), note.relief + min(in_round, in_tank + by_others)
+    visit_id = round_.first
+    while visit_id != NONE:
+        other_id = state.farms[state.visits[visit_id].farm].first
+        while other_id != NONE:
+            other = state.visits[other_id]
+            if other_id != visit_id:
+                partner = state.round_notes[other.round]
+                # Room that came from the partner must not be offered back to it.
+                relief = min(other.amount, own if partner.done == state.stamp else in_all)
+                if relief > problem.dust:
+                    partner.relief += relief
+                    state.shift_notes[state.rounds[other.round].shift].relief += relief
+                    count = _queue_round(state, other.round, count)
+            other_id = other.sibling
+        visit_id = state.visits[visit_id].after
+    return count
+
+
+@compiled
+def estimate_relief(problem: Problem, state: State) -> None:
+    """Note about how much milk each round and shift could hand on along chains."""
+    new_stamp(state)
+    count = 0
+    for shift_id in range(state.totals.shifts):
+        state.shift_notes[shift_id].relief = 0.0
+    for round_id in range(1, state.totals.rounds):
+        round_ = state.rounds[round_id]
+        state.round_notes[round_id].relief = 0.0
+        if round_.is_open:
+            in_tank = problem.tank_capacity - state.shifts[round_.shift].volume
+            if min(round_.limit - round_.load, in_tank) > problem.dust:
+                count = _queue_round(state, round_id, count)
+    done = 0
+    while done < count:
+        round_id = state.round_queue[done]
+        count = _relieve_partners(problem, state, round_id, count)
+        done += 1
+        shift_id = state.rounds[round_id].shift
+        note = state.shift_notes[shift_id]
+        if note.relief > 0 and note.seen != state.stamp:
+            note.seen, mate = state.stamp, state.shifts[shift_id].first
+            while mate != NONE:
+                if state.rounds[mate].limit - state.rounds[mate].load > problem.dust:
+                    count = _queue_round(state, mate, count)
+                mate = state.rounds[mate].next

@@ -1,0 +1,134 @@
+"""Place the milk that a move left at the farms: along chains if it can, else at new stops."""
+
+import math
+
+from rmtp.heuristics.search.compiled import below, compiled, uniform
+from rmtp.heuristics.search.edits import (
+    add_pending,
+    add_visit,
+    find_visit,
+    is_full,
+    load,
+    open_round,
+    open_shift,
+    set_rig,
+)
+from rmtp.heuristics.search.fitting import refit
+from rmtp.heuristics.search.flow import estimate_relief, pass_along, spread
+from rmtp.heuristics.search.offers import offer_new_round, offer_rounds
+from rmtp.heuristics.search.records import ALL_LEGS, NONE, Problem, State
+from rmtp.heuristics.search.routes import short_road
+from rmtp.model.arrays import PLANT
+
+_MOST_MILK, _FARTHEST, _NEAREST, _ORDERS = 0, 1, 2, 6
+"""Which farm goes first. The other orders are all random."""
+
+
+@compiled
+def draw_style(problem: Problem, state: State) -> None:
+    style = state.style
+    style.order = below(_ORDERS)
+    style.split_fee = problem.step_cost * uniform() * state.knobs[0]
+    style.trip_share = uniform() * state.knobs[1]
+    style.foresight = min(1.0, state.knobs[2] * uniform())
+    style.noise = problem.step_cost * uniform() * state.knobs[3]
+    style.direct_legs = ALL_LEGS if uniform() < 0.05 else 0
+    style.swaps_trucks = uniform() < 0.7
+    style.keeps_empty_stops = uniform() < 0.02
+    style.must_improve = False
+
+
+@compiled
+def _priority(problem: Problem, state: State, farm: int) -> float:
+    if state.style.order == _MOST_MILK:
+        return abs(state.farms[farm].left)
+    if state.style.order == _FARTHEST:
+        return short_road(problem, PLANT, farm)
+    if state.style.order == _NEAREST:
+        return 1 / (1 + short_road(problem, PLANT, farm))
+    return uniform()
+
+
+@compiled
+def _next_farm(problem: Problem, state: State) -> int:
+    """Take the most pressing farm off the pending list."""
+    chosen, highest = 0, -1.0
+    for index in range(state.pending_count):
+        note = state.farm_notes[state.pending[index]]
+        if note.priority < 0:
+            note.priority = _priority(problem, state, state.pending[index])
+        if note.priority > highest:
+            chosen, highest = index, note.priority
+    farm = state.pending[chosen]
+    state.pending_count -= 1
+    state.pending[chosen] = state.pending[state.pending_count]
+    state.farm_notes[farm].pending = False
+    return farm
+
+
+@compiled
+def _keep_a_shift_free(problem: Problem, state: State) -> None:
+    window = 0
+    for shift_id in range(state.totals.shifts):
+        if state.shifts[shift_id].first == NONE:
+            return
+        window = state.shifts[shift_id].window
+    open_shift(state, below(problem.window_count) if uniform() < 0.1 else window)
+
+
+@compiled
+def _collect_offers(problem: Problem, state: State, farm: int) -> None:
+    """Find the best place for the farm's milk, or for that of a farm which could give way to it."""
+    need = state.farms[farm].left
+    state.offer.score = math.inf
+    _keep_a_shift_free(problem, state)
+    estimate_relief(problem, state)
+    stand_ins, index = int(state.knobs[4]), 0
+    while index < state.reached_count and stand_ins >= 0:
+        other = state.reached[index]
+        if state.farm_notes[other].width >= need - problem.dust:
+            offer_rounds(problem, state, other, need)
+            stand_ins -= 1
+        index += 1 + below(2)
+    for shift_id in range(state.totals.shifts):
+        offer_new_round(problem, state, shift_id, farm, need)
+
+
+@compiled
+def _accept_offer(problem: Problem, state: State) -> None:
+    offer, round_id = state.offer, state.offer.round
+    pass_along(state, offer.farm, offer.amount)
+    if round_id == NONE:
+        round_id = open_round(problem, state, offer.shift, offer.rig)
+        state.rounds[round_id].direct_legs = state.style.direct_legs
+    set_rig(problem, state, round_id, offer.rig)
+    visit_id = find_visit(state, round_id, offer.farm)
+    if visit_id == NONE:
+        visit_id = add_visit(state, round_id, offer.after, offer.farm)
+    load(state, visit_id, offer.amount)
+    refit(problem, state, round_id)
+
+
+@compiled
+def repair(problem: Problem, state: State, max_travel: float) -> bool:
+    """Place all the milk that can be placed. Give up, with False, once travel costs too much."""
+    totals = state.totals
+    if totals.farms_left > 0:
+        for farm in range(1, problem.nodes):
+            if state.farms[farm].left > problem.dust:
+                add_pending(state, farm)
+    # An offer rests on estimates, so milk can come back; this ends such a circle.
+    steps = 4 + 2 * state.pending_count + 3 * totals.milk_left / problem.small_load
+    while state.pending_count > 0:
+        farm = _next_farm(problem, state)
+        if totals.travel > max_travel or spread(problem, state, farm):
+            continue
+        if steps <= 0 or is_full(state):
+            continue
+        steps -= 1
+        _collect_offers(problem, state, farm)
+        if state.offer.score < math.inf:
+            _accept_offer(problem, state)
+            add_pending(state, farm)
+            state.farm_notes[farm].priority = math.inf
+    return totals.travel <= max_travel

@@ -1,0 +1,112 @@
+"""Moves that change which rounds share a shift, the order of the shifts, and their windows."""
+
+from rmtp.heuristics.search.compiled import below, compiled, uniform
+from rmtp.heuristics.search.edits import (
+    join_shift,
+    leave_shift,
+    open_shift,
+    renumber_shift,
+    trade_shifts,
+)
+from rmtp.heuristics.search.fitting import fit_tank, shed
+from rmtp.heuristics.search.picks import any_round
+from rmtp.heuristics.search.records import NONE, Problem, State
+from rmtp.heuristics.search.routes import set_limit
+
+
+@compiled
+def _refit_shift(problem: Problem, state: State, shift_id: int) -> None:
+    """Windows differ in length, so a round may have time for more or less milk than before."""
+    round_id = state.shifts[shift_id].first
+    while round_id != NONE:
+        round_ = state.rounds[round_id]
+        set_limit(problem, state, round_id)
+        shed(problem, state, round_id, round_.load - round_.limit)
+        round_id = round_.next
+    fit_tank(problem, state, shift_id)
+
+
+@compiled
+def _swap_places(problem: Problem, state: State, one: int, other: int) -> None:
+    """Two shifts trade their rounds. The windows stay with the places."""
+    first, second = state.shifts[one], state.shifts[other]
+    first.first, second.first = second.first, first.first
+    first.volume, second.volume = second.volume, first.volume
+    for shift_id in (one, other):
+        renumber_shift(state, shift_id)
+        if first.window != second.window:
+            _refit_shift(problem, state, shift_id)
+
+
+@compiled
+def _slide(problem: Problem, state: State, source: int, target: int) -> None:
+    step = 1 if target > source else -1
+    for place in range(source, target, step):
+        _swap_places(problem, state, place, place + step)
+
+
+@compiled
+def move_round(problem: Problem, state: State) -> bool:
+    """Deliver a round to another shift, or to a new one."""
+    round_id = any_round(state)
+    shifts = state.totals.shifts
+    target = below(shifts + 1)
+    if target == shifts:
+        open_shift(state, state.shifts[shifts - 1].window)
+        target = below(shifts + 1)
+        _slide(problem, state, shifts, target)
+        if uniform() < 0.3:
+            state.shifts[target].window = below(problem.window_count)
+        state.style.must_improve = problem.shift_cost == 0
+    leave_shift(state, round_id)
+    join_shift(state, round_id, target)
+    _refit_shift(problem, state, target)
+    return True
+
+
+@compiled
+def swap_rounds(problem: Problem, state: State) -> bool:
+    """Two rounds trade shifts. Of a few partners, the one with the closest load is taken."""
+    one = other = any_round(state)
+    first = state.rounds[one]
+    for _ in range(1 + below(3)):
+        drawn = any_round(state)
+        second = state.rounds[drawn]
+        closer = abs(second.load - first.load) < abs(state.rounds[other].load - first.load)
+        if second.shift != first.shift and (other == one or closer):
+            other = drawn
+    if other == one:
+        return False
+    trade_shifts(state, one, other)
+    _refit_shift(problem, state, first.shift)
+    _refit_shift(problem, state, state.rounds[other].shift)
+    return True
+
+
+@compiled
+def reorder_shifts(problem: Problem, state: State) -> bool:
+    """Swap two shifts, or move one to another place in the day."""
+    one, other = below(state.totals.shifts), below(state.totals.shifts)
+    if one == other:
+        return False
+    if uniform() < 0.7:
+        _swap_places(problem, state, one, other)
+    else:
+        _slide(problem, state, one, other)
+    return True
+
+
+@compiled
+def change_window(problem: Problem, state: State) -> bool:
+    """Give a shift another window, and mostly keep the others' windows in order around it."""
+    chosen, window = below(state.totals.shifts), below(problem.window_count)
+    if state.shifts[chosen].window == window:
+        return False
+    in_order = uniform() < 0.9
+    for shift_id in range(state.totals.shifts):
+        shift = state.shifts[shift_id]
+        out_of_order = shift.window > window if shift_id < chosen else shift.window < window
+        if shift_id == chosen or (in_order and out_of_order):
+            shift.window = window
+            _refit_shift(problem, state, shift_id)
+    return True
