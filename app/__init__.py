@@ -27,21 +27,29 @@ if TYPE_CHECKING:
     from rmtp.report.page import write_report
     from rmtp.report.plots import plot_compartments, plot_costs, plot_routes, plot_schedule
     from rmtp.results import BoundResult, SolveResult, Validation
+    from rmtp.study.harness import compare
+    from rmtp.study.keys import KeyDecoder
+    from rmtp.study.result import Study
+    from rmtp.study.routes import complete_routes
 
 __all__ = [
     "BoundResult",
     "DEOptions",
     "Day",
     "InputError",
+    "KeyDecoder",
     "ModelResult",
     "Plan",
     "SolveResult",
     "SoundnessError",
+    "Study",
     "Validation",
     "bound",
     "build_model",
     "check_rows",
+    "compare",
     "compare_formulations",
+    "complete_routes",
     "day_from_tables",
     "day_names",
     "day_to_tables",
@@ -68,14 +76,18 @@ _HOMES = {
     "Day": "rmtp.model.day",
     "InputError": "rmtp.model.errors",
     "ModelResult": "rmtp.modelling",
+    "KeyDecoder": "rmtp.study.keys",
     "Plan": "rmtp.model.plan",
     "SolveResult": "rmtp.results",
     "SoundnessError": "rmtp.model.errors",
+    "Study": "rmtp.study.result",
     "Validation": "rmtp.results",
     "bound": "rmtp.api",
     "build_model": "rmtp.modelling",
     "check_rows": "rmtp.modelling",
     "compare_formulations": "rmtp.modelling",
+    "compare": "rmtp.study.harness",
+    "complete_routes": "rmtp.study.routes",
     "day_from_tables": "rmtp.files.tables.frames",
     "day_names": "rmtp.data.days",
     "day_to_tables": "rmtp.files.tables.frames",

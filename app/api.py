@@ -8,7 +8,12 @@ from rmtp.inputs import DaySource, PlanSource, gather, judge_plan, read_day_and_
 from rmtp.results import BoundResult, SolveResult, Validation
 from rmtp.solving.best import Progress
 from rmtp.solving.methods import begin_race, run_bound, run_solve
-from rmtp.solving.options import DEFAULT_SECONDS, check_bound_options, check_solve_options
+from rmtp.solving.options import (
+    DEFAULT_SECONDS,
+    MethodOptions,
+    check_bound_options,
+    check_solve_options,
+)
 
 
 def solve(
@@ -20,6 +25,7 @@ def solve(
     start: PlanSource | None = None,
     de_options: DEOptions | None = None,
     iterations: int | None = None,
+    solver: str | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> SolveResult:
     """Find a cheap valid plan. Ctrl-C ends the run and returns the best so far.
@@ -32,18 +38,20 @@ def solve(
         start: A valid plan to improve on, or its path. Not for `de-*`.
         de_options: The settings of `de-*`.
         iterations: Ends `search` after so many steps, which makes it repeatable.
+        solver: For `milp`: a solver that Pyomo knows, in place of HiGHS.
         on_progress: Called with (seconds, cost, lower_bound) each time that either improves.
 
     Raises:
         InputError: The day, the starting plan or an option is faulty.
     """
     started = time.monotonic()
+    options = MethodOptions(start, de_options, iterations, solver)
     inputs, _ = gather(
         lambda: read_day_and_start(day, start),
-        lambda: check_solve_options(method, time_limit, seed, start, de_options, iterations),
+        lambda: check_solve_options(method, time_limit, seed, options),
     )
     race = begin_race(inputs, on_progress, started, float(time_limit))
-    return run_solve(race, method, int(seed), de_options, iterations)
+    return run_solve(race, method, int(seed), options)
 
 
 def bound(

@@ -10,6 +10,7 @@ import typer
 
 from rmtp.cli.bound import bound
 from rmtp.cli.common import BAD_INPUT, FAULT_IN_RMTP, NoticeHandler, say
+from rmtp.cli.compare import compare
 from rmtp.cli.convert import convert
 from rmtp.cli.days import days
 from rmtp.cli.export import export
@@ -39,6 +40,7 @@ app.command()(bound)
 app.command()(validate)
 app.command()(export)
 app.command()(formulations)
+app.command()(compare)
 app.command()(days)
 app.command()(template)
 app.command()(convert)

@@ -17,8 +17,10 @@ from rmtp.cli.common import (
     TimeLimitOption,
     print_json,
 )
+from rmtp.cli.formulations import solve_without
 from rmtp.heuristics.de.options import DEOptions
-from rmtp.solving.options import DEFAULT_SECONDS, check_solve_options
+from rmtp.model.errors import InputError
+from rmtp.solving.options import DEFAULT_SECONDS, MethodOptions, check_solve_options
 
 
 def _de_option(symbol: str, meaning: str, default: object) -> Any:
@@ -28,8 +30,9 @@ def _de_option(symbol: str, meaning: str, default: object) -> Any:
 def solve(
     day: DayArgument,
     method: Annotated[
-        str, typer.Option(metavar="M", help="auto, milp, search, or de-1 to de-8.")
-    ] = "auto",
+        str | None,
+        typer.Option(metavar="M", help="auto (the default), milp, search, or de-1 to de-8."),
+    ] = None,
     time_limit: TimeLimitOption = DEFAULT_SECONDS,
     seed: SeedOption = 0,
     start: StartOption = None,
@@ -38,6 +41,13 @@ def solve(
     ] = None,
     report: ReportOption = None,
     as_json: JsonFlag = False,
+    solver: Annotated[
+        str | None, typer.Option(metavar="NAME", help="milp: a Pyomo solver in place of HiGHS.")
+    ] = None,
+    without: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FAMILY", help="milp: leave out a family of constraints."),
+    ] = None,
     iterations: Annotated[
         int | None, typer.Option(metavar="N", help="search: stop after so many steps.")
     ] = None,
@@ -73,21 +83,36 @@ def solve(
         "generations": generations,
     }
     given = {name: value for name, value in settings.items() if value is not None}
+    method = method or ("milp" if without else "auto")
+    options = MethodOptions(start, given or None, iterations, solver)
     inputs, de_options, *_ = gather(
         lambda: read_day_and_start(day, start, encoding=encoding, decimal=decimal),
         lambda: _de_options(given),
-        lambda: check_solve_options(method, time_limit, seed, start, given or None, iterations),
+        lambda: check_solve_options(method, time_limit, seed, options),
+        lambda: without and _check_without(method, start, report),
         lambda: check_outputs(out, report, [day, start]),
     )
+    seconds = max(0.0, started + time_limit - time.monotonic())
+    if without:
+        solve_without(
+            inputs.day,
+            without,
+            time_limit=seconds,
+            solver=solver or "highs",
+            as_json=as_json,
+            out=out,
+        )
+        return
     with live_progress() as on_progress:
         result = api.solve(
             inputs.day,
             method=method,
-            time_limit=max(0.0, started + time_limit - time.monotonic()),
+            time_limit=seconds,
             seed=seed,
             start=inputs.start,
             de_options=de_options,
             iterations=iterations,
+            solver=solver,
             on_progress=on_progress,
         )
     try:
@@ -99,6 +124,11 @@ def solve(
             show_solution(result)
     if result.plan is None:
         raise typer.Exit(NO_VALID_PLAN)
+
+
+def _check_without(method: str, start: str | None, report: str | None) -> None:
+    if method != "milp" or start is not None or report is not None:
+        raise InputError("--without goes only with the method milp, and no --start or --report")
 
 
 def _de_options(given: dict[str, Any]) -> DEOptions | None:

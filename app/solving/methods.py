@@ -13,7 +13,7 @@ from rmtp.model.diagnosis import why_no_plan
 from rmtp.results import BoundResult, SolveResult
 from rmtp.solving import tasks
 from rmtp.solving.best import BestSoFar, Progress
-from rmtp.solving.options import SEEDS
+from rmtp.solving.options import SEEDS, MethodOptions
 from rmtp.solving.race import Entrant, Race
 
 
@@ -35,21 +35,20 @@ def begin_race(
     return race
 
 
-def run_solve(
-    race: Race, method: str, seed: int, de_options: DEOptions | None, iterations: int | None
-) -> SolveResult:
+def run_solve(race: Race, method: str, seed: int, options: MethodOptions) -> SolveResult:
     if method == "auto":
         _run_auto(race, seed)
     elif method == "milp":
         _offer_counting_bound(race)
-        race.run([Entrant(method, tasks.milp_task)])
+        race.run([Entrant(method, partial(tasks.milp_task, solver=options.solver or "highs"))])
         if race.refusals:
             raise race.refusals[0]
     elif method == "search":
-        search = partial(tasks.search_task, seed=seed, workers=2, iterations=iterations)
+        search = partial(tasks.search_task, seed=seed, workers=2, iterations=options.iterations)
         race.run([Entrant(method, search)])
     else:
-        de = partial(tasks.de_task, variant=method, seed=seed, options=de_options or DEOptions())
+        settings = options.de_options or DEOptions()
+        de = partial(tasks.de_task, variant=method, seed=seed, options=settings)
         race.run([Entrant(method, de)])
     bound = race.best.bound
     return SolveResult(method=method, bound_method=bound and bound.method, **_findings(race))

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Collection, Iterator
+from typing import Any, NamedTuple
 
 from rmtp.heuristics.de.options import VARIANTS, range_fault
 from rmtp.model.errors import Fault, InputError
@@ -12,17 +13,19 @@ SEEDS = 2**32
 _LONGEST_SECONDS = 10**9
 
 
-def check_solve_options(
-    method: str,
-    time_limit: float,
-    seed: int,
-    start: object,
-    de_options: object,
-    iterations: int | None,
-) -> None:
+class MethodOptions(NamedTuple):
+    """The options that only some methods take. None is an option that was not given."""
+
+    start: Any = None
+    de_options: Any = None
+    iterations: int | None = None
+    solver: str | None = None
+
+
+def check_solve_options(method: str, time_limit: float, seed: int, options: MethodOptions) -> None:
     faults = [
         *_option_faults(method, SOLVE_METHODS, time_limit, seed),
-        *_method_faults(method, start, de_options, iterations),
+        *_method_faults(method, options),
     ]
     if faults:
         raise InputError(faults)
@@ -46,15 +49,15 @@ def _option_faults(
     yield from range_fault("seed", seed, 0, SEEDS - 1, whole=True)
 
 
-def _method_faults(
-    method: str, start: object, de_options: object, iterations: int | None
-) -> Iterator[Fault]:
+def _method_faults(method: str, options: MethodOptions) -> Iterator[Fault]:
     """An option that the method would ignore is refused, or it would seem to have had an effect."""
-    if start is not None and method in VARIANTS:
+    if options.start is not None and method in VARIANTS:
         yield Fault(f"{method} begins from random vectors, and takes no starting plan", "start")
-    if de_options is not None and method not in VARIANTS:
+    if options.de_options is not None and method not in VARIANTS:
         yield Fault(f"the options of de-1 to de-8 do not apply to {method}", "method")
-    if iterations is not None:
-        yield from range_fault("iterations", iterations, 1, 10**15, whole=True)
+    if options.solver is not None and method != "milp":
+        yield Fault(f"applies only to the method milp, not to {method}", "solver")
+    if options.iterations is not None:
+        yield from range_fault("iterations", options.iterations, 1, 10**15, whole=True)
         if method != "search":
             yield Fault(f"apply only to the method search, not to {method}", "iterations")

@@ -34,17 +34,19 @@ def de_task(
     return None
 
 
-def milp_task(day: Day, control: Control) -> None:
+def milp_task(day: Day, control: Control, *, solver: str = "highs") -> str:
     from rmtp.model.milp import solve_milp
 
-    outcome = solve_milp(day, control, start=control.best_plan())
+    outcome = solve_milp(day, control, start=control.best_plan(), solver=solver)
     if outcome.plan is not None:
         control.on_plan(outcome.plan)
     if outcome.bound is not None:
         control.on_bound(outcome.bound)
+    return outcome.note
 
 
 def bound_task(day: Day, control: Control, *, method: str) -> None:
     from rmtp.lowerbound.ladder import prove
 
-    control.on_bound(prove(day, method, control))
+    if (bound := prove(day, method, control)) is not None:
+        control.on_bound(bound)

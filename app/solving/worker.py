@@ -61,6 +61,9 @@ class Worker:
 
     def kill(self) -> None:
         """Afterwards, all that the child managed to send is in the inbox."""
+        if sys.platform != "win32":
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)  # Also a solver that it started.
         self._process.kill()
         self._process.wait()
         self.send(None)

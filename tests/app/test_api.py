@@ -1,0 +1,127 @@
+"""`solve`, `bound` and `validate` as Python users call them."""
+
+import json
+import multiprocessing
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from joblib import Parallel, delayed
+
+import fake_solvers as fake
+import rmtp
+from rmtp.data.references import tiny_optima
+from rmtp.lowerbound.counting import counting_bound
+from rmtp.solving import tasks
+from support import plan_of, small_day, trip
+
+ROUND = trip("T1", 400, 1, ("A", 3, 0), ("B", 0, 2), ("C", 0, 1))
+PLAN = plan_of([517], ROUND)
+QUICK_DE = {"method": "de-7", "de_options": rmtp.DEOptions(generations=5), "time_limit": 600}
+
+
+def test_every_public_name_can_be_imported():
+    assert [name for name in rmtp.__all__ if not callable(getattr(rmtp, name))] == []
+    with pytest.raises(AttributeError, match="solv"):
+        rmtp.solv  # noqa: B018
+
+
+def test_the_tables_of_a_plan():
+    result = rmtp.validate(small_day(), PLAN)
+    round_ = result.rounds.loc[1]
+    assert (round_.truck, round_.farms, round_.km, round_.back) == ("T1", ("A", "B", "C"), 61, 497)
+    assert (round_.waiting_minutes, round_.cost) == (20, 122 + 200 + 30)
+    assert result.stops[["farm", "arrive", "compartment_1", "compartment_2"]].values.tolist() == [
+        ["A", 410, 3, 0],
+        ["B", 443, 0, 2],
+        ["C", 460, 0, 1],
+    ]
+    assert result.shifts.loc[1].tolist() == [6, 517, 553, 571, 601]
+    assert result.costs["plan"].tolist() == [122, 200, 30, 1000]
+
+
+def test_auto_proves_a_tiny_day_optimal_and_stops_there():
+    seen = []
+    result = rmtp.solve("tiny-01", time_limit=3600, on_progress=seen.append)
+    assert result.status == "optimal"
+    assert result.cost == pytest.approx(tiny_optima()["tiny-01"], rel=1e-4)
+    assert result.cost == rmtp.validate("tiny-01", result.plan).cost
+    assert result.percent_diff == (result.cost - result.lower_bound) / result.cost * 100
+    assert result.costs["plan"].sum() == pytest.approx(result.cost)
+    assert tuple(seen) == result.history
+    assert seen[0][1:] == (None, counting_bound(result.day).value)
+    assert seen[-1][1:] == (result.cost, result.lower_bound)
+    assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["status"] == "optimal"
+
+
+@pytest.mark.parametrize("method", ["auto", "milp", "search", "de-1"])
+def test_a_day_with_plainly_no_plan_starts_no_solver(method, monkeypatch):
+    monkeypatch.setattr(subprocess, "Popen", None)
+    result = rmtp.solve(small_day(max_round_minutes=40), method=method)
+    assert (result.status, result.cost, result.lower_bound) == ("infeasible", None, None)
+    assert "C" in " ".join(result.notes)
+    assert result.rounds.empty
+    assert result.stops.empty
+
+
+def test_a_bound_is_measured_against_the_starting_plan():
+    result = rmtp.bound(small_day(), method="counting", start=PLAN)
+    assert (result.status, result.method, result.cost) == ("feasible", "counting", 1352)
+    assert result.costs["bound"].sum() == pytest.approx(result.lower_bound)
+
+
+def test_bound_answers_even_if_its_method_crashes(monkeypatch):
+    monkeypatch.setattr(tasks, "bound_task", fake.hang)  # It takes no `method`.
+    result = rmtp.bound(small_day(), method="milp")
+    assert (result.method, result.lower_bound) == ("counting", counting_bound(small_day()).value)
+    assert "crashed" in " ".join(result.notes)
+
+
+def test_all_faulty_arguments_are_reported_together():
+    with pytest.raises(rmtp.InputError) as caught:
+        rmtp.solve(
+            small_day(),
+            method="serch",
+            time_limit=float("nan"),
+            seed=-1,
+            start=plan_of([400], ROUND),
+            solver="cbc",
+        )
+    start, *options = caught.value.faults
+    assert "a starting plan must be valid: shift-arrival" in start.cause
+    assert [fault.place for fault in options] == ["method", "time limit", "seed", "solver"]
+    assert "did you mean 'search'" in options[0].cause
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "de-1", "start": PLAN},
+        {"method": "auto", "de_options": rmtp.DEOptions()},
+        {"method": "milp", "iterations": 10},
+    ],
+)
+def test_an_option_that_the_method_would_ignore_is_refused(options):
+    with pytest.raises(rmtp.InputError, match=options["method"]):
+        rmtp.solve(small_day(), **options)
+
+
+def test_the_same_seed_gives_the_same_plan_in_a_thread_a_joblib_worker_and_a_daemon():
+    with ThreadPoolExecutor(1) as threads:
+        in_thread = threads.submit(rmtp.solve, "map-01-n10", **QUICK_DE).result()
+    (in_joblib,) = Parallel(n_jobs=2)([delayed(rmtp.solve)("map-01-n10", **QUICK_DE)])
+    with multiprocessing.get_context("spawn").Pool(1) as daemons:  # As Dask's workers are.
+        in_daemon = daemons.apply(rmtp.solve, ["map-01-n10"], QUICK_DE)
+    assert in_thread.status == "feasible"
+    assert in_thread.plan == in_joblib.plan == in_daemon.plan
+    assert (in_thread.lower_bound, in_thread.percent_diff) == (None, None)
+
+
+def test_a_script_needs_no_main_guard_and_may_sit_beside_its_own_model_py(tmp_path):
+    for name in ("model", "data", "heuristics", "lowerbound", "app"):
+        (tmp_path / f"{name}.py").write_text("raise RuntimeError('the wrong module')")
+    script = tmp_path / "homework.py"
+    script.write_text("import rmtp\nprint(rmtp.solve('tiny-01', method='de-1').status)")
+    done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "feasible\n", done.stderr

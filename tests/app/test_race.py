@@ -1,0 +1,143 @@
+"""Worker processes, with solvers that hang, crash and lie. A hanging one sleeps for an hour."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+import fake_solvers as fake
+from rmtp.model.errors import SoundnessError
+from rmtp.solving import race as race_module
+from rmtp.solving.best import BestSoFar
+from rmtp.solving.race import COMPILING_NOTICE, Entrant, Race
+from support import plan_of, small_day, trip
+
+ROUND = trip("T1", 400, 1, ("A", 3, 0), ("B", 0, 2), ("C", 0, 1))
+PLAN, COST = plan_of([497], ROUND), 1322
+HOUR = 3600
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+
+
+def run(*tasks, seconds=HOUR, reserve=None, on_progress=None):
+    now = time.monotonic()
+    race = Race(BestSoFar(small_day(), now, on_progress), now + seconds)
+    race.run([Entrant("fake", task) for task in tasks], reserve and Entrant("reserve", reserve))
+    return race
+
+
+def is_running(pid):
+    """A zombie, which only waits for its parent to collect it, is not."""
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True)
+    return state.stdout.strip()[:1] not in ("", "Z")
+
+
+@pytest.fixture
+def patient(monkeypatch):
+    """On a busy machine, Python may not even start within the usual grace."""
+    monkeypatch.setattr(race_module, "_GRACE_WITHOUT_PLAN_SECONDS", 120)
+
+
+@posix_only
+def test_a_solver_that_overruns_is_killed_and_its_plan_is_kept(patient, tmp_path):
+    pid_file = tmp_path / "pid"
+    race = run(partial(fake.send_and_hang, plan=PLAN, pid_file=pid_file), seconds=0)
+    assert (race.best.status, race.best.cost, race.crashes) == ("feasible", COST, [])
+    assert not is_running(pid_file.read_text())
+
+
+def test_the_reserve_takes_an_idle_core_its_plan_reaches_the_prover_and_a_proof_stops_both():
+    reserve = partial(fake.send_and_hang, plan=PLAN)
+    race = run(fake.give_up, fake.prove_the_incumbent_optimal, reserve=reserve)
+    assert (race.best.status, race.best.bound.method) == ("optimal", "oracle")
+    assert [moment[1:] for moment in race.best.history] == [(COST, None), (COST, COST)]
+    assert (race.excuses, race.crashes) == (["It was too hard."], [])
+
+
+def test_a_crash_is_reported_and_a_refusal_is_not_a_crash(caplog):
+    race = run(partial(fake.send_and_fail, plan=PLAN), fake.refuse)
+    (crash,) = race.crashes
+    assert "ZeroDivisionError: a slip in the solver" in crash
+    assert crash in caplog.text
+    assert race.best.cost == COST
+    assert list(map(str, race.refusals)) == ["the model is too large"]
+
+
+@posix_only
+def test_a_solver_killed_from_outside_is_reported(tmp_path):
+    pid_file = tmp_path / "pid"
+
+    def kill(_):
+        os.kill(int(pid_file.read_text()), signal.SIGKILL)
+
+    race = run(partial(fake.send_and_hang, plan=PLAN, pid_file=pid_file), on_progress=kill)
+    assert "signal 9" in race.crashes[0]
+
+
+@posix_only
+def test_an_invalid_plan_is_a_loud_error_that_leaves_no_process(tmp_path):
+    late, pid_file = plan_of([400], ROUND), tmp_path / "pid"
+    with pytest.raises(SoundnessError, match="fake made an invalid plan"):
+        run(partial(fake.send_and_hang, plan=late, pid_file=pid_file))
+    assert not is_running(pid_file.read_text())
+
+
+def test_ctrl_c_returns_the_best_so_far():
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        race = run(
+            partial(fake.send_and_hang, plan=PLAN),
+            on_progress=lambda _: signal.raise_signal(signal.SIGINT),
+        )
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, inherited)
+    assert (race.interrupted, race.best.cost, race.crashes) == (True, COST, [])
+
+
+def test_a_cold_run_says_so_finds_a_plan_and_warms_the_next(patient, monkeypatch, tmp_path, caplog):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    task = partial(fake.compile_slowly_then_send, plan=PLAN, seconds=1.1)
+    assert run(task, seconds=0).best.cost == COST
+    assert caplog.messages == [COMPILING_NOTICE]
+    run(task, seconds=0)
+    assert caplog.messages == [COMPILING_NOTICE]
+
+
+def test_only_a_compiling_worker_outlives_its_deadline():
+    race = run()
+    race._start(Entrant("fake", fake.hang))
+    (worker,) = race._workers
+    try:
+        worker.compiling = True
+        assert not worker.is_overdue(worker.deadline + HOUR, grace=1)
+        worker.compiling = False
+        assert worker.is_overdue(worker.deadline + 1.1, grace=1)
+        assert not worker.is_overdue(worker.deadline + 0.9, grace=1)
+    finally:
+        worker.kill()
+
+
+KILLED_PARENT = """
+import os, signal, sys, time, pathlib, functools
+sys.path[:0] = sys.argv[2:]
+from test_race import PLAN, fake, run
+task = functools.partial(fake.send_and_hang, plan=PLAN, pid_file=pathlib.Path(sys.argv[1]))
+run(task, on_progress=lambda _: os.kill(os.getpid(), signal.SIGKILL))
+"""
+
+
+@posix_only
+def test_a_killed_parent_leaves_no_orphan(tmp_path):
+    here, pid_file = Path(__file__).parent, tmp_path / "pid"
+    parent = subprocess.run([sys.executable, "-c", KILLED_PARENT, pid_file, here, here.parent])
+    assert parent.returncode == -signal.SIGKILL
+    patience = time.monotonic() + 60
+    while is_running(pid_file.read_text()):
+        assert time.monotonic() < patience
+        time.sleep(0.05)

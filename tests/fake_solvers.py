@@ -1,0 +1,62 @@
+"""Tasks that misbehave on cue. Worker processes import them from here."""
+
+import os
+import time
+
+from rmtp.model.control import Bound
+from rmtp.model.errors import InputError
+from rmtp.model.validator import check_plan
+
+
+def hang(day, control):
+    """Deaf to the deadline, like HiGHS in a long LP."""
+    time.sleep(3600)
+
+
+def send_and_hang(day, control, *, plan, pid_file=None):
+    if pid_file:
+        pid_file.write_text(str(os.getpid()))
+    print("A solver's chatter is no message.", flush=True)
+    control.on_plan(plan)
+    hang(day, control)
+
+
+def give_up(day, control):
+    return "It was too hard."
+
+
+def refuse(day, control):
+    raise InputError("the model is too large")
+
+
+def send_and_fail(day, control, *, plan):
+    control.on_plan(plan)
+    raise ZeroDivisionError("a slip in the solver")
+
+
+def prove_the_incumbent_optimal(day, control):
+    while control.best_plan() is None:
+        time.sleep(0.01)
+    control.on_bound(Bound(check_plan(day, control.best_plan()).cost, "oracle"))
+    hang(day, control)
+
+
+def compile_slowly_then_send(day, control, *, plan, seconds):
+    from numba import njit
+    from numba.core import event
+
+    class Delay(event.Listener):
+        def on_start(self, compilation):
+            time.sleep(seconds)
+
+        def on_end(self, compilation):
+            pass
+
+    with event.install_listener("numba:compile", Delay()):
+        njit(cache=True)(_one)()
+    if not control.expired():
+        control.on_plan(plan)
+
+
+def _one():
+    return 1
