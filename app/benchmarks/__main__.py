@@ -1,7 +1,9 @@
+from rmtp.benchmarks.findings import findings
 from rmtp.benchmarks.reading import reading
 from rmtp.cli import new_app, run
 
 app = new_app("Measure rmtp. Each command prints a Markdown table.")
+app.command()(findings)
 app.command()(reading)
 
 if __name__ == "__main__":

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmtp.api import DaySource
 from rmtp.files import read_day
 from rmtp.heuristics.de.decoder import Score
 from rmtp.heuristics.de.evolution import Decoder
+from rmtp.inputs import DaySource
 from rmtp.model.arrays import Floats, Ints
 from rmtp.model.errors import Fault, InputError
 from rmtp.model.fields import id_text

@@ -15,16 +15,17 @@ from rmtp.study.routes.loads import Route, choose_loads
 from rmtp.study.routes.shifts import choose_shifts
 
 if TYPE_CHECKING:
+    from rmtp.inputs import DaySource
     from rmtp.results import Validation
 
 BareRoute: TypeAlias = tuple[str, Iterable[str | tuple[str, float]] | Mapping[str, float]]
 
 
-def complete_routes(day: Day, routes: Iterable[BareRoute]) -> "Validation":
+def complete_routes(day: "DaySource", routes: Iterable[BareRoute]) -> "Validation":
     """Choose the compartments, shifts and times for some routes, and validate the result.
 
     Args:
-        day: The day.
+        day: A `Day`, a path, or the name of a shipped day.
         routes: (truck, stops) pairs, each truck's in the order driven. A stop is a farm's id, or
             (id, quantity). What is not stated of a farm's milk is shared among its other stops.
 
@@ -34,10 +35,11 @@ def complete_routes(day: Day, routes: Iterable[BareRoute]) -> "Validation":
     Raises:
         InputError: A route is malformed, or names a truck or farm that the day does not have.
     """
+    # Imported here, since the readers of plan files import this module.
     from rmtp.api import validate
+    from rmtp.files import read_day
 
-    if not isinstance(day, Day):
-        raise InputError([Fault("must be a Day; `rmtp.read_day` makes one", "day")])
+    day = read_day(day)
     return validate(day, draft_plan(day, routes))
 
 

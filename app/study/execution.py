@@ -1,0 +1,148 @@
+"""Carry a study out: first the runs, then the bounds, which start from the runs' best plans."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from rmtp.heuristics.de import VARIANTS, Improvement
+from rmtp.model.control import Bound
+from rmtp.model.day import Day
+from rmtp.model.plan import Plan
+from rmtp.solving.best import BestSoFar
+from rmtp.study.agenda import case_study, list_runs
+from rmtp.study.progress import Pace, StudyProgress
+from rmtp.study.records import BoundRecord, RunRecord, day_digest
+from rmtp.study.request import Request
+from rmtp.study.result import Study, assemble
+from rmtp.study.store import StudyFolder, plan_file
+from rmtp.study.work import Proof, Run, warm_up
+from rmtp.study.workers import Workers
+
+
+def execute(
+    request: Request,
+    folder: StudyFolder,
+    workers: Workers,
+    on_progress: Callable[[StudyProgress], None] | None,
+) -> Study:
+    days, settings = request.days, request.settings
+    runs = list_runs(days, request.methods, settings)
+    ledger = _Ledger(runs, case_study(days))
+    to_run = _take_saved(runs, folder, ledger)
+    proofs = [Proof(day, day_digest(day), float(settings.bound_time)) for day in days]
+    bounds = {proof.day.name: folder.load_bound(proof) for proof in proofs}
+    to_prove = [proof for proof in proofs if bounds[proof.day.name] is None]
+    pace = Pace([*to_run, *to_prove], workers.count, on_progress)
+
+    if not workers.on_cluster:
+        # Compiled here once, and not by every worker at the same time.
+        for method in {run.method for run in to_run} & {"search", *VARIANTS}:
+            warm_up(method == "search")
+    for cores in (1, 2):
+        batch = [run for run in to_run if cores == (2 if run.method == "auto" else 1)]
+        for run, answer in workers.do(batch, cores_each=cores):
+            record = answer.judged(run.day)
+            folder.save_run(run, record)
+            ledger.enter(run, record)
+            pace.finish(run)
+
+    # The largest days go first, so that no core is left with a long proof at the end.
+    to_prove.sort(key=lambda proof: -len(proof.day.farms))
+    to_prove = [replace(proof, start=ledger.best_plan(proof.day)) for proof in to_prove]
+    for proof, bound in workers.do(to_prove):
+        folder.save_bound(proof, bound)
+        bounds[proof.day.name] = bound
+        pace.finish(proof)
+
+    bound_rows = [_bound_row(day, bounds[day.name], ledger.best_plan(day)) for day in days]
+    return assemble(list(ledger.rows.values()), bound_rows, ledger.plans(), ledger.histories())
+
+
+def _take_saved(runs: Iterable[Run], folder: StudyFolder, ledger: "_Ledger") -> list[Run]:
+    """Enter the runs that need no work, and return the others. Plan files are always read anew."""
+    to_run = []
+    for run in runs:
+        if isinstance(run.method, Path):
+            folder.save_run(run, read := run.do().judged(run.day))
+            ledger.enter(run, read)
+        elif (saved := folder.load_run(run)) is not None:
+            ledger.enter(run, saved)
+        else:
+            to_run.append(run)
+    return to_run
+
+
+def _bound_row(day: Day, bound: BoundRecord | None, best_plan: Plan | None) -> dict[str, Any]:
+    """Raises `SoundnessError` if the bound, saved or new, is above the study's best plan."""
+    assert bound is not None
+    best = BestSoFar(day, started=0.0)
+    best.offer_bound(Bound(math.inf if bound.value is None else bound.value, bound.method))
+    if best_plan is not None:
+        best.offer_plan(best_plan, "the study")
+    return {
+        "instance": day.name,
+        "farms": len(day.farms),
+        "lower_bound": best.lower_bound,
+        "status": best.status,
+        "method": bound.method,
+        "seconds": bound.seconds,
+    }
+
+
+class _Ledger:
+    """A row for each run, but plans and histories only of the best, so that memory stays flat."""
+
+    def __init__(self, runs: Sequence[Run], case_study: Day) -> None:
+        self.rows: dict[int, dict[str, Any]] = {id(run): {} for run in runs}
+        self._case_study = case_study
+        self._best: dict[tuple[str, str, float], tuple[tuple[float, int], RunRecord]] = {}
+
+    def enter(self, run: Run, record: RunRecord) -> None:
+        self.rows[id(run)] = {
+            "instance": run.day.name,
+            "method": run.name,
+            "seed": run.seed,
+            **record.model_dump(include={"cost", "seconds", "status", "reason"}),
+            **record.model_dump(include={"generations", "evaluations", "version"}),
+            "time_limit": run.time_limit,
+            "equal_time": run.equal_time,
+            "source": run.file and run.file.name,
+            "plan": plan_file(run) if record.status == "valid" else None,
+        }
+        if record.cost is not None:
+            # The seed breaks ties, which the order of finishing must not.
+            rank = (record.cost, run.seed or 0)
+            cell = (run.day.name, run.name, (run.time_limit or 0.0) if run.equal_time else -1.0)
+            if cell not in self._best or rank < self._best[cell][0]:
+                self._best[cell] = rank, record
+
+    def best_plan(self, day: Day) -> Plan | None:
+        entries = [entry for cell, entry in self._best.items() if cell[0] == day.name]
+        return min(entries, key=lambda entry: entry[0])[1].plan if entries else None
+
+    def plans(self) -> dict[tuple[str, str], Plan]:
+        return {
+            (day, method): record.plan
+            for (day, method, seconds), (_, record) in self._best.items()
+            if seconds < 0 and record.plan is not None
+        }
+
+    def histories(self) -> dict[str, tuple[Improvement, ...]]:
+        """Of each method's best run on the case study, at the longest equal time if any."""
+        cells = sorted(self._best, key=lambda cell: (cell[1], cell[2]))
+        records = {c[1]: self._best[c][1] for c in cells if c[0] == self._case_study.name}
+        return {
+            method: (
+                *record.history,
+                Improvement(
+                    record.generations or 0,
+                    record.evaluations or 0,
+                    record.seconds or 0.0,
+                    record.history[-1].cost,
+                ),
+            )
+            for method, record in records.items()
+            if record.history
+        }

@@ -1,0 +1,152 @@
+"""A user's function as a method. Each call has its own process, so it can crash or hang alone."""
+
+import importlib
+import os
+import pickle
+import sys
+import time
+import traceback
+from collections.abc import Callable, Mapping
+from contextlib import redirect_stdout
+from dataclasses import dataclass
+from functools import partial, reduce
+from pathlib import Path
+from queue import Empty
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from rmtp.model.control import Bound, Control
+from rmtp.model.day import Day
+from rmtp.model.errors import InputError
+from rmtp.model.plan import Plan
+from rmtp.solving.messages import Crashed, Finished, Job
+from rmtp.solving.worker import Inbox, Worker
+from rmtp.study.records import RunRecord, digest, in_brief
+
+Heuristic = Callable[[Day, int, float], Any]
+
+GRACE_SECONDS = 5.0
+"""A call may overrun by this and a tenth of its limit, as our own methods may."""
+_START_UP_SECONDS = 120.0
+_READY = Bound(0.0, "ready")
+"""The child's sign that its imports are done, and its clock may start."""
+
+
+@dataclass(frozen=True)
+class OwnMethod:
+    pickled: bytes
+    search_path: tuple[str, ...]
+    fingerprint: str
+    """Changes with the function, and with the file that defines it."""
+
+    def run(self, day: Day, seed: int, time_limit: float) -> RunRecord:
+        inbox = Inbox()
+        task = partial(self._call, seed=seed, time_limit=time_limit)
+        worker = Worker("own method", Job(task, day, float("inf"), None), inbox)
+        allowed = _START_UP_SECONDS
+        deadline = time.monotonic() + allowed
+        try:
+            while True:
+                match inbox.get(timeout=max(0.0, deadline - time.monotonic()))[1]:
+                    case Bound():
+                        allowed = 1.1 * time_limit + GRACE_SECONDS
+                        deadline = time.monotonic() + allowed
+                    case Finished(str(record)):
+                        return RunRecord.model_validate_json(record)
+                    case Crashed(cause):
+                        reason = f"its process ended with {cause.splitlines()[0]}"
+                        return RunRecord(status="crashed", reason=reason)
+        except Empty:
+            reason = f"no answer after {allowed:g} s, with a limit of {time_limit:g} s"
+            return RunRecord(status="timed out", reason=reason, seconds=allowed)
+        finally:
+            worker.kill()
+
+    def _call(self, day: Day, control: Control, *, seed: int, time_limit: float) -> str:
+        """Runs in the child."""
+        sys.path[:0] = self.search_path
+        started = time.monotonic()
+        try:
+            function = pickle.loads(self.pickled)
+            control.on_bound(_READY)
+            started = time.monotonic()
+            record = _as_record(function(day, seed, time_limit))
+        except (Exception, SystemExit) as error:
+            record = RunRecord(status="crashed", reason=_describe(error))
+        return record.model_copy(update={"seconds": time.monotonic() - started}).model_dump_json()
+
+
+def from_function(function: Heuristic, *, for_cluster: bool, folder: str = "") -> OwnMethod:
+    """`for_cluster` packs the function's module too, since the workers cannot see its file."""
+    module = _home(function)
+    file = None if module is None else module.__file__
+    try:
+        pickled = cloudpickle.dumps(function)
+        fingerprint = digest(pickled + (Path(file).read_bytes() if file else b""))
+        if for_cluster and module and "site-packages" not in Path(file or "").parts:
+            cloudpickle.register_pickle_by_value(module)
+            try:
+                pickled = cloudpickle.dumps(function)
+            finally:
+                cloudpickle.unregister_pickle_by_value(module)
+    except Exception as error:  # Pickling runs the user's code, which may raise anything.
+        raise InputError(f"cannot be sent to another process: {_describe(error)}") from None
+    search_path = () if for_cluster else tuple(map(os.path.abspath, [folder, *sys.path]))
+    return OwnMethod(pickled, search_path, fingerprint)
+
+
+def from_text(text: str, *, for_cluster: bool) -> OwnMethod:
+    """Load `module:function` or `path/to/file.py:function`."""
+    where, _, attribute = text.rpartition(":")
+    is_file = where.endswith(".py")
+    folder, name = (Path(where).parent, Path(where).stem) if is_file else (Path(), where)
+    if is_file and not Path(where).is_file():
+        raise InputError(f"there is no file {where!r}")
+    sys.path.insert(0, str(folder.resolve()))
+    try:
+        importlib.invalidate_caches()
+        with redirect_stdout(sys.stderr):  # Standard output may be one JSON object.
+            module = importlib.import_module(name)
+        function: Any = reduce(getattr, attribute.split("."), module)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"cannot be loaded: {_describe(error)}") from None
+    finally:
+        sys.path.remove(str(folder.resolve()))
+    if is_file and Path(module.__file__ or "").resolve() != Path(where).resolve():
+        raise InputError(f"another module is already called {name!r}; rename the file")
+    if not callable(function):
+        raise InputError(f"{attribute!r} is not a function")
+    return from_function(function, for_cluster=for_cluster, folder=str(folder))
+
+
+def _home(function: Heuristic) -> ModuleType | None:
+    """The module that defines it. A script's or a notebook's functions are pickled whole."""
+    while isinstance(function, partial):
+        function = function.func
+    name = getattr(function, "__module__", "__main__")
+    module = None if name == "__main__" else sys.modules.get(name)
+    return module if getattr(module, "__file__", None) else None
+
+
+def _as_record(answer: Any) -> RunRecord:
+    answer = getattr(answer, "plan", answer)  # What `solve` and `complete_routes` return.
+    if answer is None:
+        return RunRecord(status="no plan", reason="the method returned no plan")
+    if not isinstance(answer, Plan | Mapping):
+        return RunRecord(status="invalid", reason=f"returned a {type(answer).__name__}, not a plan")
+    try:
+        # A Plan is checked again, since `model_copy` and `model_construct` check nothing.
+        plan = Plan.model_validate(answer.model_dump() if isinstance(answer, Plan) else answer)
+    except InputError as error:
+        return RunRecord(status="invalid", reason=in_brief([str(f) for f in error.faults]))
+    return RunRecord(status="valid", plan=plan)
+
+
+def _describe(error: BaseException) -> str:
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    is_users = frame.filename != __file__ and not frame.filename.startswith("<frozen")
+    place = f" ({Path(frame.filename).name}, line {frame.lineno})" if is_users else ""
+    text = f"{type(error).__name__}: {error!s:.300}{place}"
+    return text.encode(errors="backslashreplace").decode()
