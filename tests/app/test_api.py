@@ -11,7 +11,6 @@ from joblib import Parallel, delayed
 
 import fake_solvers as fake
 import rmtp
-from rmtp.data.references import tiny_optima
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.solving import tasks
 from support import plan_of, small_day, trip
@@ -43,10 +42,10 @@ def test_the_tables_of_a_plan():
 
 def test_auto_proves_a_tiny_day_optimal_and_stops_there():
     seen = []
-    result = rmtp.solve("tiny-01", time_limit=3600, on_progress=seen.append)
+    result = rmtp.solve(small_day(), time_limit=3600, on_progress=seen.append)
     assert result.status == "optimal"
-    assert result.cost == pytest.approx(tiny_optima()["tiny-01"], rel=1e-4)
-    assert result.cost == rmtp.validate("tiny-01", result.plan).cost
+    assert result.cost == pytest.approx(61 * 2 + 200 + 1000)
+    assert result.cost == rmtp.validate(small_day(), result.plan).cost
     assert result.percent_diff == (result.cost - result.lower_bound) / result.cost * 100
     assert result.costs["plan"].sum() == pytest.approx(result.cost)
     assert tuple(seen) == result.history
@@ -122,6 +121,6 @@ def test_a_script_needs_no_main_guard_and_may_sit_beside_its_own_model_py(tmp_pa
     for name in ("model", "data", "heuristics", "lowerbound", "app"):
         (tmp_path / f"{name}.py").write_text("raise RuntimeError('the wrong module')")
     script = tmp_path / "homework.py"
-    script.write_text("import rmtp\nprint(rmtp.solve('tiny-01', method='de-1').status)")
+    script.write_text("import rmtp\nprint(rmtp.solve('paper-example', method='de-1').status)")
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
     assert done.stdout == "feasible\n", done.stderr

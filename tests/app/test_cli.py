@@ -7,7 +7,6 @@ import pytest
 
 import rmtp
 from rmtp.cli import progress
-from rmtp.data.references import tiny_optima
 from rmtp.lowerbound import counting
 from rmtp.model.control import Bound
 from rmtp.model.errors import InputError
@@ -34,11 +33,11 @@ def no_solver(monkeypatch):
 
 
 def test_solve_writes_a_plan_that_validates_at_the_cost_it_printed(files):
-    solved = run_cli("solve", "tiny-01", "--method", "milp", "--json", "--out", "new.json")
+    solved = run_cli("solve", "day.json", "--method", "milp", "--json", "--out", "new.json")
     assert (solved.code, solved.json["status"]) == (0, "optimal")
-    assert solved.json["cost"] == pytest.approx(tiny_optima()["tiny-01"], rel=1e-4)
+    assert solved.json["cost"] == pytest.approx(61 * 2 + 200 + 1000)
     assert {"lower_bound", "percent_diff", "seconds"} <= solved.json.keys()
-    assert run_cli("validate", "tiny-01", "new.json", "--json").json["cost"] == solved.json["cost"]
+    assert run_cli("validate", "day.json", "new.json", "--json").json["cost"] == solved.json["cost"]
 
 
 def test_solve_shows_a_dispatcher_the_times_loads_shifts_and_costs(no_solver):
