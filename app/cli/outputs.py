@@ -14,8 +14,8 @@ from rmtp.text import printable
 
 def check_outputs(out: str | None, report: str | None, inputs: Sequence[str | None]) -> None:
     gather(
-        lambda: out is None or check_plan_output(out, inputs),
-        lambda: report is None or check_output(report, inputs),
+        lambda: None if out is None else check_plan_output(out, inputs),
+        lambda: None if report is None else check_output(report, inputs),
     )
     if out is not None and report is not None and Path(out).resolve() == Path(report).resolve():
         raise InputError([Fault("--out and --report name the same file", file=out)])

@@ -89,7 +89,7 @@ def solve(
         lambda: read_day_and_start(day, start, encoding=encoding, decimal=decimal),
         lambda: _de_options(given),
         lambda: check_solve_options(method, time_limit, seed, options),
-        lambda: without and _check_without(method, start, report),
+        lambda: _check_without(method, start, report) if without else None,
         lambda: check_outputs(out, report, [day, start]),
     )
     seconds = max(0.0, started + time_limit - time.monotonic())

@@ -61,8 +61,9 @@ def plot_routes(result: Result, *, ax: Axes | None = None) -> Axes:
                 _draw_arrows(ax, path, duty.colour)
     broken = [bool(charts.violations_at("farm", farm.id)) for farm in farms]
     colours = [VIOLATION_COLOUR if is_broken else "white" for is_broken in broken]
-    ax.scatter(*points[1:].T, s=40 if is_small else 8, c=colours, edgecolors="0.2", zorder=3)
-    ax.scatter(*points[0], s=90, marker="s", color="black", zorder=4)
+    x, y = points.T
+    ax.scatter(x[1:], y[1:], s=40 if is_small else 8, c=colours, edgecolors="0.2", zorder=3)
+    ax.scatter(x[0], y[0], s=90, marker="s", color="black", zorder=4)
     for farm, point, is_broken in zip(farms, points[1:], broken, strict=True):
         if is_small or is_broken:
             style = {"textcoords": "offset points", "fontsize": 9, **_as_text()}

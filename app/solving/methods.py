@@ -50,8 +50,8 @@ def run_solve(race: Race, method: str, seed: int, options: MethodOptions) -> Sol
         settings = options.de_options or DEOptions()
         de = partial(tasks.de_task, variant=method, seed=seed, options=settings)
         race.run([Entrant(method, de)])
-    bound = race.best.bound
-    return SolveResult(method=method, bound_method=bound and bound.method, **_findings(race))
+    bound_method = race.best.bound.method if race.best.bound else None
+    return SolveResult(method=method, bound_method=bound_method, **_findings(race))
 
 
 def run_bound(race: Race, method: str, seed: int) -> BoundResult:

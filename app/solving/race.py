@@ -82,12 +82,13 @@ class Race:
             worker.kill()
 
     def _is_worth_starting(self) -> bool:
-        compiling = any(worker.compiling for worker in self._workers)
+        compiling = any(worker.clock.is_paused for worker in self._workers)
         return not compiling and self._deadline - time.monotonic() > _SHORTEST_USEFUL_SECONDS
 
     def _kill_overdue(self) -> None:
         grace = _GRACE_SECONDS if self.best.plan else _GRACE_WITHOUT_PLAN_SECONDS
-        for worker in [w for w in self._workers if w.is_overdue(time.monotonic(), grace)]:
+        for worker in [w for w in self._workers if w.clock.overrun() > grace]:
+            self.excuses.append(f"The {worker.name} process was stopped at the time limit.")
             self._retire(worker)
 
     def _collect_last_words(self) -> None:
@@ -110,7 +111,7 @@ class Race:
             case Compiling(active):
                 self._note_compiling(worker, active)
             case Restarted(deadline):
-                worker.deadline = deadline
+                worker.clock.deadline = deadline
             case SoundnessError():
                 raise message
             case _:
@@ -122,8 +123,7 @@ class Race:
                 worker.send(plan)
 
     def _note_compiling(self, worker: Worker, active: bool) -> None:
-        worker.compiling = active
-        worker.deadline = max(worker.deadline, time.monotonic())
+        worker.clock.pause(active)
         if not self._told_of_compiling:
             self._told_of_compiling = True
             _log.warning(COMPILING_NOTICE)

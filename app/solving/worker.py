@@ -4,13 +4,13 @@ It is a fresh interpreter on two pipes. `multiprocessing` would not do: forking 
 solve, spawning runs a script without a `__main__` guard again, and a pool's worker may start none.
 """
 
-import math
 import os
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
+import time
 from contextlib import suppress
 from queue import SimpleQueue
 from typing import IO
@@ -23,13 +23,33 @@ _LOG_TAIL_BYTES = 2000
 Inbox = SimpleQueue[tuple["Worker", object]]
 
 
+class Clock:
+    """Stands still while the compiler runs: if it were killed, every short run would be cold."""
+
+    def __init__(self, deadline: float) -> None:
+        self.deadline = deadline
+        self._paused_at: float | None = None
+
+    @property
+    def is_paused(self) -> bool:
+        return self._paused_at is not None
+
+    def pause(self, paused: bool) -> None:
+        now = time.monotonic()
+        if self._paused_at is not None:
+            self.deadline += now - self._paused_at
+        self._paused_at = now if paused else None
+
+    def overrun(self) -> float:
+        return (time.monotonic() if self._paused_at is None else self._paused_at) - self.deadline
+
+
 class Worker:
     """Puts each message of the child in `inbox`, and `Crashed` once the child is gone."""
 
     def __init__(self, name: str, job: Job, inbox: Inbox) -> None:
         self.name = name
-        self.deadline = job.deadline
-        self.compiling = False
+        self.clock = Clock(job.deadline)
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the child
         self._process = subprocess.Popen(
             [sys.executable, "-c", _BOOT, *map(str, sys.path)],
@@ -54,10 +74,6 @@ class Worker:
 
     def send(self, message: object) -> None:
         self._outbox.put(message)
-
-    def is_overdue(self, now: float, grace: float) -> bool:
-        """A compiler is left to finish, or every later short run would begin it again."""
-        return now > (math.inf if self.compiling else self.deadline + grace)
 
     def kill(self) -> None:
         """Afterwards, all that the child managed to send is in the inbox."""

@@ -15,6 +15,7 @@ from rmtp.model.errors import SoundnessError
 from rmtp.solving import race as race_module
 from rmtp.solving.best import BestSoFar
 from rmtp.solving.race import COMPILING_NOTICE, Entrant, Race
+from rmtp.solving.worker import Clock
 from support import plan_of, small_day, trip
 
 ROUND = trip("T1", 400, 1, ("A", 3, 0), ("B", 0, 2), ("C", 0, 1))
@@ -109,18 +110,18 @@ def test_a_cold_run_says_so_finds_a_plan_and_warms_the_next(patient, monkeypatch
     assert caplog.messages == [COMPILING_NOTICE]
 
 
-def test_only_a_compiling_worker_outlives_its_deadline():
-    race = run()
-    race._start(Entrant("fake", fake.hang))
-    (worker,) = race._workers
-    try:
-        worker.compiling = True
-        assert not worker.is_overdue(worker.deadline + HOUR, grace=1)
-        worker.compiling = False
-        assert worker.is_overdue(worker.deadline + 1.1, grace=1)
-        assert not worker.is_overdue(worker.deadline + 0.9, grace=1)
-    finally:
-        worker.kill()
+def test_a_workers_clock_stands_still_while_it_compiles(monkeypatch):
+    clock = Clock(deadline=10)
+
+    def overrun_at(now, *, compiling=None):
+        with monkeypatch.context() as patch:
+            patch.setattr(time, "monotonic", lambda: now)
+            if compiling is not None:
+                clock.pause(compiling)
+            return clock.overrun()
+
+    assert overrun_at(4, compiling=True) == overrun_at(90) == overrun_at(100, compiling=False) == -6
+    assert overrun_at(107) == 1
 
 
 KILLED_PARENT = """
