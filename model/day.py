@@ -28,13 +28,13 @@ from rmtp.model.fields import (
     NonNegative,
     Number,
     Positive,
+    RoundCount,
     TimeOfDay,
     id_text,
 )
 from rmtp.model.limits import (
     MAX_COMPARTMENTS,
     MAX_FARMS,
-    MAX_ROUNDS_PER_TRUCK,
     MAX_TRUCKS,
     MAX_WINDOWS,
 )
@@ -120,7 +120,7 @@ class Day(_Record):
     """Quantity per hour at a farm; null if it takes no time."""
     max_farms_per_compartment: Count | None
     """The mixing limit; null for no limit."""
-    max_rounds_per_truck: Annotated[Count, Field(le=MAX_ROUNDS_PER_TRUCK)]
+    max_rounds_per_truck: RoundCount
     max_round_minutes: Positive | None
     """Limit on a round's driving, loading and own unloading; null for no limit."""
     compartment_cleaning_minutes: NonNegative
@@ -152,8 +152,12 @@ class Day(_Record):
         try:
             day = check(raw)
         except ValidationError as error:
-            records = {"": Day, "plant": Plant, "trucks": Truck, "farms": Farm}
-            keys = {name: list(record.model_fields) for name, record in records.items()}
+            keys = {
+                "": Day.model_fields,
+                "plant": Plant.model_fields,
+                "trucks": Truck.model_fields,
+                "farms": Farm.model_fields,
+            }
             raise InputError(faults_of(error, keys) + faults) from None
         if faults:
             raise InputError(faults)

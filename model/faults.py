@@ -40,8 +40,9 @@ def place_of(location: Sequence[int | str]) -> str:
 
 def did_you_mean(word: str, real_words: Collection[str]) -> str:
     """The end of a message about a misspelt word, or nothing if no real one is near."""
-    nearest = difflib.get_close_matches(word[:100].lower(), real_words, n=1)
-    return f"; did you mean {nearest[0]!r}?" if nearest else ""
+    spellings = {real.lower(): real for real in real_words}
+    nearest = difflib.get_close_matches(word[:100].lower(), spellings, n=1)
+    return f"; did you mean {spellings[nearest[0]]!r}?" if nearest else ""
 
 
 def refuse_long_lists(raw: Mapping[str, Any], limits: Mapping[str, int]) -> None:
@@ -77,6 +78,8 @@ def _cause(detail: Mapping[str, Any], keys: Keys) -> str:
         return "unknown key" + _hint(detail["loc"], keys)
     template = _CAUSES.get(detail["type"])
     cause = template.format(**detail.get("ctx", {})) if template else detail["msg"]
+    if detail["type"] in ("too_short", "string_too_short"):
+        return cause
     return f"{cause} (got {reprlib.repr(detail['input'])})"
 
 

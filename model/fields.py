@@ -1,16 +1,20 @@
 """The checked value types that days and plans are made of."""
 
 import re
+import unicodedata
 from numbers import Integral
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from rmtp.model.limits import MAX_ROUNDS_PER_TRUCK
 
 MINUTES_PER_DAY = 1440
 
 # Past these sizes a float cannot resolve the validator's tolerances.
 LARGEST_NUMBER = 1e10
 LATEST_MINUTE = 1e9
+SMALLEST_POSITIVE = 1e-9
 
 _CLOCK = r"^\s*(\d{1,4}):([0-5]\d)(?::([0-5]\d))?\s*$"
 
@@ -36,8 +40,17 @@ def _whole_number(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _not_vanishing(value: float) -> float:
+    """Dividing by a smaller speed or rate could give an infinite time."""
+    if value < SMALLEST_POSITIVE:
+        raise ValueError(f"must be at least {SMALLEST_POSITIVE:g}")
+    return value
+
+
 def id_text(value: Any) -> Any:
-    """Other programs often write the id "3" as the number 3."""
+    """Other programs often write the id "3" as the number 3, and macOS writes an accent apart."""
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", value)
     return str(value) if isinstance(value, Integral) and not isinstance(value, bool) else value
 
 
@@ -45,9 +58,12 @@ _Finite = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 
 Number = Annotated[_Finite, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
 NonNegative = Annotated[_Finite, Field(ge=0, le=LARGEST_NUMBER)]
-Positive = Annotated[_Finite, Field(gt=0, le=LARGEST_NUMBER)]
+Positive = Annotated[_Finite, Field(gt=0, le=LARGEST_NUMBER), AfterValidator(_not_vanishing)]
 Count = Annotated[int, Field(strict=True, ge=1, le=10**9), BeforeValidator(_whole_number)]
-Label = Annotated[str, Field(strict=True, max_length=100)]
+RoundCount = Annotated[
+    int, Field(strict=True, ge=1, le=MAX_ROUNDS_PER_TRUCK), BeforeValidator(_whole_number)
+]
+Label = Annotated[str, Field(strict=True, max_length=1000)]
 Id = Annotated[
     str,
     Field(strict=True, min_length=1, max_length=1000),

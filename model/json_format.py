@@ -14,6 +14,7 @@ from rmtp.model.limits import (
     MAX_JSON_CONTAINERS,
     MAX_JSON_VALUES,
     MAX_NESTING,
+    MAX_STOPS,
     check_limit,
 )
 from rmtp.model.plan import Plan
@@ -27,6 +28,7 @@ def day_from_json(text: str) -> Day:
 
 
 def plan_from_json(text: str) -> Plan:
+    check_limit(text.count('"farm":'), MAX_STOPS, "stops")
     return Plan.model_validate(_parse(text, "rmtp-plan/1"))
 
 

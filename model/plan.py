@@ -14,7 +14,7 @@ from pydantic import (
 
 from rmtp.model.errors import InputError
 from rmtp.model.faults import faults_of, refuse_long_lists
-from rmtp.model.fields import Count, Id, Minute, Number
+from rmtp.model.fields import Count, Id, Label, Minute, Number
 from rmtp.model.limits import MAX_COMPARTMENTS, MAX_ROUNDS, MAX_STOPS
 
 
@@ -53,10 +53,10 @@ class Plan(_Decision):
     """What the trucks and the tank do. Only `validate` can say whether it keeps the rules."""
 
     format: Literal["rmtp-plan/1"] = "rmtp-plan/1"
-    instance: str = ""
+    instance: Label = ""
     """The day's name, as a label."""
-    shifts: tuple[Shift, ...]
-    rounds: tuple[Round, ...]
+    shifts: Annotated[tuple[Shift, ...], Field(max_length=MAX_ROUNDS)]
+    rounds: Annotated[tuple[Round, ...], Field(max_length=MAX_ROUNDS)]
 
     @model_validator(mode="wrap")
     @classmethod

@@ -22,6 +22,13 @@ _NOT_THAI = re.compile(
     "|[เ-ไ]($|[^ก-ฮ])"  # A leading vowel has a consonant after it.
     "|^[ะาำๅๆ]"
 )
+# Almost any two bytes make some Chinese character, but each page lists the everyday ones first.
+_EVERYDAY_LEAD_BYTES = {
+    "cp932": range(0x81, 0x99),
+    "cp936": range(0xB0, 0xD8),
+    "cp949": range(0xB0, 0xC9),
+    "cp950": range(0xA4, 0xC7),
+}
 _EAST_ASIAN = {"CJK", "HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA"}
 
 
@@ -32,7 +39,7 @@ def decode_code_page(data: bytes) -> str:
     readings: dict[str, str] = {}
     for page in _PAGES:
         text = sample.decode(page, "replace")
-        if _is_well_formed(text):
+        if _is_well_formed(text) and not _has_many_rare_characters(text, page):
             readings.setdefault(text, page)
     if len(readings) == 1 and (page := next(iter(readings.values()))) in _CHOSEN:
         try:
@@ -47,6 +54,13 @@ def decode_code_page(data: bytes) -> str:
     )
     line = data.count(b"\n", 0, found[0].start()) + 1
     raise InputError([Fault(cause, f"line {line}")])
+
+
+def _has_many_rare_characters(text: str, page: str) -> bool:
+    if page not in _EVERYDAY_LEAD_BYTES:
+        return False
+    leads = [letter.encode(page, "replace")[0] for letter in text if not letter.isascii()]
+    return sum(lead not in _EVERYDAY_LEAD_BYTES[page] for lead in leads) > len(leads) / 5
 
 
 def _is_well_formed(text: str) -> bool:

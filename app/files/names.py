@@ -25,7 +25,7 @@ def key_of(name: object) -> str:
 
 def note_of(name: object) -> str:
     """What a name has in brackets, which is often its unit."""
-    return " ".join(_NOTE.findall(name[:200])) if isinstance(name, str) else ""
+    return " ".join(_NOTE.findall(unicodedata.normalize("NFKC", str(name)[:200])))
 
 
 def role_of(name: str) -> str | None:

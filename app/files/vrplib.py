@@ -27,7 +27,7 @@ from rmtp.model.limits import MAX_FARMS, MAX_JSON_VALUES, check_limit
 _KEYWORD = re.compile(r"([A-Za-z]\w*)\s*(:?)\s*(.*)")
 _SPECIFICATIONS = (
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "EDGE_WEIGHT_TYPE"),
-    *("EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
+    *("EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "EOF"),
 )
 _SECTIONS = tuple(
     f"{name}_SECTION" for name in ("NODE_COORD", "DISPLAY_DATA", "DEMAND", "DEPOT", "EDGE_WEIGHT")
@@ -132,7 +132,9 @@ def _entries(text: str, faults: list[Fault]) -> dict[str, _Entry]:
     for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
         if not line or line.startswith("#"):
             continue
-        if line.upper() == "EOF" or len(faults) > MAX_FAULTS:
+        if line.upper() == "EOF":
+            entries["EOF"] = _Entry(number, "")
+        if "EOF" in entries or len(faults) > MAX_FAULTS:
             break
         match = _KEYWORD.fullmatch(line)
         key = match[1].upper() if match else ""
@@ -166,6 +168,8 @@ def _check_keywords(entries: dict[str, _Entry], faults: list[Fault]) -> None:
             cause = f"{key} {entry.value[:40]} is not supported, only {', '.join(choices[key])}"
             faults.append(Fault(cause, place))
     needed = ["DIMENSION", "CAPACITY", "EDGE_WEIGHT_TYPE", "DEMAND_SECTION"]
+    if "EOF" not in entries:
+        needed.append("DEPOT_SECTION")  # With neither, the file may have been cut short.
     kind = entries["EDGE_WEIGHT_TYPE"].value.upper() if "EDGE_WEIGHT_TYPE" in entries else ""
     if kind == "EXPLICIT":
         needed += ["EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION"]

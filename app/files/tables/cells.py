@@ -40,7 +40,7 @@ def text(cell: Any) -> str:
             return cell[1:]
         if guarded := re.fullmatch(r'="([^"]+)"', cell):  # How some programs keep 007 from Excel.
             return guarded[1]
-        return _trimmed(cell) or cell
+        return unicodedata.normalize("NFC", _trimmed(cell) or cell)
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         raise CellError("must be text, but the spreadsheet has made it a date or a time")
     if isinstance(cell, bool) or not isinstance(cell, int | float):
@@ -83,7 +83,8 @@ class Ids:
             name = text(cell)
         except CellError:
             return None
-        return name if name in self._exact else self._loose.get(_loosely(name))
+        exact = (form for form in (name, name.removesuffix(".0")) if form in self._exact)
+        return next(exact, None) or self._loose.get(_loosely(name))
 
 
 def _loosely(name: str) -> str:

@@ -71,7 +71,8 @@ def _unmistakable(number: float) -> str:
 
 
 def _settings(day: Day, plant: str | None) -> Rows:
-    values = dict(day) | {f"plant.{key}": value for key, value in day.plant} | {"map.id": plant}
+    values: dict[str, Any] = {"map.id": plant, **dict(day)}
+    values |= {f"plant.{key}": value for key, value in day.plant}
     rows: Rows = []
     for name, (path, kind, meaning, required) in SETTINGS.items():
         value = values.get(path)

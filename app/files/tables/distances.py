@@ -212,7 +212,7 @@ def _first_number(rows: list[Row], column: int, numbers: Numbers) -> Row | None:
 def _completed(km: Floats, sheet: Sheet, places: Places, draft: Draft) -> Floats:
     """Fill in the way back, but only where no road is known to differ by direction."""
     blank = np.isnan(km)
-    absent = blank.all(axis=0) & blank.all(axis=1)
+    absent = np.asarray(blank.all(axis=0) & blank.all(axis=1))
     for node in np.flatnonzero(absent):
         draft.faults.add(sheet.fault(f"has no distances for {places.names[node]!r}"))
     np.fill_diagonal(km, np.nan_to_num(km.diagonal()))

@@ -44,7 +44,7 @@ def read_farms(sheet: Sheet, draft: Draft, settings: dict[str, Any]) -> list[dic
     for row in _without_totals(table, numbers, draft):
         is_plant = _is_plant(table, row, numbers, settings.get("map.id"))
         path = "plant" if is_plant else f"farms[{len(farms)}]"
-        readers = {"id": text} if is_plant else {"id": text, "supply": supply}
+        readers: dict[str, Any] = {"id": text} if is_plant else {"id": text, "supply": supply}
         readers |= {axis: numbers for axis in AXES if not is_blank(table.cell(row, axis))}
         values = {
             key: draft.take(f"{path}.{key}", read, table.cell(row, key), table.fault("", row, key))

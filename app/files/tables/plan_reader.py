@@ -42,13 +42,14 @@ def read_plan_workbook(path: Path, day: Day, decimal: str | None) -> Plan:
 
 def plan_from_sheet(sheet: Sheet, day: Day, decimal: str | None) -> Plan:
     table, faults = Table(sheet, PLAN_COLUMNS), Faults()
+    named = {(str(t), str(r)) for t, r in zip(*map(table.cells, ("truck", "round")), strict=True)}
+    check_limit(len(named), MAX_ROUNDS, "rounds")
     lines = list(LineReader(table, day, decimal, faults).lines())
     faults.check()
     rounds: Rounds = defaultdict(list)
     for line in lines:
         if line.truck is not None:
             rounds[line.truck, line.round].append(line)
-    check_limit(len(rounds), MAX_ROUNDS, "rounds")
     is_timed = any(line.timing for line in lines)
     timing = _stated_timing(table, lines, rounds) if is_timed else None
     # Without times, a truck drives its rounds in the order of their numbers.
@@ -88,14 +89,16 @@ def _stated_timing(
     table: Table, lines: list[Line], rounds: Rounds
 ) -> tuple[list[dict[str, float]], list[dict[str, float]]]:
     """Each shift's start, and each round's departure and shift."""
-    if missing := [name for name in TIMING if all(name not in line.timing for line in lines)]:
+    missing = [name for name in TIMING if all(name not in line.timing for line in lines)]
+    if missing and rounds:
         cause = (
             f"gives times, but no {' or '.join(map(repr, missing))}; give depart, shift and "
             "shift start together, or none of them to have them chosen"
         )
         raise InputError([table.sheet.fault(cause, table.header)])
     faults = Faults()
-    departures, by_shift = [], defaultdict(list)
+    departures = []
+    by_shift: dict[int, list[Line]] = defaultdict(list)
     for group in [*rounds.values(), *([line] for line in lines if line.truck is None)]:
         shift = _agreed(table, group, "shift", "round", faults)
         by_shift[shift] += group

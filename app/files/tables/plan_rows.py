@@ -1,6 +1,7 @@
 """The rows of a plan's table, each read into a `Line`."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -133,7 +134,7 @@ class LineReader:
 
     def _timing(self, row: Row, name: str) -> float | None:
         def minute(cell: Any) -> float:
-            is_number = self._is_in_minutes(name) and ":" not in str(cell)
+            is_number = self._is_in_minutes(name) and not re.search("[:m]", str(cell).lower())
             value = self._numbers(cell) if is_number else time_of_day(cell)
             if abs(value) > LATEST_MINUTE:
                 raise CellError(f"must be at most {LATEST_MINUTE:g} minutes")

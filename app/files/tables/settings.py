@@ -66,6 +66,8 @@ _NAMES = (
     | {key_of(setting.path): name for name, setting in SETTINGS.items()}
     | {key_of(name): name for name in SETTINGS}
 )
+_BESIDE_VALUES = ("", "end", "to", "until", "meaning", "note", "notes", "comment", "description")
+"""Headers of columns that a value may run on into. Any other column is ignored."""
 _MAY_BE_NONE = ("rate", "count", "time limit", "quantity")
 _NONE = ("none", "null", "nolimit", "unlimited", "any", "anytime")
 _UNITS: dict[str, dict[str, Any]] = {
@@ -132,11 +134,14 @@ def _entries(sheet: Sheet, draft: Draft) -> Iterator[_Entry]:
         k for row in sheet.rows for k, c in enumerate(row.cells[:20]) if setting_named(c)
     )
     names = uses.most_common(1)[0][0] if uses else 0
-    values, units, last = names + 1, None, None
+    values, units, end, last = names + 1, None, None, None
+    has_header = False
     for row in sheet.rows:
         label, keys = row.at(names), [key_of(cell) for cell in row.cells[:20]]
-        if last is None and "value" in keys:
-            values = keys.index("value")
+        if not (last or has_header) and "value" in keys:
+            has_header, values = True, keys.index("value")
+            others = (k for k, key in enumerate(keys) if k > values and key not in _BESIDE_VALUES)
+            end = next(others, None)
             units = next((k for k, key in enumerate(keys) if key in ("unit", "units")), None)
             continue
         name = setting_named(label)
@@ -144,7 +149,7 @@ def _entries(sheet: Sheet, draft: Draft) -> Iterator[_Entry]:
             name = label = "window"
         if name:
             last, note = name, f"{note_of(label)} {row.at(units) or ''}"
-            cells = list(row.cells[values:]) or [None]
+            cells = list(row.cells[values:end]) or [None]
             yield _Entry(name, cells, note, sheet.fault("", row, label))
             continue
         hint = did_you_mean(str(label), SETTINGS)

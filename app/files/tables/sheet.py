@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from rmtp.files.names import key_of
 from rmtp.files.tables.cells import CellError, is_blank
+from rmtp.files.tables.units import is_unit
 from rmtp.model.errors import MAX_FAULTS, Fault, InputError
 from rmtp.model.faults import did_you_mean
 
@@ -117,6 +118,7 @@ class Table:
         self.rows = [row for row in sheet.rows[index + 1 :] if row.cells != self.header.cells]
         if faults:
             raise InputError(faults)
+        self._absorb_units_row()
 
     def cell(self, row: Row, name: str) -> Any:
         return row.at(self.columns.get(name))
@@ -146,6 +148,18 @@ class Table:
                 cause = "has more cells than the header; a value with a comma needs quotes"
                 yield self.sheet.fault(f"{cause} (got {show(','.join(row.cells))})", row)
 
+    def _absorb_units_row(self) -> None:
+        """Units in a row of their own count as if they stood in brackets in the header."""
+        cells = [self.cell(row, name) for row in self.rows[:1] for name in self.columns]
+        units = [str(cell) for cell in cells if not is_blank(cell)]
+        if units and all(map(is_unit, units)) and len(units) < len(cells):
+            below = self.rows.pop(0)
+            titles = [
+                title if is_blank(below.at(k)) else f"{title} ({str(below.at(k)).strip(' ()[]')})"
+                for k, title in enumerate(self.header.cells)
+            ]
+            self.header = Row(self.header.number, titles)
+
     def _find_columns(self, columns: Columns) -> Iterator[Fault]:
         matches = [(m, k) for k, cell in enumerate(self.header.cells) if (m := columns.match(cell))]
         ranks: dict[str, int] = {}
@@ -164,7 +178,7 @@ class Table:
         for name in columns.required:
             if name not in self.columns:
                 hint = did_you_mean(name, unused).replace("did you mean", "is it misspelt as")
-                found = show(" | ".join(str(c) for c in self.header.cells[:9] if not is_blank(c)))
+                found = ", ".join(show(c) for c in self.header.cells[:9] if not is_blank(c))
                 cause = f"has no column {name!r}{hint or f' (the header is {found})'}"
                 yield self.sheet.fault(cause, self.header)
 

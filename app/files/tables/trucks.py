@@ -1,6 +1,7 @@
 """The trucks sheet."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from rmtp.files.names import note_of
@@ -71,7 +72,7 @@ def _trucks_in(
         copies = draft.faults.parse(count, table.cell(row, "count"), table.fault("", row, "count"))
     if not copies:
         return []
-    readers = {
+    readers: dict[str, Callable[[Any], Any]] = {
         "id": text,
         "compartments": lambda cell: _compartments(cell, table, row, numbers),
         "cost_per_km": numbers,

@@ -31,6 +31,10 @@ def unit_in(note: str, kind: str) -> str | None:
     return next((u for u, names in _SPELLINGS[kind].items() if words & {*names.split()}), None)
 
 
+def is_unit(cell: str) -> bool:
+    return any(unit_in(cell.strip(" ()[]"), kind) for kind in _SPELLINGS)
+
+
 def unit_clash(note: str, **expected: str | None) -> str | None:
     """What is wrong, if the note names another unit than is expected for one of these kinds."""
     for kind, unit in expected.items():
