@@ -11,7 +11,7 @@ from rmtp.model.milp import additions, milk, routing, symbols, timing
 from rmtp.model.milp.family import Family, Model
 from rmtp.model.milp.formulation import Formulation
 from rmtp.model.milp.limits import find_limits, model_arrays
-from rmtp.model.milp.size import Size, most_rounds, refuse_if_too_large, shortest_turnaround
+from rmtp.model.milp.size import Size, most_rounds, refuse_if_too_large, rounds_take_time
 
 FAMILIES = {
     family.name: family
@@ -80,9 +80,7 @@ def build_model(
 
     m = pyo.ConcreteModel("rmtp")
     m.day, m.formulation = day, formulation
-    m.rounds_take_time = (
-        shortest_turnaround(arrays) + arrays.loading_minutes + arrays.unloading_minutes > 0
-    )
+    m.rounds_take_time = rounds_take_time(arrays)
     with PauseGC():
         symbols.add_sets(m, arrays, size)
         symbols.add_parameters(m, arrays, find_limits(arrays, size.shifts, formulation))

@@ -88,6 +88,11 @@ def shortest_turnaround(arrays: DayArrays) -> float:
     return float(km * arrays.minutes_per_km + arrays.compartment_cleaning_minutes)
 
 
+def rounds_take_time(arrays: DayArrays) -> bool:
+    """If so, no truck can bring two rounds with milk to one shift."""
+    return shortest_turnaround(arrays) + arrays.loading_minutes + arrays.unloading_minutes > 0
+
+
 def most_rounds(arrays: DayArrays) -> int:
     """The most rounds of one truck: the day's limit, or as many as the windows have time for."""
     turnaround = shortest_turnaround(arrays)
@@ -118,6 +123,7 @@ class Sizing:
             fewest(milk, np.minimum(capacities, arrays.tank_capacity).sum()),
             fewest(np.count_nonzero(arrays.supply), self._farms_per_fleet_load(arrays)),
         )
+        self._rounds_take_time = rounds_take_time(arrays)
         self._shift_cost = arrays.shift_cost
         # Travel and cleaning are each at least so much for each round, and so much for the milk.
         nearest = min(tours[arrays.supply > 0], default=0.0)
@@ -133,7 +139,7 @@ class Sizing:
 
     def first(self) -> Size:
         """A little more than the milk needs. This is a guess, and no proof rests on it."""
-        guess = Size(self._fleet_loads + 1, self._fewest_shifts + 1)
+        guess = Size(self._fleet_loads + 1, self._shifts_for(self._fleet_loads) + 1)
         return self.trimmed(guess.at_least(Size(2, 1)))
 
     def trimmed(self, size: Size) -> Size:
@@ -156,8 +162,12 @@ class Sizing:
             costs.append(self._more_shifts_than(size.shifts))
         return min(costs)
 
+    def _shifts_for(self, rounds: int) -> int:
+        """The fewest shifts of a plan in which one truck makes so many rounds."""
+        return max(self._fewest_shifts, rounds if self._rounds_take_time else 0)
+
     def _more_rounds_than(self, rounds: int) -> float:
-        return self._least_cost(rounds + 1, self._fewest_shifts)
+        return self._least_cost(rounds + 1, self._shifts_for(rounds + 1))
 
     def _more_shifts_than(self, shifts: int) -> float:
         return self._least_cost(shifts + 1, max(shifts + 1, self._fewest_shifts))

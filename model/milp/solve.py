@@ -8,6 +8,7 @@ no longer the smaller.
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import count
 
 from rmtp.model.arrays import Floats
 from rmtp.model.control import OPTIMALITY_GAP, Bound, Control
@@ -28,6 +29,7 @@ NOISE = 1e-6
 """A bound may pass a valid plan's cost by this share, from rounding, before it is an error."""
 LARGEST_TRUSTED_COEFFICIENT = 1e6
 """Times the solver's integrality tolerance, this is already a whole minute."""
+_DOUBLINGS_TO_FIND_A_PLAN = 3
 
 
 @dataclass(frozen=True)
@@ -120,23 +122,25 @@ class _Search:
     def run(self) -> None:
         ceiling = self.sizing.first()
         refuse_if_too_large(self.day, ceiling)
-        while not self.control.expired():
+        for doublings in count():
             if (known := self.control.best_plan()) is not None:
                 self.offer(known)
             size = self.sizing.trimmed(self.sizing.enough(self.cost).at_most(ceiling))
             if self.plan is not None:
                 size = size.at_least(size_of(tidied(self.day, self.plan)))
-            cost_before, is_first = self.cost, ceiling == self.sizing.first()
-            if not is_first and not fits(self.day, size):
+            if doublings and not fits(self.day, size):
                 break
+            cost_before = self.cost
             self._solve(size)
-            if self._is_closed() or self.sizing.cost_outside(size) >= self.cost:
+            holds_enough = self.sizing.cost_outside(size) >= self.cost
+            if holds_enough or self._is_closed() or self.control.expired():
                 return
-            if not (is_first or self._proof_fits() or self.cost < cost_before):
+            # With no proof in reach, growing is worth it only while it may bring a better plan.
+            tries = _DOUBLINGS_TO_FIND_A_PLAN if self.plan is None else 1
+            if doublings >= tries and self.cost == cost_before and not self._proof_fits():
                 break
             ceiling = Size(2 * ceiling.rounds, 2 * ceiling.shifts)
-        if not self.control.expired():
-            self.note = "A proof needs a larger model than fits. Lower max_rounds_per_truck."
+        self.note = "A proof needs a larger model than fits. Lower max_rounds_per_truck."
 
     def outcome(self) -> MilpOutcome:
         bound = self.bound
