@@ -41,12 +41,14 @@ def prove_the_incumbent_optimal(day, control):
     hang(day, control)
 
 
-def compile_slowly_then_send(day, control, *, plan, seconds):
+def compile_slowly_then_send(day, control, *, plan, seconds, meanwhile=()):
     from numba import njit
     from numba.core import event
 
     class Delay(event.Listener):
         def on_start(self, compilation):
+            for finding in meanwhile:
+                control.on_plan(finding)
             time.sleep(seconds)
 
         def on_end(self, compilation):

@@ -33,7 +33,8 @@ def plot_costs(result: Result, *, ax: Axes | None = None) -> Axes:
     """Each cost part of the plan, beside the bound's."""
     rows = Charts(result).cost_rows()
     ax = ax or _new_axes(8, 3.5)
-    for title, colour, offset in (("plan", PLAN_COLOUR, -0.2), ("bound", BOUND_COLOUR, 0.2)):
+    apart = 0.0 if None in rows[-1] else 0.2
+    for title, colour, offset in (("plan", PLAN_COLOUR, -apart), ("bound", BOUND_COLOUR, apart)):
         values = {y + offset: getattr(row, title) for y, row in enumerate(rows)}
         if known := {y: value for y, value in values.items() if value is not None}:
             bars = ax.barh(list(known), list(known.values()), 0.38, color=colour, label=title)
@@ -97,8 +98,9 @@ def plot_schedule(result: Result, *, ax: Axes | None = None) -> Axes:
     ax.set_xticks(charts.ticks, [clock(tick) for tick in charts.ticks])
     ax.set_xlim(charts.ticks[0], charts.ticks[-1])
     handles = [Patch(color=colour, label=name) for name, colour in ACTIVITY_COLOURS.items()]
+    compact = {"fontsize": "small", "handlelength": 1, "columnspacing": 1, "frameon": False}
     ax.legend(
-        handles=handles, ncols=len(handles), loc="lower left", bbox_to_anchor=(0, 1), frameon=False
+        handles=handles, ncols=len(handles), loc="lower left", bbox_to_anchor=(0, 1), **compact
     )
     return ax
 

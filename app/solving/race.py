@@ -64,8 +64,8 @@ class Race:
                         reserve = None
                     self._take_message()
                     self._kill_overdue()
-                if self.interrupted:
-                    self._collect_last_words()
+                self._finish_compiling()
+                self._collect_last_words()
             finally:
                 for worker in list(self._workers):
                     self._retire(worker)
@@ -91,9 +91,18 @@ class Race:
             self.excuses.append(f"The {worker.name} process was stopped at the time limit.")
             self._retire(worker)
 
-    def _collect_last_words(self) -> None:
-        for worker in self._workers:
+    def _finish_compiling(self) -> None:
+        """A proof does not cut the compiler short, so that a first run is the only slow one."""
+        for worker in list(self._workers):
             worker.send(Stop())
+            worker.clock.expire()
+            if not (worker.clock.has_paused or self.interrupted):
+                self._retire(worker)
+        while self._workers and not self.interrupted:
+            self._take_message()
+            self._kill_overdue()
+
+    def _collect_last_words(self) -> None:
         end = time.monotonic() + _GRACE_AFTER_CTRL_C_SECONDS
         while self._workers and time.monotonic() < end:
             self._take_message()

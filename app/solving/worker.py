@@ -28,6 +28,7 @@ class Clock:
 
     def __init__(self, deadline: float) -> None:
         self.deadline = deadline
+        self.has_paused = False
         self._paused_at: float | None = None
 
     @property
@@ -39,6 +40,10 @@ class Clock:
         if self._paused_at is not None:
             self.deadline += now - self._paused_at
         self._paused_at = now if paused else None
+        self.has_paused = True
+
+    def expire(self) -> None:
+        self.deadline += self.overrun()
 
     def overrun(self) -> float:
         return (time.monotonic() if self._paused_at is None else self._paused_at) - self.deadline

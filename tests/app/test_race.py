@@ -110,6 +110,13 @@ def test_a_cold_run_says_so_finds_a_plan_and_warms_the_next(patient, monkeypatch
     assert caplog.messages == [COMPILING_NOTICE]
 
 
+def test_a_proof_does_not_cut_the_compiler_short(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    task = partial(fake.compile_slowly_then_send, plan=PLAN, seconds=2, meanwhile=[PLAN])
+    assert run(task, fake.prove_the_incumbent_optimal).best.status == "optimal"
+    assert list(tmp_path.rglob("*.nbc"))
+
+
 def test_a_workers_clock_stands_still_while_it_compiles(monkeypatch):
     clock = Clock(deadline=10)
 
