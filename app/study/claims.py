@@ -56,7 +56,7 @@ def findings(gaps: pd.DataFrame, timed_costs: pd.DataFrame) -> list[Finding]:
 def claims_sheet(study: Study) -> Sheet:
     timed_costs = wide(equal_time_cells(study), "time_limit", "cost")
     notes = [
-        "The first three are mean %diff by Equation (41); p is from a two-sided Wilcoxon test "
+        "Groups are compared by mean %diff by Equation (41); p is from a two-sided Wilcoxon test "
         "over the days, uncorrected, and exchange is tested against the better other move.",
         "A lead is the mean %diff by Equation (42) of DE-1 to DE-4 less that of DE-5 to DE-8. "
         "It rests on one day, and has no test.",

@@ -21,7 +21,7 @@ from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.plan import Plan
-from rmtp.solving.messages import Crashed, Finished, Job
+from rmtp.solving.messages import Compiling, Crashed, Finished, Job
 from rmtp.solving.worker import Inbox, Worker
 from rmtp.study.records import RunRecord, digest, in_brief
 
@@ -53,6 +53,9 @@ class OwnMethod:
                     case Bound():
                         allowed = 1.1 * time_limit + GRACE_SECONDS
                         deadline = time.monotonic() + allowed
+                    case Compiling(active):
+                        # Compiling happens once, and is no fault of this call.
+                        deadline = time.monotonic() + (_START_UP_SECONDS if active else allowed)
                     case Finished(str(record)):
                         return RunRecord.model_validate_json(record)
                     case Crashed(cause):
