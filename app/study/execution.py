@@ -1,22 +1,23 @@
 """Carry a study out: first the runs, then the bounds, which start from the runs' best plans."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rmtp.heuristics.de import VARIANTS, Improvement
+from rmtp.heuristics.de import VARIANTS
 from rmtp.model.control import Bound
 from rmtp.model.day import Day
 from rmtp.model.plan import Plan
 from rmtp.solving.best import BestSoFar
 from rmtp.study.agenda import case_study, list_runs
+from rmtp.study.ledger import Ledger
 from rmtp.study.progress import Pace, StudyProgress
-from rmtp.study.records import BoundRecord, RunRecord, day_digest
+from rmtp.study.records import BoundRecord, day_digest
 from rmtp.study.request import Request
 from rmtp.study.result import Study, assemble
-from rmtp.study.store import StudyFolder, plan_file
+from rmtp.study.store import StudyFolder
 from rmtp.study.work import Proof, Run, warm_up
 from rmtp.study.workers import Workers
 
@@ -29,7 +30,7 @@ def execute(
 ) -> Study:
     days, settings = request.days, request.settings
     runs = list_runs(days, request.methods, settings)
-    ledger = _Ledger(runs, case_study(days))
+    ledger = Ledger(runs)
     to_run = _take_saved(runs, folder, ledger)
     proofs = [Proof(day, day_digest(day), float(settings.bound_time)) for day in days]
     bounds = {proof.day.name: folder.load_bound(proof) for proof in proofs}
@@ -57,10 +58,10 @@ def execute(
         pace.finish(proof)
 
     bound_rows = [_bound_row(day, bounds[day.name], ledger.best_plan(day)) for day in days]
-    return assemble(list(ledger.rows.values()), bound_rows, ledger.plans(), ledger.histories())
+    return assemble(ledger.rows(), bound_rows, ledger.plans(), ledger.histories(case_study(days)))
 
 
-def _take_saved(runs: Iterable[Run], folder: StudyFolder, ledger: "_Ledger") -> list[Run]:
+def _take_saved(runs: Iterable[Run], folder: StudyFolder, ledger: Ledger) -> list[Run]:
     """Enter the runs that need no work, and return the others. Plan files are always read anew."""
     to_run = []
     for run in runs:
@@ -89,60 +90,3 @@ def _bound_row(day: Day, bound: BoundRecord | None, best_plan: Plan | None) -> d
         "method": bound.method,
         "seconds": bound.seconds,
     }
-
-
-class _Ledger:
-    """A row for each run, but plans and histories only of the best, so that memory stays flat."""
-
-    def __init__(self, runs: Sequence[Run], case_study: Day) -> None:
-        self.rows: dict[int, dict[str, Any]] = {id(run): {} for run in runs}
-        self._case_study = case_study
-        self._best: dict[tuple[str, str, float], tuple[tuple[float, int], RunRecord]] = {}
-
-    def enter(self, run: Run, record: RunRecord) -> None:
-        self.rows[id(run)] = {
-            "instance": run.day.name,
-            "method": run.name,
-            "seed": run.seed,
-            **record.model_dump(include={"cost", "seconds", "status", "reason"}),
-            **record.model_dump(include={"generations", "evaluations", "version"}),
-            "time_limit": run.time_limit,
-            "equal_time": run.equal_time,
-            "source": run.file and run.file.name,
-            "plan": plan_file(run) if record.status == "valid" else None,
-        }
-        if record.cost is not None:
-            # The seed breaks ties, which the order of finishing must not.
-            rank = (record.cost, run.seed or 0)
-            cell = (run.day.name, run.name, (run.time_limit or 0.0) if run.equal_time else -1.0)
-            if cell not in self._best or rank < self._best[cell][0]:
-                self._best[cell] = rank, record
-
-    def best_plan(self, day: Day) -> Plan | None:
-        entries = [entry for cell, entry in self._best.items() if cell[0] == day.name]
-        return min(entries, key=lambda entry: entry[0])[1].plan if entries else None
-
-    def plans(self) -> dict[tuple[str, str], Plan]:
-        return {
-            (day, method): record.plan
-            for (day, method, seconds), (_, record) in self._best.items()
-            if seconds < 0 and record.plan is not None
-        }
-
-    def histories(self) -> dict[str, tuple[Improvement, ...]]:
-        """Of each method's best run on the case study, at the longest equal time if any."""
-        cells = sorted(self._best, key=lambda cell: (cell[1], cell[2]))
-        records = {c[1]: self._best[c][1] for c in cells if c[0] == self._case_study.name}
-        return {
-            method: (
-                *record.history,
-                Improvement(
-                    record.generations or 0,
-                    record.evaluations or 0,
-                    record.seconds or 0.0,
-                    record.history[-1].cost,
-                ),
-            )
-            for method, record in records.items()
-            if record.history
-        }

@@ -32,15 +32,11 @@ def convergence(history: pd.DataFrame, day: str, *, against: str) -> Figure:
     """Figure 9. A colour is a move, and a solid line is disturb selection."""
     figure = Figure(figsize=_SIZE, layout="constrained")
     axes = figure.subplots()
-    lines, names = [], []
     for name, points in history.groupby("method"):
-        variant = VARIANTS.get(name)
-        style = {} if variant is None else {"color": f"C{variant.move:d}"}
-        dashes = "--" if variant and not variant.disturb else "-"
-        lines += axes.step(points[against], points["cost"], dashes, where="post", **style)
-        names.append(printable(name))
-    for text in axes.legend(lines, names, ncols=2).get_texts():
-        text.set_parse_math(False)
+        move, disturb = VARIANTS[name]
+        style = f"C{move:d}{'-' if disturb else '--'}"
+        axes.step(points[against], points["cost"], style, where="post", label=name)
+    axes.legend(ncols=2)
     axes.set_title(f"Figure 9. The best run of each variant on {printable(day)}", parse_math=False)
     axes.set(xlabel=against, ylabel="best cost so far")
     return figure

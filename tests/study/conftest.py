@@ -5,7 +5,7 @@ import rmtp
 
 @pytest.fixture
 def quick_compare():
-    """`compare` in this process with instant bounds. `.work` is how much the last call had to do."""
+    """`compare` in this process, with instant bounds. `.work` counts what it last had to do."""
 
     def compare(days="matrix-02-n10", **changes):
         settings = {

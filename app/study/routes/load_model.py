@@ -77,7 +77,7 @@ def solve_loads(
     model = _Model()
     columns: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
     for number, tanker in tankers.items():
-        for compartment in np.flatnonzero(tanker.compartments):
+        for compartment in np.flatnonzero(tanker.compartments).tolist():
             for stop, load in enumerate(_add_compartment(model, tanker, compartment, mixing_limit)):
                 columns[number, stop][compartment] = load
         on_board = [load for stop in range(tanker.stops) for load in columns[number, stop].values()]

@@ -62,10 +62,10 @@ def _linked_routes(count: int, demands: list[Demand]) -> list[tuple[list[int], l
             linked = group_of[[number for number, _ in demand.stops]]
             group_of[np.isin(group_of, linked)] = linked[0]
     groups: dict[int, tuple[list[int], list[Demand]]] = defaultdict(lambda: ([], []))
-    for number, group in enumerate(group_of):
+    for number, group in enumerate(group_of.tolist()):
         groups[group][0].append(number)
     for demand in demands:
-        groups[group_of[demand.stops[0][0]]][1].append(demand)
+        groups[int(group_of[demand.stops[0][0]])][1].append(demand)
     return list(groups.values())
 
 
