@@ -35,17 +35,18 @@ def model_text(m: Model, file_format: str) -> str:
     trucks, farms = safe_ids(m.trucks), safe_ids(m.farms)
     taken: set[str] = set()
 
-    def part(key: Any, position: int, component: Any) -> str:
-        sets = [s.local_name for s in component.index_set().subsets()]
-        of_truck = position == 0 and sets[0] in ("trucks", "rounds", "round_compartments")
-        return (trucks if of_truck else farms).get(key) or (trucks.get(key) or str(key))
+    def part(key: Any, is_first_of_several: bool) -> str:
+        # A truck and a farm may share an id. Where an index has both, the truck comes first.
+        likely, other = (trucks, farms) if is_first_of_several else (farms, trucks)
+        return likely.get(key) or other.get(key) or str(key)
 
     def label(item: Any) -> str:
         component = item.parent_component()
         name = component.local_name
         if component.is_indexed():
             keys = item.index() if isinstance(item.index(), tuple) else (item.index(),)
-            name += f"({'_'.join(part(key, i, component) for i, key in enumerate(keys))})"
+            parts = (part(key, i == 0 and len(keys) > 1) for i, key in enumerate(keys))
+            name += f"({'_'.join(parts)})"
         # A user's own components may have any name and any index.
         name = re.sub(r"[^A-Za-z0-9_.()]", "_", name)[:88]
         if not name[0].isalpha() or name in taken:

@@ -28,7 +28,6 @@ GAP = 1e-6
 """HiGHS stops when its bound is within this share of its best solution."""
 
 _Status = highspy.HighsModelStatus
-# Every cost is at least 0, so "unbounded or infeasible" can only be the second.
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt)
 
@@ -63,9 +62,13 @@ class Matrix:
         self.integers = np.flatnonzero([v.is_integer() for v in form.columns]).astype(np.int32)
         self.rows, self.nonzeros = len(form.rows), form.A.nnz
         self.largest_coefficient = float(np.abs(form.A.data).max(initial=0.0))
-        # HiGHS's tolerances are absolute, so costs in any currency are brought near 1000.
         costs = form.c.toarray()[0]
-        self._cost_unit = 2.0 ** round(math.log2((np.abs(costs).max(initial=0.0) or 1e3) / 1e3))
+        cheapest, dearest = np.percentile(np.abs(costs[costs != 0]) if costs.any() else 1, [0, 100])
+        self.is_well_scaled = self.largest_coefficient <= 1e6 and dearest <= 1e12 * cheapest
+        """Whether a solver's bound can be trusted. Its tolerances are absolute, and near 1e-6."""
+        # In any currency the dearest cost is brought near 1000, or higher if the cheapest needs it.
+        unit = max(min(dearest / 1e3, cheapest / 1e-2), dearest / 1e10)
+        self._cost_unit = 2.0 ** round(math.log2(unit))
         self._sign = 1 if form.objectives[0].sense == minimize else -1
         self._lp = _as_lp(form, costs / self._cost_unit, form.c_offset[0] / self._cost_unit)
 
@@ -171,10 +174,9 @@ def solve_mip(
         status, info = highs.getModelStatus(), highs.getInfo()
         if status not in _INFEASIBLE:
             break
-    else:
-        return Run("infeasible", dual_bound=math.inf, nodes=info.mip_node_count)
-
     nodes = max(info.mip_node_count, 0)
+    if status == _Status.kInfeasible:
+        return Run("infeasible", dual_bound=math.inf, nodes=nodes)
     # With every integer fixed by the user this was an LP, whose `mip_dual_bound` is a mere 0.
     bound = info.mip_dual_bound if len(matrix.integers) else math.nan
     trusted = math.isfinite(bound) and status in (_Status.kOptimal, *_STOPPED)

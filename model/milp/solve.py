@@ -27,8 +27,6 @@ from rmtp.model.validator import check_plan
 
 NOISE = 1e-6
 """A bound may pass a valid plan's cost by this share, from rounding, before it is an error."""
-LARGEST_TRUSTED_COEFFICIENT = 1e6
-"""Times the solver's integrality tolerance, this is already a whole minute."""
 _DOUBLINGS_TO_FIND_A_PLAN = 3
 
 
@@ -75,7 +73,7 @@ def lp_bound(day: Day, control: Control = Control()) -> Bound | None:  # noqa: B
         _, matrix = _build(day, size, control)
     except _OutOfTimeError:
         return None
-    if matrix.largest_coefficient > LARGEST_TRUSTED_COEFFICIENT:
+    if not matrix.is_well_scaled:
         return None
     value = solve_lp(matrix, control)
     if value is None:
@@ -181,8 +179,7 @@ class _Search:
     def _solve(self, size: Size) -> None:
         model, matrix = _build(self.day, size, self.control)
         outside = self.sizing.cost_outside(size)
-        trusted = matrix.largest_coefficient <= LARGEST_TRUSTED_COEFFICIENT
-        if not trusted:
+        if not matrix.is_well_scaled:
             self.note = "The day's numbers are too far apart in size to trust the solver's bound."
         outgrown = False
 
@@ -193,7 +190,7 @@ class _Search:
 
         def on_dual_bound(value: float) -> None:
             nonlocal outgrown
-            if trusted:
+            if matrix.is_well_scaled:
                 self._raise_bound(min(value, outside))
             outgrown = value > outside and self.plan is not None and self._proof_fits()
 

@@ -69,6 +69,11 @@ def test_the_size_of_the_currency_does_not_matter(price):
     assert proved_optimum(day) == pytest.approx(61 * price)
 
 
+def test_a_truck_priced_out_of_use_does_not_blur_the_others():
+    day = small_day(trucks=[*small_day().trucks, truck("never", 9, per_km=1e10)])
+    assert proved_optimum(day) == pytest.approx(1322)
+
+
 def test_no_milk_costs_nothing():
     outcome = solve_milp(one_farm(0))
     assert (outcome.plan.rounds, outcome.plan.shifts, outcome.bound.value) == ((), (), 0)
