@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 from numba import njit
 
 from rmtp.heuristics.search import fleet_moves, route_moves, ruin_moves, shift_moves
@@ -11,7 +10,7 @@ from rmtp.heuristics.search.edits import copy_plan, is_full
 from rmtp.heuristics.search.records import Problem, State
 from rmtp.heuristics.search.repair import draw_style, repair
 from rmtp.heuristics.search.tidy import tidy
-from rmtp.heuristics.search.timing import evaluate, penalty
+from rmtp.heuristics.search.timing import evaluate, is_valid, penalty
 
 MOVE_WEIGHTS = {
     "remove_strings": 20,
@@ -79,7 +78,7 @@ def make_move(problem: Problem, state: State, move: int) -> bool:  # noqa: C901
 
 @compiled
 def _draw_move(state: State) -> int:
-    move, share = 0, uniform() - state.moves[0].weight
+    move, share = 0, uniform(state) - state.moves[0].weight
     while share > 0 and state.moves[move + 1].weight > 0:
         move += 1
         share -= state.moves[move].weight
@@ -94,7 +93,7 @@ def _max_travel(problem: Problem, state: State, tolerance: float) -> float:
     other_savings = min(idle_room + totals.waiting, state.knobs[8] * problem.step_cost)
     if (totals.shifts - 1) * problem.tank_capacity >= problem.total_supply:
         other_savings += problem.shift_cost
-    if uniform() < 0.05:
+    if uniform(state) < 0.02:
         return math.inf
     return totals.travel + tolerance + penalty(state) + other_savings
 
@@ -107,18 +106,17 @@ def anneal(
     best: State,
     temperature: float,
     iterations: int,
-    seed: int,
-) -> int:
-    """Anneal `state` at one temperature, and copy each cheaper valid plan to `best`.
-
-    Return the number of iterations that ended on a valid plan.
-    """
-    np.random.seed(seed)
+) -> None:
+    """Anneal `state` at one temperature, and copy each cheaper valid plan to `best`."""
+    evaluate(problem, state)
     copy_plan(problem, state, backup)
-    score, valid = state.totals.cost + penalty(state), 0
+    score = state.totals.cost + penalty(state)
+    if is_valid(state) and state.totals.cost < best.totals.cost * (1 - 1e-10):
+        copy_plan(problem, state, best)
     for _ in range(iterations):
-        valid += penalty(state) == 0
-        tolerance = -temperature * math.log(1 - uniform())
+        state.valid_iterations += is_valid(state)
+        state.score_sum += score
+        tolerance = -temperature * math.log(uniform(state))
         max_travel = _max_travel(problem, state, tolerance)
         draw_style(problem, state)
         move = _draw_move(state)
@@ -131,7 +129,7 @@ def anneal(
             tidy(problem, state)
             evaluate(problem, state)
             new_score = state.totals.cost + penalty(state)
-            if state.totals.cost < best.totals.cost * (1 - 1e-10) and penalty(state) == 0:
+            if state.totals.cost < best.totals.cost * (1 - 1e-10) and is_valid(state):
                 copy_plan(problem, state, best)
         if new_score <= (score * (1 - 1e-10) if state.style.must_improve else score + tolerance):
             if new_score < score - 1e-6:
@@ -141,4 +139,3 @@ def anneal(
             copy_plan(problem, state, backup)
         else:
             copy_plan(problem, backup, state)
-    return valid

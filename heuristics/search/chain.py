@@ -1,5 +1,8 @@
 """One plan being annealed, with the prices that steer it back to the rules."""
 
+import math
+import time
+
 import numpy as np
 
 from rmtp.heuristics.search.anneal import MOVE_WEIGHTS, anneal
@@ -9,6 +12,8 @@ from rmtp.heuristics.search.records import Problem, State
 _VALID_SHARE = 0.3
 """Prices rise while fewer iterations than this end on a valid plan, and fall back otherwise."""
 _MAX_STRICTNESS = 1e3
+_SLICE_SECONDS = 0.03
+KNOBS = [1, 0.5, 1.5, 0.5, 2, 0.3, 3, 4, 1.5, 10, 0, 0.05, 48, 2]
 
 
 class Chain:
@@ -19,24 +24,44 @@ class Chain:
         self._backup = empty_state(problem)
         self._random = random
         self._strictness = 1.0
+        self._scored = 0
+        self._slice = 1
         weights = np.array(list(MOVE_WEIGHTS.values()))
         self.state.moves["weight"][: len(weights)] = weights / weights.sum()
-        self.state.knobs[:9] = [1, 0.5, 1.5, 0.5, 2, 0.3, 3, 4, 1.5]
+        self.state.knobs[: len(KNOBS)] = KNOBS
 
     @property
     def best_cost(self) -> float:
         return float(self.best.totals.cost)
 
-    def run(self, heat: float, iterations: int) -> None:
-        """Anneal at `heat` times the cost of a typical small change."""
+    @property
+    def mean_score(self) -> float:
+        """Cost and penalties, averaged since `forget_scores`: any one plan's is mostly noise."""
+        return self.state.score_sum / self._scored if self._scored else math.inf
+
+    def forget_scores(self) -> None:
+        self.state.score_sum, self._scored = 0.0, 0
+
+    def compile(self) -> None:
+        anneal(self.problem, self.state, self._backup, self.best, 0.0, 0)
+
+    def run(self, heat: float, iterations: int, deadline: float = math.inf) -> int:
+        """Anneal at `heat` times the cost of a typical small change. Count the iterations made."""
         self._set_prices()
-        temperature = heat * self.problem.step_cost
-        seed = int(self._random.integers(2**32))
-        valid = anneal(
-            self.problem, self.state, self._backup, self.best, temperature, iterations, seed
-        )
-        factor = 1.3 if valid < _VALID_SHARE * iterations else 1 / 1.1
+        state, temperature = self.state, heat * float(self.problem.step_cost)
+        state.random_bits = self._random.integers(1, 2**32)
+        state.valid_iterations = done = 0
+        # Slices keep the deadline and Ctrl-C in reach. Their length does not affect the result.
+        while done < iterations and (started := time.monotonic()) < deadline:
+            count = min(self._slice, iterations - done)
+            anneal(self.problem, state, self._backup, self.best, temperature, count)
+            done += count
+            speed = count / max(1e-6, time.monotonic() - started)
+            self._slice = max(1, min(int(speed * _SLICE_SECONDS), 30 * self._slice))
+        self._scored += done
+        factor = 1.3 if state.valid_iterations < _VALID_SHARE * done else 1 / 1.1
         self._strictness = min(max(1.0, self._strictness * factor), _MAX_STRICTNESS)
+        return done
 
     def take(self, source: State) -> None:
         """Go on from another plan."""

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numpy as np
 from numba.extending import register_jitable
+
+from rmtp.heuristics.search.records import State
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -19,12 +20,17 @@ def compiled(function: _Function) -> _Function:
 
 
 @compiled
-def uniform() -> float:
-    """A number in [0, 1). numba keeps one generator for each thread."""
-    return np.random.random()
+def uniform(state: State) -> float:
+    """A number in (0, 1), by Marsaglia's xorshift: NumPy's generator took a sixth of the time."""
+    bits = state.random_bits
+    bits ^= (bits << 13) & 0xFFFFFFFF
+    bits ^= bits >> 17
+    bits ^= (bits << 5) & 0xFFFFFFFF
+    state.random_bits = bits
+    return bits * 2.0**-32
 
 
 @compiled
-def below(count: int) -> int:
+def below(state: State, count: int) -> int:
     """One of 0 to `count` - 1."""
-    return int(uniform() * count)
+    return int(uniform(state) * count)

@@ -29,7 +29,7 @@ from rmtp.model.timeline import MINUTE_TOLERANCE, TimedRound, derive_timeline
 def empty_state(problem: Problem) -> State:
     """A state with all the milk still at the farms."""
     state = blank(state_type(len(problem.supply)))
-    state.totals.visits = state.totals.rounds = 1
+    state.totals.visits = state.totals.rounds = state.random_bits = 1
     state.farms["left"][: problem.nodes] = problem.supply[: problem.nodes]
     state.totals.milk_left = problem.total_supply
     state.totals.farms_left = np.count_nonzero(problem.supply > problem.dust)
@@ -100,6 +100,7 @@ def _add_stops(problem: Problem, state: State, round_id: int, amounts: dict[int,
         visit_id = add_visit(state, round_id, visit_id, farm)
         load(state, visit_id, max(0.0, min(amount, state.farms[farm].left)))
     refit(problem, state, round_id)
+    state.rounds[round_id].unpacked = pack(problem, state, round_id)
 
 
 def _window_of(arrays: DayArrays, round_: TimedRound) -> int:

@@ -1,7 +1,7 @@
 """The smallest changes to a state. They keep its lists and sums right, and check no rule."""
 
 from rmtp.heuristics.search.compiled import below, compiled
-from rmtp.heuristics.search.records import NONE, Problem, State
+from rmtp.heuristics.search.records import NONE, Problem, Record, State
 
 
 @compiled
@@ -119,7 +119,7 @@ def find_visit(state: State, round_id: int, farm: int) -> int:
 @compiled
 def any_visit_of(state: State, round_id: int) -> int:
     visit_id = state.rounds[round_id].first
-    for _ in range(below(state.rounds[round_id].stops)):
+    for _ in range(below(state, state.rounds[round_id].stops)):
         visit_id = state.visits[visit_id].after
     return visit_id
 
@@ -165,6 +165,12 @@ def set_rig(problem: Problem, state: State, round_id: int, rig_id: int) -> None:
 @compiled
 def has_round_to_spare(problem: Problem, state: State, kind: int) -> bool:
     return state.rounds_of_kind[kind] < problem.kinds[kind].max_rounds
+
+
+@compiled
+def can_swap(problem: Problem, state: State, now: Record, rig: Record) -> bool:
+    """Whether a round could change from one rig to another."""
+    return rig.kind == now.kind or has_round_to_spare(problem, state, rig.kind)
 
 
 @compiled

@@ -30,7 +30,7 @@ def fit_tank(problem: Problem, state: State, shift_id: int) -> None:
     excess, round_id = shift.volume - problem.tank_capacity, shift.first
     while excess > problem.dust:
         following = state.rounds[round_id].next
-        if uniform() < 0.5:
+        if uniform(state) < 0.5:
             shed(problem, state, round_id, excess)
             excess = shift.volume - problem.tank_capacity
         round_id = shift.first if following == NONE else following

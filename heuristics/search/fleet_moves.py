@@ -1,7 +1,7 @@
 """Moves that change a round's truck, compartments and habits."""
 
 from rmtp.heuristics.search.compiled import below, compiled, uniform
-from rmtp.heuristics.search.edits import has_round_to_spare, set_rig, trade_shifts
+from rmtp.heuristics.search.edits import can_swap, set_rig, trade_shifts
 from rmtp.heuristics.search.fitting import refit
 from rmtp.heuristics.search.picks import any_round, near_farm, visit_to
 from rmtp.heuristics.search.records import ALL_LEGS, NONE, Problem, State
@@ -12,11 +12,9 @@ def _try_rig(problem: Problem, state: State, round_id: int, capacity: float) -> 
     """Give a round another rig: of a few drawn at random, the one nearest to `capacity`."""
     now = best = state.rounds[round_id].rig
     for _ in range(3):
-        rig_id = below(problem.rig_count)
+        rig_id = below(state, problem.rig_count)
         rig = problem.rigs[rig_id]
-        available = rig.kind == problem.rigs[now].kind or has_round_to_spare(
-            problem, state, rig.kind
-        )
+        available = can_swap(problem, state, problem.rigs[now], rig)
         closer = abs(rig.capacity - capacity) < abs(problem.rigs[best].capacity - capacity)
         if rig_id != now and available and (best == now or closer):
             best = rig_id
@@ -31,9 +29,9 @@ def _try_rig(problem: Problem, state: State, round_id: int, capacity: float) -> 
 def _partner(problem: Problem, state: State, round_id: int) -> int:
     """A round of the same shift, or one that passes close by. It may be the round itself."""
     round_ = state.rounds[round_id]
-    if uniform() < 0.4:
+    if uniform(state) < 0.4:
         return state.shifts[round_.shift].first if round_.next == NONE else round_.next
-    visit_id = visit_to(state, near_farm(problem, state.visits[round_.first].farm))
+    visit_id = visit_to(state, near_farm(problem, state, state.visits[round_.first].farm))
     return round_id if visit_id == NONE else state.visits[visit_id].round
 
 
@@ -45,7 +43,7 @@ def change_rigs(problem: Problem, state: State) -> bool:
     capacity = problem.rigs[state.rounds[round_id].rig].capacity
     if not _try_rig(problem, state, round_id, capacity):
         return False
-    if partner != round_id and uniform() < 0.6:
+    if partner != round_id and uniform(state) < 0.6:
         lost = capacity - problem.rigs[state.rounds[round_id].rig].capacity
         _try_rig(problem, state, partner, problem.rigs[state.rounds[partner].rig].capacity + lost)
     state.style.swaps_trucks = False
@@ -63,7 +61,7 @@ def swap_trucks(problem: Problem, state: State) -> bool:
         return False
     set_rig(problem, state, one, rig_b)
     set_rig(problem, state, other, rig_a)
-    if uniform() < 0.5:
+    if uniform(state) < 0.5:
         trade_shifts(state, one, other)
     refit(problem, state, one)
     refit(problem, state, other)
@@ -76,14 +74,14 @@ def change_habit(problem: Problem, state: State) -> bool:
     """Make or undo an exception: the direct road, another truck, or an earlier window."""
     round_id = any_round(state)
     round_ = state.rounds[round_id]
-    if (round_.direct_legs or round_.queue_jump or round_.any_window) and uniform() < 0.7:
+    if (round_.direct_legs or round_.queue_jump or round_.any_window) and uniform(state) < 0.7:
         round_.direct_legs, round_.queue_jump, round_.any_window = 0, 0, False
     else:
-        habit = below(3)
+        habit = below(state, 3)
         if habit == 0:
-            round_.direct_legs = 1 + below(ALL_LEGS)
+            round_.direct_legs = 1 + below(state, ALL_LEGS)
         elif habit == 1:
-            round_.queue_jump = below(problem.kinds[problem.rigs[round_.rig].kind].trucks)
+            round_.queue_jump = below(state, problem.kinds[problem.rigs[round_.rig].kind].trucks)
         else:
             round_.any_window = True
         # Exceptions that gain nothing would pile up and hinder the other moves.

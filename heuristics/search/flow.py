@@ -123,6 +123,9 @@ def _relieve_partners(problem: Problem, state: State, round_id: int, count: int)
                 partner = state.round_notes[other.round]
                 # Room that came from the partner must not be offered back to it.
                 relief = min(other.amount, own if partner.done == state.stamp else in_all)
+                relief = min(relief, hold_room(state, visit_id))
+                if state.knobs[10]:
+                    relief -= partner.relief
                 if relief > problem.dust:
                     partner.relief += relief
                     state.shift_notes[state.rounds[other.round].shift].relief += relief
@@ -142,7 +145,7 @@ def estimate_relief(problem: Problem, state: State) -> None:
     for round_id in range(1, state.totals.rounds):
         round_ = state.rounds[round_id]
         state.round_notes[round_id].relief = 0.0
-        if round_.is_open:
+        if round_.changed or (round_.is_open and state.totals.rounds <= state.knobs[12]):
             in_tank = problem.tank_capacity - state.shifts[round_.shift].volume
             if min(round_.limit - round_.load, in_tank) > problem.dust:
                 count = _queue_round(state, round_id, count)

@@ -40,14 +40,14 @@ def list_parcels(problem: Problem, state: State, round_id: int) -> int:
 @compiled
 def _form_holds(problem: Problem, state: State, rig: Record, holds: int, at_random: bool) -> None:
     """Give each hold a compartment, and the others to those whose largest parcel needs them."""
-    turn = below(rig.compartments) if at_random else 0
+    turn = below(state, rig.compartments) if at_random else 0
     for index in range(rig.compartments):
         chosen = index
         if index < holds:
             hold = state.holds[index]
             hold.compartments, hold.capacity, hold.places = 0, 0.0, 1
         elif at_random:
-            chosen = below(holds)
+            chosen = below(state, holds)
         else:
             chosen, greatest = 0, -math.inf
             for other in range(holds):

@@ -6,8 +6,9 @@ A score is the cost added now, plus a guess at what the milk that is not taken w
 import math
 
 from rmtp.heuristics.search.compiled import compiled, uniform
-from rmtp.heuristics.search.edits import find_visit, has_round_to_spare
+from rmtp.heuristics.search.edits import can_swap, find_visit, has_round_to_spare, new_stamp
 from rmtp.heuristics.search.holds import add_parcel, divide, list_parcels
+from rmtp.heuristics.search.picks import neighbour
 from rmtp.heuristics.search.records import NONE, Problem, State
 from rmtp.heuristics.search.routes import (
     detour,
@@ -49,7 +50,7 @@ def best_position(problem: Problem, state: State, round_id: int, farm: int) -> t
     before, after = NONE, state.rounds[round_id].first
     while True:
         km = detour(problem, state.visits[before].farm, farm, state.visits[after].farm)
-        if km < least and uniform() > _BLINK:
+        if km < least and (least == math.inf or uniform(state) > _BLINK):
             least, best = km, before
         if after == NONE:
             return least, best
@@ -88,59 +89,83 @@ def _mixing_excess(
 
 
 @compiled
-def _offer_round(
-    problem: Problem, state: State, round_id: int, farm: int, need: float, in_tank: float
-) -> None:
-    """Offer a stop on a round as it is, or with a larger rig."""
-    round_, offer = state.rounds[round_id], state.offer
-    now, relief = problem.rigs[round_.rig], state.round_notes[round_id].relief
-    calls = find_visit(state, round_id, farm)
-    added_km, before, stops = 0.0, calls, round_.stops
-    if calls == NONE:
-        added_km, before = best_position(problem, state, round_id, farm)
-        stops += 1
-    if not added_km * now.cost_per_km < offer.score:
-        return
-    in_time = _time_for(problem, state, round_id, farm, before, added_km) - round_.load
-    noise = state.style.noise * uniform()
-    for step in range(problem.rig_count + 1):
-        rig_id = round_.rig if step == 0 else step - 1
+def _offer_rig(problem: Problem, state: State, rig_id: int) -> None:
+    """Offer the stop in `state.stop`, with the round's own rig or a larger one."""
+    stop, offer = state.stop, state.offer
+    round_, relief = state.rounds[stop.round], state.round_notes[stop.round].relief
+    now, rig = problem.rigs[round_.rig], problem.rigs[rig_id]
+    room = min(rig.capacity - round_.load, stop.room)
+    amount = min(stop.need, room + relief)
+    cost = (round_.km + stop.km) * rig.cost_per_km - round_.km * now.cost_per_km + stop.noise
+    if rig_id != round_.rig:
+        cost += max(0.0, rig.cleaning_cost - now.cleaning_cost)
+        cost -= _worth_of_room(problem, state, room, max(amount, now.capacity - round_.load))
+    score = cost + _cost_of_rest(problem, state, stop.farm, stop.need - amount, stop.need)
+    if score < offer.score and amount > problem.dust and stop.stops > rig.free_farms:
+        excess = _mixing_excess(problem, state, stop.round, rig_id, stop.visit, amount)
+        amount -= max(0.0, excess - relief)
+        score = cost + _cost_of_rest(problem, state, stop.farm, stop.need - amount, stop.need)
+    if score < offer.score and amount > problem.dust:
+        offer.score, offer.farm, offer.amount = score, stop.farm, amount
+        offer.round, offer.rig, offer.after = stop.round, rig_id, stop.after
+
+
+@compiled
+def _offer_larger_rigs(problem: Problem, state: State) -> None:
+    now = problem.rigs[state.rounds[state.stop.round].rig]
+    first, end = problem.kinds[now.kind].first_rig, problem.kinds[now.kind].end_rig
+    if state.style.swaps_trucks:
+        first, end = 0, problem.rig_count
+    for rig_id in range(first, end):
         rig = problem.rigs[rig_id]
         larger = rig.capacity > now.capacity or rig.compartments > now.compartments
-        if (calls != NONE if step == 0 else not larger) or stops > rig.max_farms:
-            continue
-        if rig.kind != now.kind and not (
-            state.style.swaps_trucks and has_round_to_spare(problem, state, rig.kind)
-        ):
-            continue
-        room = min(rig.capacity - round_.load, in_time, in_tank)
-        amount = min(need, room + relief)
-        cost = (round_.km + added_km) * rig.cost_per_km - round_.km * now.cost_per_km + noise
-        if step > 0:
-            cost += max(0.0, rig.cleaning_cost - now.cleaning_cost)
-            cost -= _worth_of_room(problem, state, room, max(amount, now.capacity - round_.load))
-        score = cost + _cost_of_rest(problem, state, farm, need - amount, need)
-        if score < offer.score and amount > problem.dust and stops > rig.free_farms:
-            excess = _mixing_excess(problem, state, round_id, rig_id, calls, amount)
-            amount -= max(0.0, excess - relief)
-            score = cost + _cost_of_rest(problem, state, farm, need - amount, need)
-        if score < offer.score and amount > problem.dust:
-            offer.score, offer.farm, offer.amount = score, farm, amount
-            offer.round, offer.rig, offer.after = round_id, rig_id, before
-        if step == 0 and (amount >= need or in_tank <= problem.dust) and stops <= rig.max_farms:
-            return
+        if larger and state.stop.stops <= rig.max_farms and can_swap(problem, state, now, rig):
+            _offer_rig(problem, state, rig_id)
+
+
+@compiled
+def _offer_round(problem: Problem, state: State, round_id: int) -> None:
+    """Offer a stop on a round, or more compartments if it already stops at the farm."""
+    round_, note, stop = state.rounds[round_id], state.round_notes[round_id], state.stop
+    if note.asked == state.stamp:
+        return
+    note.asked = state.stamp
+    in_tank = problem.tank_capacity - state.shifts[round_.shift].volume
+    in_tank += state.shift_notes[round_.shift].relief - note.relief
+    if in_tank + note.relief <= problem.dust:
+        return
+    rig = problem.rigs[round_.rig]
+    stop.round, stop.visit = round_id, find_visit(state, round_id, stop.farm)
+    stop.km, stop.after, stop.stops = 0.0, stop.visit, round_.stops
+    if stop.visit == NONE:
+        stop.km, stop.after = best_position(problem, state, round_id, stop.farm)
+        stop.stops += 1
+    stop.noise = state.style.noise * uniform(state)
+    if not stop.km * rig.cost_per_km + stop.noise < state.offer.score:
+        return
+    in_time = _time_for(problem, state, round_id, stop.farm, stop.after, stop.km)
+    stop.room = min(in_tank, in_time - round_.load)
+    if stop.visit == NONE and stop.stops <= rig.max_farms:
+        _offer_rig(problem, state, round_.rig)
+    short_of_room = rig.capacity - round_.load < min(stop.room, stop.need - note.relief)
+    if short_of_room or stop.stops > rig.free_farms:
+        _offer_larger_rigs(problem, state)
 
 
 @compiled
 def offer_rounds(problem: Problem, state: State, farm: int, need: float) -> None:
+    """Ask the rounds that this move has changed, and those that pass close to the farm."""
+    new_stamp(state)
+    state.stop.farm, state.stop.need = farm, need
     for round_id in range(1, state.totals.rounds):
         round_ = state.rounds[round_id]
-        if round_.is_open:
-            room = problem.tank_capacity - state.shifts[round_.shift].volume
-            room += state.shift_notes[round_.shift].relief
-            if room > problem.dust:
-                in_tank = room - state.round_notes[round_id].relief
-                _offer_round(problem, state, round_id, farm, need, in_tank)
+        if round_.changed or (state.style.looks_everywhere and round_.is_open):
+            _offer_round(problem, state, round_id)
+    for rank in range(min(int(state.knobs[9]), problem.neighbour_count)):
+        visit_id = state.farms[neighbour(problem, farm, rank)].first
+        while visit_id != NONE:
+            _offer_round(problem, state, state.visits[visit_id].round)
+            visit_id = state.visits[visit_id].sibling
 
 
 @compiled
@@ -153,15 +178,22 @@ def offer_new_round(problem: Problem, state: State, shift_id: int, farm: int, ne
     if room <= problem.dust or fixed + km * problem.cost_per_km >= offer.score:
         return
     room = min(room, load_in_time(problem, km, 0.0, window_minutes(problem, shift.window)))
+    # Room that other milk will use spares that milk a trip, so far farms get the large rigs.
+    trip_per_unit = state.style.foresight * km * problem.cost_per_km / problem.large_load
+    lowest, best_score, best_rig = math.inf, math.inf, 0
     for rig_id in range(problem.rig_count):
         rig = problem.rigs[rig_id]
-        amount = min(need, room, rig.capacity)
+        usable = min(room, rig.capacity)
         score = fixed + km * rig.cost_per_km + rig.cleaning_cost
-        score += _cost_of_rest(problem, state, farm, need - amount, need)
-        score -= _worth_of_room(problem, state, min(room, rig.capacity), amount)
-        if score >= offer.score or amount <= problem.dust:
-            continue
-        score += state.style.noise * uniform()
-        if score < offer.score and has_round_to_spare(problem, state, rig.kind):
-            offer.score, offer.farm, offer.amount = score, farm, amount
-            offer.round, offer.rig, offer.after, offer.shift = NONE, rig_id, NONE, shift_id
+        score += _cost_of_rest(problem, state, farm, need - usable, need)
+        score -= _worth_of_room(problem, state, usable, min(need, usable))
+        rank = score - trip_per_unit * min(usable, state.totals.milk_left)
+        if rank < lowest and has_round_to_spare(problem, state, rig.kind):
+            rank += state.style.noise * uniform(state)
+            if rank < lowest:
+                lowest, best_score, best_rig = rank, score, rig_id
+    best_score += state.style.noise * uniform(state)
+    if best_score < offer.score and room > problem.dust:
+        offer.score, offer.farm = best_score, farm
+        offer.amount = min(need, room, problem.rigs[best_rig].capacity)
+        offer.round, offer.rig, offer.after, offer.shift = NONE, best_rig, NONE, shift_id

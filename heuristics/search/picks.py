@@ -7,7 +7,7 @@ from rmtp.heuristics.search.records import NONE, Problem, State
 @compiled
 def any_visit(state: State) -> int:
     while True:
-        visit_id = 1 + below(state.totals.visits - 1)
+        visit_id = 1 + below(state, state.totals.visits - 1)
         if state.visits[visit_id].round != NONE:
             return visit_id
 
@@ -15,7 +15,7 @@ def any_visit(state: State) -> int:
 @compiled
 def any_round(state: State) -> int:
     while True:
-        round_id = 1 + below(state.totals.rounds - 1)
+        round_id = 1 + below(state, state.totals.rounds - 1)
         if state.rounds[round_id].is_open:
             return round_id
 
@@ -27,10 +27,10 @@ def neighbour(problem: Problem, node: int, rank: int) -> int:
 
 
 @compiled
-def near_farm(problem: Problem, node: int) -> int:
+def near_farm(problem: Problem, state: State, node: int) -> int:
     """Another farm if there is one, and most often a close one."""
     last = problem.neighbour_count - 1
-    return neighbour(problem, node, min(last, 1 + int(uniform() ** 3 * last)))
+    return neighbour(problem, node, min(last, 1 + int(uniform(state) ** 3 * last)))
 
 
 @compiled
@@ -41,6 +41,6 @@ def visit_to(state: State, farm: int) -> int:
     while visit_id != NONE and state.visits[visit_id].sibling != NONE:
         visit_id = state.visits[visit_id].sibling
         count += 1
-        if below(count) == 0:
+        if below(state, count) == 0:
             chosen = visit_id
     return chosen

@@ -115,6 +115,9 @@ def _add_fleet(problem: Problem, arrays: DayArrays, rigs: list[Rig]) -> None:
     kinds["first_truck"] = np.cumsum(counts) - counts
     kinds["max_rounds"] = counts * problem.rounds_per_truck
 
+    kinds["end_rig"] = np.cumsum(np.bincount([rig.kind for rig in rigs]))
+    kinds["first_rig"][1:] = kinds["end_rig"][:-1]
+
     problem.rig_count = len(rigs)
     first_size = 0
     for index, (kind, sizes) in enumerate(rigs):
@@ -130,6 +133,7 @@ def _add_fleet(problem: Problem, arrays: DayArrays, rigs: list[Rig]) -> None:
         first_size += count
 
     problem.small_load = _small_load(arrays)
+    problem.large_load = min(arrays.tank_capacity, arrays.compartments.sum(axis=1).max())
     problem.unit_cleaning_cost = (arrays.compartment_cost / arrays.compartments.max(axis=1)).min()
     problem.compartment_cost = arrays.compartment_cost.max()
     problem.cost_per_km = arrays.cost_per_km.min()

@@ -35,7 +35,7 @@ def _record(**fields: Any) -> np.dtype:
 
 WINDOW = _record(start=float, end=float)
 
-KIND = _record(trucks=int, first_truck=int, max_rounds=int)
+KIND = _record(trucks=int, first_truck=int, max_rounds=int, first_rig=int, end_rig=int)
 """Trucks that are alike. `max_rounds` is for all of them together."""
 
 RIG = _record(
@@ -114,6 +114,7 @@ STYLE = _record(
     noise=float,
     direct_legs=int,
     swaps_trucks=bool,
+    looks_everywhere=bool,
     keeps_empty_stops=bool,
     must_improve=bool,
 )
@@ -122,10 +123,25 @@ STYLE = _record(
 OFFER = _record(score=float, farm=int, round=int, shift=int, rig=int, after=int, amount=float)
 """A place for some of a farm's milk. With no round, it is a new round in `shift`."""
 
+STOP = _record(
+    farm=int,
+    need=float,
+    round=int,
+    visit=int,  # The round's visit to the farm, if it has one.
+    after=int,
+    km=float,
+    stops=int,
+    room=float,  # What the tank and the clock allow.
+    noise=float,
+)
+"""A stop that is being weighed, and what its round would be with it."""
+
 FARM_NOTE = _record(
     seen=int, on_route=int, gains=int, loses=int, width=float, pending=bool, priority=float
 )
-ROUND_NOTE = _record(seen=int, done=int, relief=float, truck=int, window=int, latest_back=float)
+ROUND_NOTE = _record(
+    seen=int, done=int, asked=int, relief=float, truck=int, window=int, latest_back=float
+)
 SHIFT_NOTE = _record(seen=int, relief=float)
 PARCEL = _record(amount=float, visit=int, trial=int, hold=int, hold_capacity=float)
 HOLD = _record(compartments=int, capacity=float, room=float, places=int)
@@ -164,6 +180,7 @@ def problem_type(size: int) -> np.dtype:
         dust=float,  # Less milk than this is rounding error.
         total_supply=float,
         small_load=float,
+        large_load=float,
         unit_cleaning_cost=float,  # The least that compartments cost for one unit of milk.
         compartment_cost=float,  # The dearest compartment.
         cost_per_km=float,  # The cheapest truck's.
@@ -187,8 +204,12 @@ def state_type(size: int) -> np.dtype:
         totals=TOTALS,
         style=STYLE,
         offer=OFFER,
+        stop=STOP,
         prices=PRICES,
         knobs=(float, 16),
+        random_bits=int,
+        valid_iterations=int,
+        score_sum=float,
         stamp=int,  # Notes that carry an older stamp are stale, so none is ever wiped.
         pending_count=int,
         reached_count=int,

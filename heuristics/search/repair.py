@@ -27,15 +27,20 @@ _MOST_MILK, _FARTHEST, _NEAREST, _ORDERS = 0, 1, 2, 6
 @compiled
 def draw_style(problem: Problem, state: State) -> None:
     style = state.style
-    style.order = below(_ORDERS)
-    style.split_fee = problem.step_cost * uniform() * state.knobs[0]
-    style.trip_share = uniform() * state.knobs[1]
-    style.foresight = min(1.0, state.knobs[2] * uniform())
-    style.noise = problem.step_cost * uniform() * state.knobs[3]
-    style.direct_legs = ALL_LEGS if uniform() < 0.05 else 0
-    style.swaps_trucks = uniform() < 0.7
-    style.keeps_empty_stops = uniform() < 0.02
+    style.order = below(state, _ORDERS)
+    style.split_fee = problem.step_cost * uniform(state) * state.knobs[0]
+    style.trip_share = uniform(state) * state.knobs[1]
+    style.foresight = min(1.0, state.knobs[2] * uniform(state))
+    style.noise = problem.step_cost * uniform(state) * state.knobs[3]
+    style.direct_legs = ALL_LEGS if uniform(state) < 0.05 else 0
+    style.swaps_trucks = uniform(state) < 0.7
+    style.keeps_empty_stops = uniform(state) < 0.02
+    style.looks_everywhere = uniform(state) < state.knobs[11]
     style.must_improve = False
+    if state.totals.shifts == 0:
+        # A first plan that wastes rounds can run out of trucks, so it is built with care.
+        style.order, style.foresight, style.noise = _FARTHEST, 1.0, 0.1 * style.noise
+        style.swaps_trucks = style.looks_everywhere = True
 
 
 @compiled
@@ -46,7 +51,7 @@ def _priority(problem: Problem, state: State, farm: int) -> float:
         return short_road(problem, PLANT, farm)
     if state.style.order == _NEAREST:
         return 1 / (1 + short_road(problem, PLANT, farm))
-    return uniform()
+    return uniform(state)
 
 
 @compiled
@@ -73,14 +78,13 @@ def _keep_a_shift_free(problem: Problem, state: State) -> None:
         if state.shifts[shift_id].first == NONE:
             return
         window = state.shifts[shift_id].window
-    open_shift(state, below(problem.window_count) if uniform() < 0.1 else window)
+    open_shift(state, below(state, problem.window_count) if uniform(state) < 0.1 else window)
 
 
 @compiled
 def _collect_offers(problem: Problem, state: State, farm: int) -> None:
     """Find the best place for the farm's milk, or for that of a farm which could give way to it."""
     need = state.farms[farm].left
-    state.offer.score = math.inf
     _keep_a_shift_free(problem, state)
     estimate_relief(problem, state)
     stand_ins, index = int(state.knobs[4]), 0
@@ -89,7 +93,7 @@ def _collect_offers(problem: Problem, state: State, farm: int) -> None:
         if state.farm_notes[other].width >= need - problem.dust:
             offer_rounds(problem, state, other, need)
             stand_ins -= 1
-        index += 1 + below(2)
+        index += 1 + below(state, 2)
     for shift_id in range(state.totals.shifts):
         offer_new_round(problem, state, shift_id, farm, need)
 
@@ -110,25 +114,40 @@ def _accept_offer(problem: Problem, state: State) -> None:
 
 
 @compiled
+def _retry_farms(problem: Problem, state: State) -> None:
+    """Try again at some farms where milk was left before: at all of them for a first plan."""
+    share = 1.0 if state.totals.shifts == 0 else 2 / state.totals.farms_left
+    for farm in range(1, problem.nodes):
+        if state.farms[farm].left > problem.dust and uniform(state) < share:
+            add_pending(state, farm)
+
+
+@compiled
 def repair(problem: Problem, state: State, max_travel: float) -> bool:
     """Place all the milk that can be placed. Give up, with False, once travel costs too much."""
-    totals = state.totals
+    totals, shifts = state.totals, state.totals.shifts
     if totals.farms_left > 0:
-        for farm in range(1, problem.nodes):
-            if state.farms[farm].left > problem.dust:
-                add_pending(state, farm)
+        _retry_farms(problem, state)
     # An offer rests on estimates, so milk can come back; this ends such a circle.
-    steps = 4 + 2 * state.pending_count + 3 * totals.milk_left / problem.small_load
+    steps = 3.0
+    for index in range(state.pending_count):
+        left = state.farms[state.pending[index]].left
+        steps += state.knobs[13] + 3 * left / problem.small_load
     while state.pending_count > 0:
         farm = _next_farm(problem, state)
         if totals.travel > max_travel or spread(problem, state, farm):
             continue
-        if steps <= 0 or is_full(state):
+        state.offer.score = math.inf
+        if steps > 0 and not is_full(state):
+            steps -= 1
+            _collect_offers(problem, state, farm)
+        if state.offer.score == math.inf:
+            max_travel -= state.prices.milk * state.farms[farm].left * (totals.farms_left == 0)
             continue
-        steps -= 1
-        _collect_offers(problem, state, farm)
-        if state.offer.score < math.inf:
-            _accept_offer(problem, state)
-            add_pending(state, farm)
-            state.farm_notes[farm].priority = math.inf
+        if state.offer.round == NONE and state.offer.shift >= shifts:
+            shifts += 1
+            max_travel -= problem.shift_cost
+        _accept_offer(problem, state)
+        add_pending(state, farm)
+        state.farm_notes[farm].priority = math.inf
     return totals.travel <= max_travel

@@ -32,7 +32,7 @@ def _call_at(problem: Problem, state: State, round_id: int, farm: int, amount: f
 def _two_close_visits(problem: Problem, state: State) -> tuple[int, int]:
     """Visits of two rounds to farms that are close. The second is `NONE` if none was found."""
     one = any_visit(state)
-    other = visit_to(state, near_farm(problem, state.visits[one].farm))
+    other = visit_to(state, near_farm(problem, state, state.visits[one].farm))
     return one, NONE if state.visits[other].round == state.visits[one].round else other
 
 
@@ -57,7 +57,7 @@ def swap_stops(problem: Problem, state: State) -> bool:
     one, other = _two_close_visits(problem, state)
     if other == NONE:
         return False
-    if uniform() < 0.5:
+    if uniform(state) < 0.5:
         other = any_visit_of(state, state.visits[other].round)
     first, second = state.visits[one], state.visits[other]
     round_a, farm_a, amount_a = first.round, first.farm, first.amount
@@ -114,13 +114,13 @@ def reverse_stops(problem: Problem, state: State) -> bool:
     """Drive part of a round, or all of it, the other way."""
     first = any_visit(state)
     round_id = state.visits[first].round
-    if uniform() < 0.3:
+    if uniform(state) < 0.3:
         first = state.rounds[round_id].first
     followers = _stops_from(state, first) - 1
     if followers == 0:
         return False
     before = state.visits[first].before
-    for _ in range(followers if uniform() < 0.3 else 1 + below(followers)):
+    for _ in range(followers if uniform(state) < 0.3 else 1 + below(state, followers)):
         moved = state.visits[first].after
         link(state, round_id, first, state.visits[moved].after)
         front = state.rounds[round_id].first if before == NONE else state.visits[before].after
@@ -137,7 +137,7 @@ def share_farm(problem: Problem, state: State) -> bool:
     if other == NONE:
         return False
     round_id, visit = state.visits[one].round, state.visits[other]
-    amount = visit.amount * uniform()
+    amount = visit.amount * uniform(state)
     put_back(state, other, amount)
     _call_at(problem, state, round_id, visit.farm, amount)
     refit(problem, state, round_id)
@@ -148,10 +148,10 @@ def share_farm(problem: Problem, state: State) -> bool:
 def add_empty_stop(problem: Problem, state: State) -> bool:
     """Go by way of another farm: it can be shorter, or cheaper than waiting at the plant."""
     visit = state.visits[any_visit(state)]
-    farm = 1 + below(problem.nodes - 1)
+    farm = 1 + below(state, problem.nodes - 1)
     if find_visit(state, visit.round, farm) != NONE:
         return False
-    before = visit.before if uniform() < 0.7 else state.rounds[visit.round].last
+    before = visit.before if uniform(state) < 0.7 else state.rounds[visit.round].last
     add_visit(state, visit.round, before, farm)
     refit(problem, state, visit.round)
     state.style.keeps_empty_stops = state.style.must_improve = True
@@ -163,7 +163,7 @@ def lighten_round(problem: Problem, state: State) -> bool:
     """Push milk from a round to those that share its farms: times depend on quantities."""
     round_id = any_round(state)
     round_ = state.rounds[round_id]
-    share = 1.0 if uniform() < 0.5 else uniform() ** 4
+    share = 1.0 if uniform(state) < 0.5 else uniform(state) ** 4
     round_.limit = round_.load * (1 - share)
     shed(problem, state, round_id, round_.load - round_.limit)
     for index in range(state.pending_count):

@@ -20,7 +20,7 @@ from rmtp.heuristics.search.tidy import shrink_rig
 @compiled
 def _refit_ruins(problem: Problem, state: State) -> None:
     """Rigs mostly stay as they are, as room that is paid for and invites the repair to fill it."""
-    shrinks = uniform() < state.knobs[5]
+    shrinks = uniform(state) < state.knobs[5]
     for round_id in range(1, state.totals.rounds):
         if state.rounds[round_id].changed:
             refit(problem, state, round_id)
@@ -31,7 +31,7 @@ def _refit_ruins(problem: Problem, state: State) -> None:
 @compiled
 def _remove_string(state: State, visit_id: int, length: int) -> None:
     """Remove up to `length` stops in a row, among them this one."""
-    for _ in range(below(length)):
+    for _ in range(below(state, length)):
         if state.visits[visit_id].before != NONE:
             visit_id = state.visits[visit_id].before
     for _ in range(length):
@@ -44,12 +44,12 @@ def _remove_string(state: State, visit_id: int, length: int) -> None:
 @compiled
 def remove_strings(problem: Problem, state: State) -> bool:
     """Cut a string of stops out of each of a few rounds that pass close to one farm."""
-    centre, strings = state.visits[any_visit(state)].farm, 1 + below(int(state.knobs[6]))
+    centre, strings = state.visits[any_visit(state)].farm, 1 + below(state, int(state.knobs[6]))
     for rank in range(problem.neighbour_count):
         visit_id = visit_to(state, neighbour(problem, centre, rank))
         round_ = state.rounds[state.visits[visit_id].round]
         if visit_id != NONE and not round_.changed:
-            _remove_string(state, visit_id, 1 + below(min(round_.stops, 10)))
+            _remove_string(state, visit_id, 1 + below(state, min(round_.stops, 10)))
             strings -= 1
             if strings == 0:
                 break
@@ -61,10 +61,10 @@ def remove_strings(problem: Problem, state: State) -> bool:
 def remove_farms(problem: Problem, state: State) -> bool:
     """Remove every visit to a few farms, each close to the one before."""
     farm = state.visits[any_visit(state)].farm
-    for _ in range(1 + below(int(state.knobs[7]))):
+    for _ in range(1 + below(state, int(state.knobs[7]))):
         while state.farms[farm].first != NONE:
             remove_visit(state, state.farms[farm].first)
-        farm = near_farm(problem, farm)
+        farm = near_farm(problem, state, farm)
     _refit_ruins(problem, state)
     return True
 
@@ -75,8 +75,8 @@ def remove_rounds(problem: Problem, state: State) -> bool:
     round_id = any_round(state)
     farm = state.visits[state.rounds[round_id].first].farm
     close_round(problem, state, round_id)
-    visit_id = visit_to(state, near_farm(problem, farm))
-    if visit_id != NONE and uniform() < 0.5:
+    visit_id = visit_to(state, near_farm(problem, state, farm))
+    if visit_id != NONE and uniform(state) < 0.5:
         close_round(problem, state, state.visits[visit_id].round)
     return True
 
@@ -84,7 +84,7 @@ def remove_rounds(problem: Problem, state: State) -> bool:
 @compiled
 def remove_shift(problem: Problem, state: State) -> bool:
     """Remove a shift's rounds, or a few of them if it has many."""
-    shift = state.shifts[below(state.totals.shifts)]
+    shift = state.shifts[below(state, state.totals.shifts)]
     for _ in range(4):
         if shift.first != NONE:
             close_round(problem, state, shift.first)

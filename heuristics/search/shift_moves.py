@@ -50,13 +50,13 @@ def move_round(problem: Problem, state: State) -> bool:
     """Deliver a round to another shift, or to a new one."""
     round_id = any_round(state)
     shifts = state.totals.shifts
-    target = below(shifts + 1)
+    target = below(state, shifts + 1)
     if target == shifts:
         open_shift(state, state.shifts[shifts - 1].window)
-        target = below(shifts + 1)
+        target = below(state, shifts + 1)
         _slide(problem, state, shifts, target)
-        if uniform() < 0.3:
-            state.shifts[target].window = below(problem.window_count)
+        if uniform(state) < 0.3:
+            state.shifts[target].window = below(state, problem.window_count)
         state.style.must_improve = problem.shift_cost == 0
     leave_shift(state, round_id)
     join_shift(state, round_id, target)
@@ -69,7 +69,7 @@ def swap_rounds(problem: Problem, state: State) -> bool:
     """Two rounds trade shifts. Of a few partners, the one with the closest load is taken."""
     one = other = any_round(state)
     first = state.rounds[one]
-    for _ in range(1 + below(3)):
+    for _ in range(1 + below(state, 3)):
         drawn = any_round(state)
         second = state.rounds[drawn]
         closer = abs(second.load - first.load) < abs(state.rounds[other].load - first.load)
@@ -86,10 +86,10 @@ def swap_rounds(problem: Problem, state: State) -> bool:
 @compiled
 def reorder_shifts(problem: Problem, state: State) -> bool:
     """Swap two shifts, or move one to another place in the day."""
-    one, other = below(state.totals.shifts), below(state.totals.shifts)
+    one, other = below(state, state.totals.shifts), below(state, state.totals.shifts)
     if one == other:
         return False
-    if uniform() < 0.7:
+    if uniform(state) < 0.7:
         _swap_places(problem, state, one, other)
     else:
         _slide(problem, state, one, other)
@@ -99,10 +99,10 @@ def reorder_shifts(problem: Problem, state: State) -> bool:
 @compiled
 def change_window(problem: Problem, state: State) -> bool:
     """Give a shift another window, and mostly keep the others' windows in order around it."""
-    chosen, window = below(state.totals.shifts), below(problem.window_count)
+    chosen, window = below(state, state.totals.shifts), below(state, problem.window_count)
     if state.shifts[chosen].window == window:
         return False
-    in_order = uniform() < 0.9
+    in_order = uniform(state) < 0.9
     for shift_id in range(state.totals.shifts):
         shift = state.shifts[shift_id]
         out_of_order = shift.window > window if shift_id < chosen else shift.window < window

@@ -2,8 +2,8 @@
 
 from rmtp.heuristics.search.compiled import compiled
 from rmtp.heuristics.search.edits import (
+    can_swap,
     close_round,
-    has_round_to_spare,
     remove_visit,
     renumber_shift,
     set_rig,
@@ -43,9 +43,9 @@ def shrink_rig(problem: Problem, state: State, round_id: int) -> None:
         saving = round_.km * (now.cost_per_km - rig.cost_per_km)
         if saving + now.cleaning_cost - rig.cleaning_cost <= 0:
             continue
-        if rig.kind != now.kind and not (
-            state.style.swaps_trucks and has_round_to_spare(problem, state, rig.kind)
-        ):
+        if rig.kind != now.kind and not state.style.swaps_trucks:
+            continue
+        if not can_swap(problem, state, now, rig):
             continue
         parcels = 0
         if round_.stops > rig.free_farms:

@@ -136,6 +136,12 @@ def evaluate(problem: Problem, state: State) -> None:
 
 
 @compiled
+def is_valid(state: State) -> bool:
+    totals = state.totals
+    return totals.farms_left + totals.trucks_short + totals.unpacked + totals.minutes_late == 0
+
+
+@compiled
 def penalty(state: State) -> float:
     """The price of the rules that the plan breaks: 0 for a valid plan."""
     totals, prices = state.totals, state.prices
