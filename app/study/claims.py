@@ -56,8 +56,8 @@ def findings(gaps: pd.DataFrame, timed_costs: pd.DataFrame) -> list[Finding]:
 def claims_sheet(study: Study) -> Sheet:
     timed_costs = wide(equal_time_cells(study), "time_limit", "cost")
     notes = [
-        "Groups are compared by mean %diff by Equation (41); p is from a two-sided Wilcoxon test "
-        "over the days, uncorrected, and exchange is tested against the better other move.",
+        "Groups are compared by mean %diff by Equation (41); p is from an exact Wilcoxon test "
+        "over the days, two-sided and uncorrected. Exchange is set against the better other move.",
         "A lead is the mean %diff by Equation (42) of DE-1 to DE-4 less that of DE-5 to DE-8. "
         "It rests on one day, and has no test.",
     ]
@@ -74,7 +74,8 @@ def _means(table: pd.DataFrame) -> str:
 
 
 def _verdict(claimed_better: pd.Series, other: pd.Series) -> str:
-    p = wilcoxon_p(claimed_better, other)
+    # Exact where it can be: the approximation would call five wins in five days significant.
+    p = wilcoxon_p(claimed_better, other, method="auto")
     if p >= _LEVEL:
         return f"no difference shown (p = {p:.3f})"
     return f"{'holds' if claimed_better.mean() < other.mean() else 'reversed'} (p = {p:.4f})"

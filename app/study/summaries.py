@@ -46,7 +46,7 @@ def above_minimum(costs: pd.DataFrame) -> pd.DataFrame:
     return (excess.div(least, axis=0) * 100).mask(excess == 0, 0.0)
 
 
-def wilcoxon_p(first: pd.Series, second: pd.Series) -> float:
+def wilcoxon_p(first: pd.Series, second: pd.Series, method: str = "asymptotic") -> float:
     """Over the rows that have both values; NaN if there is none."""
     from scipy.stats import wilcoxon
 
@@ -54,8 +54,7 @@ def wilcoxon_p(first: pd.Series, second: pd.Series) -> float:
     differences = (first - second).dropna().round(6)
     if not differences.any():
         return 1.0 if len(differences) else np.nan
-    test = wilcoxon(differences, zero_method="wilcox", correction=False, method="asymptotic")
-    return float(test.pvalue)
+    return float(wilcoxon(differences[differences != 0], correction=False, method=method).pvalue)
 
 
 def holm(p_values: pd.Series) -> pd.Series:

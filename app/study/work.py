@@ -133,12 +133,8 @@ def warm_up(of_search: bool) -> None:
     from numba.core import event
 
     class Notice(event.Listener):
-        given = False
-
         def on_start(self, compilation: event.Event) -> None:
-            if not self.given:
-                self.given = True
-                logging.getLogger("rmtp").warning(COMPILING_NOTICE)
+            _tell_of_compiling()
 
         def on_end(self, compilation: event.Event) -> None:
             pass
@@ -149,6 +145,11 @@ def warm_up(of_search: bool) -> None:
             _search(day, Control(), seed=0, iterations=1000)
         else:
             _evolve(day, "de-1", Control(), 0, DEOptions(generations=1))
+
+
+@cache
+def _tell_of_compiling() -> None:
+    logging.getLogger("rmtp").warning(COMPILING_NOTICE)
 
 
 def _evolve(day: Day, variant: str, control: Control, seed: int, options: DEOptions) -> RunRecord:

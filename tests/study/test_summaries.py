@@ -75,6 +75,10 @@ def test_a_claim_can_fail():
     assert findings(TABLE_7 * 0, pd.DataFrame())[0].verdict == "no difference shown (p = 1.000)"
 
 
+def test_five_wins_in_five_days_are_too_few():
+    assert findings(TABLE_7[1:6], pd.DataFrame())[0].verdict.endswith(f"shown (p = {2 / 2**5:.3f})")
+
+
 def test_table_8_from_the_costs_that_table_7_implies():
     costs = (1 / (1 - TABLE_7 / 100)).mul(BOUNDS, axis=0)
     tests = summaries.pairwise_tests(costs).set_index(["first", "second"])
