@@ -11,6 +11,9 @@ if TYPE_CHECKING:
 
 Row = TypeVar("Row")
 
+# One wait of 1e-13 minutes would turn its whole column to scientific notation.
+_DECIMALS = 9
+
 _ROUND_COLUMNS: dict[str, Callable[[TimedRound], Any]] = {
     "round": lambda round_: round_.number,
     "truck": lambda round_: round_.truck.id,
@@ -64,11 +67,13 @@ def stops_table(timeline: Timeline | None) -> "DataFrame":
 def costs_table(**columns: Costs | None) -> "DataFrame":
     """A row for each cost part, and a column for each keyword."""
     values = {name: costs.to_dict() if costs else {} for name, costs in columns.items()}
-    return _frame(values, index=list(Costs().to_dict()), dtype=float).rename_axis("part")
+    table = _frame(values, index=list(Costs().to_dict()), dtype=float)
+    return table.round(_DECIMALS).rename_axis("part")
 
 
 def _by_columns(columns: Mapping[str, Callable[[Row], Any]], rows: Iterable[Row]) -> "DataFrame":
-    return _frame([[cell(row) for cell in columns.values()] for row in rows], columns=list(columns))
+    values = [[cell(row) for cell in columns.values()] for row in rows]
+    return _frame(values, columns=list(columns)).round(_DECIMALS)
 
 
 def _frame(values: Any, **options: Any) -> "DataFrame":

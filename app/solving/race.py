@@ -21,7 +21,7 @@ _log = logging.getLogger("rmtp")
 _POLL_SECONDS = 0.05
 # How long a solver may take over its last word. All of these fit the 5 s that a run may overrun.
 _GRACE_SECONDS = 1.5
-_GRACE_WITHOUT_PLAN_SECONDS = 3.5
+_GRACE_WITHOUT_PLAN_SECONDS = 3.0
 _GRACE_AFTER_CTRL_C_SECONDS = 0.5
 _SHORTEST_USEFUL_SECONDS = 3.0
 
