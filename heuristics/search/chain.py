@@ -13,7 +13,7 @@ _VALID_SHARE = 0.3
 """Prices rise while fewer iterations than this end on a valid plan, and fall back otherwise."""
 _MAX_STRICTNESS = 1e3
 _SLICE_SECONDS = 0.03
-KNOBS = [1, 0.5, 1.5, 0.5, 2, 0.3, 3, 4, 1.5, 10, 0, 0.05, 48, 2]
+KNOBS = [2, 0.5, 1.5, 0.15, 1, 0.2, 3, 4, 0.5, 7, 1, 0.05, 48, 2]
 
 
 class Chain:

@@ -40,7 +40,7 @@ def add_pending(state: State, farm: int) -> None:
 def load(state: State, visit_id: int, amount: float) -> None:
     """Take more of the farm's milk at a visit, or put some back if `amount` is negative."""
     visit = state.visits[visit_id]
-    round_ = state.rounds[visit.round]
+    round_ = state.rounds[visit.round_id]
     visit.amount += amount
     round_.load += amount
     round_.changed = True
@@ -80,7 +80,7 @@ def add_visit(state: State, round_id: int, before: int, farm: int) -> int:
     else:
         totals.free_visit = state.visits[visit_id].sibling
     visit = state.visits[visit_id]
-    visit.farm, visit.round, visit.amount = farm, round_id, 0.0
+    visit.farm, visit.round_id, visit.amount = farm, round_id, 0.0
     visit.sibling = state.farms[farm].first
     state.farms[farm].first = visit_id
     link(state, round_id, visit_id, round_.first if before == NONE else state.visits[before].after)
@@ -94,8 +94,8 @@ def add_visit(state: State, round_id: int, before: int, farm: int) -> int:
 def remove_visit(state: State, visit_id: int) -> None:
     visit = state.visits[visit_id]
     put_back(state, visit_id, visit.amount)
-    link(state, visit.round, visit.before, visit.after)
-    state.rounds[visit.round].stops -= 1
+    link(state, visit.round_id, visit.before, visit.after)
+    state.rounds[visit.round_id].stops -= 1
     other = state.farms[visit.farm].first
     if other == visit_id:
         state.farms[visit.farm].first = visit.sibling
@@ -103,7 +103,7 @@ def remove_visit(state: State, visit_id: int) -> None:
         while state.visits[other].sibling != visit_id:
             other = state.visits[other].sibling
         state.visits[other].sibling = visit.sibling
-    visit.round = NONE
+    visit.round_id = NONE
     visit.sibling = state.totals.free_visit
     state.totals.free_visit = visit_id
 
@@ -111,7 +111,7 @@ def remove_visit(state: State, visit_id: int) -> None:
 @compiled
 def find_visit(state: State, round_id: int, farm: int) -> int:
     visit_id = state.farms[farm].first
-    while visit_id != NONE and state.visits[visit_id].round != round_id:
+    while visit_id != NONE and state.visits[visit_id].round_id != round_id:
         visit_id = state.visits[visit_id].sibling
     return visit_id
 

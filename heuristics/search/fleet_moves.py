@@ -32,7 +32,7 @@ def _partner(problem: Problem, state: State, round_id: int) -> int:
     if uniform(state) < 0.4:
         return state.shifts[round_.shift].first if round_.next == NONE else round_.next
     visit_id = visit_to(state, near_farm(problem, state, state.visits[round_.first].farm))
-    return round_id if visit_id == NONE else state.visits[visit_id].round
+    return round_id if visit_id == NONE else state.visits[visit_id].round_id
 
 
 @compiled

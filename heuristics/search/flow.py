@@ -35,19 +35,19 @@ def _displace(
 def _enter(problem: Problem, state: State, visit_id: int, width: float) -> float:
     """Return how much of `width` the visit can simply take; if none, note who could give way."""
     visit = state.visits[visit_id]
-    round_ = state.rounds[visit.round]
+    round_ = state.rounds[visit.round_id]
     in_hold = min(width, hold_room(state, visit_id))
     in_round = min(in_hold, round_.limit - round_.load)
     in_tank = min(in_round, problem.tank_capacity - state.shifts[round_.shift].volume)
     if in_tank > problem.dust:
         return in_tank
-    _displace(problem, state, visit_id, visit.round, width, visit.hold)
+    _displace(problem, state, visit_id, visit.round_id, width, visit.hold)
     if round_.divided and in_hold > problem.dust:
-        _displace(problem, state, visit_id, visit.round, in_hold, -1)
+        _displace(problem, state, visit_id, visit.round_id, in_hold, -1)
     if in_round > problem.dust:
         round_id = state.shifts[round_.shift].first
         while round_id != NONE:
-            if round_id != visit.round:
+            if round_id != visit.round_id:
                 _displace(problem, state, visit_id, round_id, in_round, -1)
             round_id = state.rounds[round_id].next
     return 0.0
@@ -120,7 +120,7 @@ def _relieve_partners(problem: Problem, state: State, round_id: int, count: int)
         while other_id != NONE:
             other = state.visits[other_id]
             if other_id != visit_id:
-                partner = state.round_notes[other.round]
+                partner = state.round_notes[other.round_id]
                 # Room that came from the partner must not be offered back to it.
                 relief = min(other.amount, own if partner.done == state.stamp else in_all)
                 relief = min(relief, hold_room(state, visit_id))
@@ -128,8 +128,8 @@ def _relieve_partners(problem: Problem, state: State, round_id: int, count: int)
                     relief -= partner.relief
                 if relief > problem.dust:
                     partner.relief += relief
-                    state.shift_notes[state.rounds[other.round].shift].relief += relief
-                    count = _queue_round(state, other.round, count)
+                    state.shift_notes[state.rounds[other.round_id].shift].relief += relief
+                    count = _queue_round(state, other.round_id, count)
             other_id = other.sibling
         visit_id = state.visits[visit_id].after
     return count

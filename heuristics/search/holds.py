@@ -151,7 +151,7 @@ def adopt_holds(problem: Problem, state: State, round_id: int, parcels: int) -> 
 def hold_room(state: State, visit_id: int) -> float:
     """What more the visit's hold can take. Where there is one hold, the round's limit decides."""
     visit = state.visits[visit_id]
-    round_ = state.rounds[visit.round]
+    round_ = state.rounds[visit.round_id]
     if not round_.divided:
         return math.inf
     room, other_id = visit.hold_capacity, round_.first

@@ -92,7 +92,7 @@ def _mixing_excess(
 def _offer_rig(problem: Problem, state: State, rig_id: int) -> None:
     """Offer the stop in `state.stop`, with the round's own rig or a larger one."""
     stop, offer = state.stop, state.offer
-    round_, relief = state.rounds[stop.round], state.round_notes[stop.round].relief
+    round_, relief = state.rounds[stop.round_id], state.round_notes[stop.round_id].relief
     now, rig = problem.rigs[round_.rig], problem.rigs[rig_id]
     room = min(rig.capacity - round_.load, stop.room)
     amount = min(stop.need, room + relief)
@@ -102,17 +102,17 @@ def _offer_rig(problem: Problem, state: State, rig_id: int) -> None:
         cost -= _worth_of_room(problem, state, room, max(amount, now.capacity - round_.load))
     score = cost + _cost_of_rest(problem, state, stop.farm, stop.need - amount, stop.need)
     if score < offer.score and amount > problem.dust and stop.stops > rig.free_farms:
-        excess = _mixing_excess(problem, state, stop.round, rig_id, stop.visit, amount)
+        excess = _mixing_excess(problem, state, stop.round_id, rig_id, stop.visit, amount)
         amount -= max(0.0, excess - relief)
         score = cost + _cost_of_rest(problem, state, stop.farm, stop.need - amount, stop.need)
     if score < offer.score and amount > problem.dust:
         offer.score, offer.farm, offer.amount = score, stop.farm, amount
-        offer.round, offer.rig, offer.after = stop.round, rig_id, stop.after
+        offer.round_id, offer.rig, offer.after = stop.round_id, rig_id, stop.after
 
 
 @compiled
 def _offer_larger_rigs(problem: Problem, state: State) -> None:
-    now = problem.rigs[state.rounds[state.stop.round].rig]
+    now = problem.rigs[state.rounds[state.stop.round_id].rig]
     first, end = problem.kinds[now.kind].first_rig, problem.kinds[now.kind].end_rig
     if state.style.swaps_trucks:
         first, end = 0, problem.rig_count
@@ -135,7 +135,7 @@ def _offer_round(problem: Problem, state: State, round_id: int) -> None:
     if in_tank + note.relief <= problem.dust:
         return
     rig = problem.rigs[round_.rig]
-    stop.round, stop.visit = round_id, find_visit(state, round_id, stop.farm)
+    stop.round_id, stop.visit = round_id, find_visit(state, round_id, stop.farm)
     stop.km, stop.after, stop.stops = 0.0, stop.visit, round_.stops
     if stop.visit == NONE:
         stop.km, stop.after = best_position(problem, state, round_id, stop.farm)
@@ -164,7 +164,7 @@ def offer_rounds(problem: Problem, state: State, farm: int, need: float) -> None
     for rank in range(min(int(state.knobs[9]), problem.neighbour_count)):
         visit_id = state.farms[neighbour(problem, farm, rank)].first
         while visit_id != NONE:
-            _offer_round(problem, state, state.visits[visit_id].round)
+            _offer_round(problem, state, state.visits[visit_id].round_id)
             visit_id = state.visits[visit_id].sibling
 
 
@@ -196,4 +196,4 @@ def offer_new_round(problem: Problem, state: State, shift_id: int, farm: int, ne
     if best_score < offer.score and room > problem.dust:
         offer.score, offer.farm = best_score, farm
         offer.amount = min(need, room, problem.rigs[best_rig].capacity)
-        offer.round, offer.rig, offer.after, offer.shift = NONE, best_rig, NONE, shift_id
+        offer.round_id, offer.rig, offer.after, offer.shift = NONE, best_rig, NONE, shift_id

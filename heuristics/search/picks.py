@@ -8,7 +8,7 @@ from rmtp.heuristics.search.records import NONE, Problem, State
 def any_visit(state: State) -> int:
     while True:
         visit_id = 1 + below(state, state.totals.visits - 1)
-        if state.visits[visit_id].round != NONE:
+        if state.visits[visit_id].round_id != NONE:
             return visit_id
 
 

@@ -53,7 +53,7 @@ RIG = _record(
 
 VISIT = _record(
     farm=int,
-    round=int,
+    round_id=int,
     before=int,
     after=int,
     sibling=int,  # The next visit to the same farm.
@@ -120,13 +120,13 @@ STYLE = _record(
 )
 """The habits of one repair, drawn afresh each time so that no greedy rule is always followed."""
 
-OFFER = _record(score=float, farm=int, round=int, shift=int, rig=int, after=int, amount=float)
+OFFER = _record(score=float, farm=int, round_id=int, shift=int, rig=int, after=int, amount=float)
 """A place for some of a farm's milk. With no round, it is a new round in `shift`."""
 
 STOP = _record(
     farm=int,
     need=float,
-    round=int,
+    round_id=int,
     visit=int,  # The round's visit to the farm, if it has one.
     after=int,
     km=float,

@@ -100,7 +100,7 @@ def _collect_offers(problem: Problem, state: State, farm: int) -> None:
 
 @compiled
 def _accept_offer(problem: Problem, state: State) -> None:
-    offer, round_id = state.offer, state.offer.round
+    offer, round_id = state.offer, state.offer.round_id
     pass_along(state, offer.farm, offer.amount)
     if round_id == NONE:
         round_id = open_round(problem, state, offer.shift, offer.rig)
@@ -144,7 +144,7 @@ def repair(problem: Problem, state: State, max_travel: float) -> bool:
         if state.offer.score == math.inf:
             max_travel -= state.prices.milk * state.farms[farm].left * (totals.farms_left == 0)
             continue
-        if state.offer.round == NONE and state.offer.shift >= shifts:
+        if state.offer.round_id == NONE and state.offer.shift >= shifts:
             shifts += 1
             max_travel -= problem.shift_cost
         _accept_offer(problem, state)

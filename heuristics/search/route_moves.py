@@ -33,7 +33,7 @@ def _two_close_visits(problem: Problem, state: State) -> tuple[int, int]:
     """Visits of two rounds to farms that are close. The second is `NONE` if none was found."""
     one = any_visit(state)
     other = visit_to(state, near_farm(problem, state, state.visits[one].farm))
-    return one, NONE if state.visits[other].round == state.visits[one].round else other
+    return one, NONE if state.visits[other].round_id == state.visits[one].round_id else other
 
 
 @compiled
@@ -42,8 +42,8 @@ def relocate_stop(problem: Problem, state: State) -> bool:
     one, other = _two_close_visits(problem, state)
     if other == NONE:
         return False
-    visit, target = state.visits[one], state.visits[other].round
-    source, farm, amount = visit.round, visit.farm, visit.amount
+    visit, target = state.visits[one], state.visits[other].round_id
+    source, farm, amount = visit.round_id, visit.farm, visit.amount
     remove_visit(state, one)
     _call_at(problem, state, target, farm, amount)
     refit(problem, state, source)
@@ -58,10 +58,10 @@ def swap_stops(problem: Problem, state: State) -> bool:
     if other == NONE:
         return False
     if uniform(state) < 0.5:
-        other = any_visit_of(state, state.visits[other].round)
+        other = any_visit_of(state, state.visits[other].round_id)
     first, second = state.visits[one], state.visits[other]
-    round_a, farm_a, amount_a = first.round, first.farm, first.amount
-    round_b, farm_b, amount_b = second.round, second.farm, second.amount
+    round_a, farm_a, amount_a = first.round_id, first.farm, first.amount
+    round_b, farm_b, amount_b = second.round_id, second.farm, second.amount
     remove_visit(state, one)
     remove_visit(state, other)
     _call_at(problem, state, round_a, farm_b, amount_b)
@@ -99,7 +99,7 @@ def swap_tails(problem: Problem, state: State) -> bool:
     one, other = _two_close_visits(problem, state)
     if other == NONE:
         return False
-    round_a, round_b = state.visits[one].round, state.visits[other].round
+    round_a, round_b = state.visits[one].round_id, state.visits[other].round_id
     tail = state.visits[one].after
     stops_a, stops_b = _stops_from(state, tail), _stops_from(state, other)
     _hand_over(state, tail, stops_a, round_b, state.rounds[round_b].last)
@@ -113,7 +113,7 @@ def swap_tails(problem: Problem, state: State) -> bool:
 def reverse_stops(problem: Problem, state: State) -> bool:
     """Drive part of a round, or all of it, the other way."""
     first = any_visit(state)
-    round_id = state.visits[first].round
+    round_id = state.visits[first].round_id
     if uniform(state) < 0.3:
         first = state.rounds[round_id].first
     followers = _stops_from(state, first) - 1
@@ -136,7 +136,7 @@ def share_farm(problem: Problem, state: State) -> bool:
     one, other = _two_close_visits(problem, state)
     if other == NONE:
         return False
-    round_id, visit = state.visits[one].round, state.visits[other]
+    round_id, visit = state.visits[one].round_id, state.visits[other]
     amount = visit.amount * uniform(state)
     put_back(state, other, amount)
     _call_at(problem, state, round_id, visit.farm, amount)
@@ -149,11 +149,11 @@ def add_empty_stop(problem: Problem, state: State) -> bool:
     """Go by way of another farm: it can be shorter, or cheaper than waiting at the plant."""
     visit = state.visits[any_visit(state)]
     farm = 1 + below(state, problem.nodes - 1)
-    if find_visit(state, visit.round, farm) != NONE:
+    if find_visit(state, visit.round_id, farm) != NONE:
         return False
-    before = visit.before if uniform(state) < 0.7 else state.rounds[visit.round].last
-    add_visit(state, visit.round, before, farm)
-    refit(problem, state, visit.round)
+    before = visit.before if uniform(state) < 0.7 else state.rounds[visit.round_id].last
+    add_visit(state, visit.round_id, before, farm)
+    refit(problem, state, visit.round_id)
     state.style.keeps_empty_stops = state.style.must_improve = True
     return True
 

@@ -47,7 +47,7 @@ def remove_strings(problem: Problem, state: State) -> bool:
     centre, strings = state.visits[any_visit(state)].farm, 1 + below(state, int(state.knobs[6]))
     for rank in range(problem.neighbour_count):
         visit_id = visit_to(state, neighbour(problem, centre, rank))
-        round_ = state.rounds[state.visits[visit_id].round]
+        round_ = state.rounds[state.visits[visit_id].round_id]
         if visit_id != NONE and not round_.changed:
             _remove_string(state, visit_id, 1 + below(state, min(round_.stops, 10)))
             strings -= 1
@@ -77,7 +77,7 @@ def remove_rounds(problem: Problem, state: State) -> bool:
     close_round(problem, state, round_id)
     visit_id = visit_to(state, near_farm(problem, state, farm))
     if visit_id != NONE and uniform(state) < 0.5:
-        close_round(problem, state, state.visits[visit_id].round)
+        close_round(problem, state, state.visits[visit_id].round_id)
     return True
 
 
