@@ -13,6 +13,7 @@ from rmtp.model.limits import (
     MAX_FARMS,
     MAX_JSON_CONTAINERS,
     MAX_JSON_VALUES,
+    MAX_KEYS_IN_A_DAY,
     MAX_NESTING,
     MAX_STOPS,
     check_limit,
@@ -24,6 +25,7 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
 def day_from_json(text: str) -> Day:
     check_limit(text.count('"supply":'), MAX_FARMS, "farms")
+    check_limit(text.count('":'), MAX_KEYS_IN_A_DAY, "keys")
     return Day.model_validate(_parse(text, "rmtp-instance/1"))
 
 

@@ -66,6 +66,7 @@ def test_another_spelling_gives_the_same_day(folder, change):
         ({"farms": ("A,3", '"A,3')}, "row 2: is not valid CSV"),
         ({"farms": None}, "has no file farms.csv"),
         ({"farms": ("supply", "supply (litres)"), "settings": ("name,small", "unit,t")}, "is in L"),
+        ({"farms": ("supply", "supply\n,kg"), "settings": ("name,small", "unit,t")}, "is in kg"),
         ({"trucks": TRUCKS.format('"4,4"')}, "may be one number or two"),
         ({"trucks": TRUCKS.format("4 500")}, "may be one number or two"),
         ({"trucks": TRUCKS.format("2x4")}, "does not say which number is the count"),

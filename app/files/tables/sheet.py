@@ -118,7 +118,7 @@ class Table:
         self.rows = [row for row in sheet.rows[index + 1 :] if row.cells != self.header.cells]
         if faults:
             raise InputError(faults)
-        self._absorb_units_row()
+        self._absorb_units_row(next(iter(columns.required)))
 
     def cell(self, row: Row, name: str) -> Any:
         return row.at(self.columns.get(name))
@@ -148,11 +148,11 @@ class Table:
                 cause = "has more cells than the header; a value with a comma needs quotes"
                 yield self.sheet.fault(f"{cause} (got {show(','.join(row.cells))})", row)
 
-    def _absorb_units_row(self) -> None:
+    def _absorb_units_row(self, id_column: str) -> None:
         """Units in a row of their own count as if they stood in brackets in the header."""
         cells = [self.cell(row, name) for row in self.rows[:1] for name in self.columns]
         units = [str(cell) for cell in cells if not is_blank(cell)]
-        if units and all(map(is_unit, units)) and len(units) < len(cells):
+        if units and all(map(is_unit, units)) and is_blank(self.cell(self.rows[0], id_column)):
             below = self.rows.pop(0)
             titles = [
                 title if is_blank(below.at(k)) else f"{title} ({str(below.at(k)).strip(' ()[]')})"

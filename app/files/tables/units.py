@@ -23,6 +23,7 @@ _SPELLINGS = {
         "seconds": "s sec secs seconds",
     },
 }
+_OTHER_UNITS = ("-", "$", "€", "£", "฿", "baht", "°")
 
 
 def unit_in(note: str, kind: str) -> str | None:
@@ -32,7 +33,9 @@ def unit_in(note: str, kind: str) -> str | None:
 
 
 def is_unit(cell: str) -> bool:
-    return any(unit_in(cell.strip(" ()[]"), kind) for kind in _SPELLINGS)
+    """Whether the cell could stand in a row of units, where a dash is for a column with none."""
+    note = cell.strip(" ()[]")
+    return note in _OTHER_UNITS or any(unit_in(note, kind) for kind in _SPELLINGS)
 
 
 def unit_clash(note: str, **expected: str | None) -> str | None:
