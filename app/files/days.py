@@ -52,6 +52,8 @@ def write_day(day: Day, path: PathLike) -> None:
     """
     target = Path(path)
     suffix = target.suffix.lower()
+    if not isinstance(day, Day):
+        raise InputError(f"a Day is needed (got {type(day).__name__})").in_file(path)
     check_day_output(path)
     with naming_file(path):
         if names_a_folder(path) or suffix == ".xlsx":

@@ -72,6 +72,9 @@ def check_plan_output(path: PathLike, inputs: Iterable[object] = ()) -> None:
 
 def write_plan(plan: Plan, day: Day, path: PathLike) -> None:
     """Write .json, .xlsx, .csv or .sol, by the suffix. With no suffix it is JSON."""
+    if not (isinstance(plan, Plan) and isinstance(day, Day)):
+        given = f"{type(plan).__name__} and {type(day).__name__}"
+        raise InputError(f"a Plan and its Day are needed (got {given})").in_file(path)
     check_plan_output(path)
     suffix = Path(path).suffix.lower()
     with naming_file(path):

@@ -8,7 +8,7 @@ from itertools import pairwise
 import openpyxl
 import pytest
 
-from rmtp import generate_day, read_day, read_plan, write_day
+from rmtp import generate_day, read_day, read_plan, write_day, write_plan
 from rmtp.files.output import check_output, write_atomically
 from support import run_cli, small_day
 
@@ -46,6 +46,11 @@ def test_paths_that_cannot_be_written(folder, saved, tmp_path, faults):
     assert "there is no folder" in faults(check_output, tmp_path / "no" / "plan.json")[0]
     assert "too long" in faults(check_output, tmp_path / ("x" * 300))[0]
     check_output(folder() / "plan.csv", [folder()])
+
+
+def test_there_must_be_something_to_write(tmp_path, faults):
+    assert "got NoneType and Day" in faults(write_plan, None, small_day(), tmp_path / "p.json")[0]
+    assert "a Day is needed (got str)" in faults(write_day, "tiny-01", tmp_path / "d.json")[0]
 
 
 def test_a_formula_stays_text(tmp_path):
