@@ -37,7 +37,7 @@ def execute(
     to_prove = [proof for proof in proofs if bounds[proof.day.name] is None]
     pace = Pace([*to_run, *to_prove], workers.count, on_progress)
 
-    if not workers.on_cluster:
+    if workers.cluster is None:
         # Compiled here once, and not by every worker at the same time.
         for method in {run.method for run in to_run} & {"search", *VARIANTS}:
             warm_up(method == "search")

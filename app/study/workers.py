@@ -1,11 +1,13 @@
-"""Do work in parallel through joblib: on this machine's cores, or on a Dask cluster."""
+"""Do work in parallel on this machine's cores through joblib, or on a Dask cluster."""
 
+import logging
 import os
 import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, TypeVar
 
 from joblib import Parallel, cpu_count, delayed, parallel_config
@@ -21,26 +23,32 @@ _CONNECT_SECONDS = 10
 @dataclass(frozen=True)
 class Workers:
     count: int
-    on_cluster: bool = False
+    cluster: Any = None
+    """A Dask client, or None for this machine."""
 
     def do(self, work: Sequence[Work], *, cores_each: int = 1) -> Iterator[tuple[Work, Any]]:
         """Each piece with its record, as it ends. Only a few are in flight, so memory is flat."""
-        if not work:
-            return
-        backend: dict[str, Any] = {"backend": "dask"}
-        if not self.on_cluster:
-            backend = {
-                "backend": "loky",
-                "inner_max_num_threads": 1,
-                "initializer": _end_with_parent,
-                "initargs": (os.getpid(),),
-            }
-        # With one job joblib stays in this process, whatever the backend.
-        jobs = max(2 if self.on_cluster else 1, self.count // cores_each)
-        with parallel_config(**backend):
-            parallel = Parallel(n_jobs=jobs, return_as="generator_unordered", batch_size=1)
-            for index, record in parallel(delayed(_do)(*numbered) for numbered in enumerate(work)):
+        run = self._here if self.cluster is None else self._on_cluster
+        if work:
+            for index, record in run(enumerate(work), max(1, self.count // cores_each)):
                 yield work[index], record
+
+    def _here(self, numbered: Iterator[tuple[int, Work]], at_once: int) -> Iterator[Any]:
+        with parallel_config(
+            "loky", inner_max_num_threads=1, initializer=_end_with_parent, initargs=(os.getpid(),)
+        ):
+            parallel = Parallel(n_jobs=at_once, return_as="generator_unordered", batch_size=1)
+            yield from parallel(delayed(_do)(*piece) for piece in numbered)
+
+    def _on_cluster(self, numbered: Iterator[tuple[int, Work]], at_once: int) -> Iterator[Any]:
+        # Not joblib's Dask backend, which works at home when the cluster has a single thread.
+        from distributed import as_completed
+
+        futures = (self.cluster.submit(_do, *piece, pure=False) for piece in numbered)
+        in_flight = as_completed(list(islice(futures, at_once)))
+        for future in in_flight:
+            in_flight.update(list(islice(futures, 1)))
+            yield future.result()
 
 
 @contextmanager
@@ -58,7 +66,10 @@ def open_workers(count: int | None, scheduler: str | None) -> Iterator[Workers]:
     except (OSError, ValueError) as error:
         raise InputError([Fault(f"cannot be reached: {error}", "scheduler")]) from None
     with client:
-        yield Workers(count or max(1, sum(client.nthreads().values())), on_cluster=True)
+        if not client.nthreads():
+            logging.getLogger("rmtp").warning("Waiting for the cluster to have a worker.")
+            client.wait_for_workers(1)
+        yield Workers(count or sum(client.nthreads().values()), client)
 
 
 def _do(index: int, work: Run | Proof) -> tuple[int, Any]:
