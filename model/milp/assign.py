@@ -90,7 +90,7 @@ def _assign_route(m: Model, t: str, r: int, round_: Round) -> None:
             if m.formulation.subtours == "flow":
                 _set(m.flow[t, r, i, j], len(farms) - position)
         if j != PLANT:
-            _set(m.visits[t, r, j], farms.count(j))
+            _set(m.visits[t, r, j], farms.count(farms[position]))
             if m.formulation.subtours == "mtz":
                 _set(m.position[t, r, j], position)
             if m.formulation.timing == "stops":

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import pyomo.environ as pyo
 
 from rmtp.model.milp.formulation import Formulation
 
-Model = pyo.ConcreteModel
+Model: TypeAlias = pyo.ConcreteModel
 Row = Any
 """A Pyomo relation, or `SKIP` for an index that needs no row."""
 SKIP = pyo.Constraint.Skip

@@ -121,7 +121,7 @@ class Sizing:
         self._fewest_shifts = fewest(milk, arrays.tank_capacity)
         self._fleet_loads = max(
             fewest(milk, np.minimum(capacities, arrays.tank_capacity).sum()),
-            fewest(np.count_nonzero(arrays.supply), self._farms_per_fleet_load(arrays)),
+            fewest(int(np.count_nonzero(arrays.supply)), self._farms_per_fleet_load(arrays)),
         )
         self._rounds_take_time = rounds_take_time(arrays)
         self._shift_cost = arrays.shift_cost
