@@ -144,8 +144,8 @@ class Race:
             case InputError():
                 self.refusals.append(last_message)
             case Crashed(cause) if worker in self._workers:  # Otherwise we killed it.
-                self.crashes.append(f"The {worker.name} process crashed: {cause}")
-                _log.warning("warning: %s", self.crashes[-1])
+                _log.warning("warning: the %s process crashed: %s", worker.name, cause)
+                self.crashes.append(f"The {worker.name} process crashed: {cause.splitlines()[-1]}")
         self._retire(worker)
 
     @contextmanager

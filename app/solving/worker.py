@@ -106,7 +106,9 @@ class Worker:
     def _cause_of_death(self) -> str:
         code = self._process.wait()
         cause = f"signal {-code}, {signal.strsignal(-code)}" if code < 0 else f"exit status {code}"
+        output = ""
         with suppress(ValueError):  # The log is closed once nobody is listening.
             self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - _LOG_TAIL_BYTES))
-            cause += "\n" + self._log.read().decode(errors="replace")
-        return cause.strip()
+            output = self._log.read().decode(errors="replace").strip()
+        # The last line is the one that counts, and a traceback ends with its own.
+        return (f"{output}\n{cause}" if code < 0 else f"{cause}\n{output}").strip()

@@ -18,10 +18,11 @@ from rmtp.solving import tasks
 RUNG_SECONDS = 2
 
 
-def findings(task, day, seconds=math.inf):
+def findings(task, day, seconds=math.inf, start=None):
     """The cost of every plan that the task sends, and the value of every bound."""
     plans, bounds = [], []
-    task(day, Control(on_plan=plans.append, on_bound=bounds.append).within(seconds))
+    control = Control(best_plan=lambda: start, on_plan=plans.append, on_bound=bounds.append)
+    task(day, control.within(seconds))
     verdicts = [check_plan(day, plan) for plan in plans]
     assert [verdict.violations for verdict in verdicts if not verdict.feasible] == []
     return [verdict.cost for verdict in verdicts], [bound.value for bound in bounds]
@@ -48,6 +49,8 @@ def test_the_optimum_lies_between_every_bound_and_every_plan(seed):
         assert min(costs, default=math.inf) >= exact.bound.value * (1 - 1e-6), name
         if name == "search":
             assert bool(costs) == (exact.plan is not None)
+            costs, _ = findings(task, day, start=exact.plan)
+            assert min(costs, default=math.inf) == pytest.approx(optimum, rel=1e-4)
     for method in METHODS:
         costs, bounds = findings(partial(tasks.bound_task, method=method), day, RUNG_SECONDS)
         assert max(bounds, default=0) <= optimum * (1 + 1e-6), method

@@ -64,7 +64,7 @@ def test_a_crash_is_reported_and_a_refusal_is_not_a_crash(caplog):
     race = run(partial(fake.send_and_fail, plan=PLAN), fake.refuse)
     (crash,) = race.crashes
     assert "ZeroDivisionError: a slip in the solver" in crash
-    assert crash in caplog.text
+    assert "in send_and_fail" in caplog.text
     assert race.best.cost == COST
     assert list(map(str, race.refusals)) == ["the model is too large"]
 
