@@ -12,6 +12,9 @@ MAX_FARMS = 15
 MAX_WINDOWS = 4
 MAX_LOADS = 8
 """The most loads of the largest truck that a day's milk may fill."""
+MAX_RIGS = 60
+"""The most compartments in one truck of each type."""
+MAX_PACKING_STEPS = 500_000_000
 
 
 def applies_to(day: Day) -> bool:
@@ -20,7 +23,13 @@ def applies_to(day: Day) -> bool:
         return False
     if day.total_supply > MAX_LOADS * max(truck.capacity for truck in day.trucks):
         return False
-    return not _may_serve_a_shift_twice(to_arrays(day))
+    arrays = to_arrays(day)
+    _, one_of_each_type = np.unique(arrays.truck_type, return_index=True)
+    widths = np.count_nonzero(arrays.compartments[one_of_each_type], axis=1)
+    packing_steps = int((widths * (widths + 1) // 2).sum()) * 3 ** len(day.farms)
+    if widths.sum() > MAX_RIGS or packing_steps > MAX_PACKING_STEPS:
+        return False
+    return not _may_serve_a_shift_twice(arrays)
 
 
 def enumeration_bound(day: Day, control: Control) -> Bound | None:

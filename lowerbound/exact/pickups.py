@@ -7,128 +7,179 @@ where it takes a part. The route and the size of each part are left open.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from rmtp.lowerbound.exact.compiled import compiled
 from rmtp.lowerbound.exact.routes import Records
-from rmtp.lowerbound.exact.tables import Tables
+from rmtp.lowerbound.exact.tables import NOISE, Tables
 from rmtp.model.arrays import Floats, Ints
 
 PICKUP = np.dtype(
     [
         ("reduced_cost", "f8"),
-        ("room", "f8"),  # The most milk that the rig, the tank and the time allow.
+        ("room", "f8"),  # The most milk that it can hold, on any route.
         ("whole", "i4"),
         ("part", "i4"),
         ("rig", "i4"),
-        ("route", "i4"),  # The route that gives the reduced cost.
+        ("route", "i4"),  # The route that gives the reduced cost,
+        ("route_room", "f8"),  # and the most milk on that one.
     ]
 )
+
+
+class Terms(NamedTuple):
+    """What a round of one bay may do."""
+
+    options: Records
+    split: int
+    unsplit: int
+    window: int
+    opening: float
+    back_by: float
+    loading_minutes: float
+    most_unused: float
+    """The capacity that all the plan's rounds together may leave empty."""
 
 
 class Prices(NamedTuple):
     """What a round of one bay earns."""
 
-    window: int
     rig: Floats
     inner_minute: float
     home_minute: float
     milk: Floats
     """By farm, for one unit."""
-    best_first: Ints
-    """The farms whose milk has a positive price, dearest first."""
     visit: Floats
     """By set, for loading there."""
     whole: Floats
-    """By set, for all its milk, on top of the visit."""
+    """By set, for taking all its milk, on top of the visit."""
+    best_first: Ints
+    """The farms whose milk has a positive price, dearest first."""
+    ranks: Floats
+    """By set: the places of its farms in `best_first`, as a bit mask."""
 
 
-def cheapest_pickups(tables: Tables, prices: Prices) -> Records:
-    """The pickup of least reduced cost for each rig that has any."""
-    limits = np.full(len(tables.rigs), np.inf)
-    found = np.zeros(len(limits), dtype=PICKUP)
-    _scan(tables, prices, limits, True, found)
-    return found[limits < np.inf]
+def best_of_each_option(
+    tables: Tables, terms: Terms, prices: Prices, limit: float = np.inf, spread: float = np.inf
+) -> Records:
+    """Those under `limit`. Any that cost `spread` more than the cheapest may be left out."""
+    found = np.empty(len(terms.options) + 1, dtype=PICKUP)
+    return found[: _scan(tables, terms, prices, limit, spread, True, found)]
 
 
-def pickups_below(tables: Tables, prices: Prices, limit: float) -> Records:
-    """Every pickup whose reduced cost is under `limit`, cheapest first."""
-    limits = np.full(len(tables.rigs), limit)
-    found = np.zeros(0, dtype=PICKUP)
-    found = np.zeros(_scan(tables, prices, limits, False, found), dtype=PICKUP)
-    _scan(tables, prices, limits, False, found)
-    return found[np.argsort(found["reduced_cost"], kind="stable")]
+def pickups_below(
+    tables: Tables, terms: Terms, prices: Prices, limit: float, most: int
+) -> Records | None:
+    """Every pickup under `limit`, cheapest first. None if there are more than `most`."""
+    found = np.empty(most + 1, dtype=PICKUP)
+    found = found[: _scan(tables, terms, prices, limit, np.inf, False, found)]
+    return None if len(found) > most else found[np.argsort(found["reduced_cost"], kind="stable")]
 
 
-@njit(cache=True)
-def _scan(tables: Tables, prices: Prices, limits: Floats, best_only: bool, found: Records) -> int:
-    """Count the pickups under their rig's limit, and store them as far as `found` has space."""
-    count = 0
-    for farms in range(1, len(tables.milk)):
-        if tables.route_start[farms] == tables.route_start[farms + 1]:
+@compiled
+def _scan(
+    tables: Tables,
+    terms: Terms,
+    prices: Prices,
+    limit: float,
+    spread: float,
+    best_only: bool,
+    found: Records,
+) -> int:
+    """Write the pickups under `limit` until `found` is full, and count them."""
+    count, routed, travel, time_room = 0, (0, 0), 0.0, 0.0
+    for option in terms.options:
+        farms, number = np.int64(option["farms"]), np.int64(option["rig"])
+        rig = tables.rigs[number]
+        if routed != (farms, rig["type"]):
+            routed = (farms, rig["type"])
+            travel, time_room = _best_of_routes(tables, terms, prices, farms, rig["cost_per_km"])
+        room = min(rig["capacity"], time_room, tables.milk[farms])
+        fixed = rig["cleaning_cost"] - prices.rig[number] - prices.visit[farms]
+        most_earned = prices.visit[farms & ~terms.split] + _fill(tables, prices, farms, room)
+        if fixed + travel - most_earned >= limit:
             continue
-        route, travel, time_room = 0, 0.0, 0.0
-        most_earned = prices.visit[farms] + _fill(tables.milk, prices, farms, np.inf)
-        for number in range(len(tables.rigs)):
-            rig = tables.rigs[number]
-            if rig["opened"] == 1:  # The rigs of a type follow each other, and share a route.
-                route, travel, time_room = _best_route(tables, prices, farms, rig["cost_per_km"])
-            fixed = travel + rig["cleaning_cost"] - prices.rig[number] - prices.visit[farms]
-            room = min(rig["capacity"], time_room)
-            if fixed - most_earned >= limits[number]:
+        to_beat, first = limit, count
+        undecided = farms & ~terms.split & ~terms.unsplit
+        more_parts = undecided + 1
+        while more_parts:
+            more_parts = (more_parts - 1) & undecided
+            part = more_parts | farms & terms.split
+            whole = farms ^ part
+            spare = min(tables.spare[number, tables.size[part], whole], room - tables.milk[whole])
+            cost = fixed - prices.whole[whole]
+            if spare < -NOISE or cost + travel - _fill(tables, prices, part, spare) >= to_beat:
                 continue
-            if tables.free_places[number, 0] < tables.size[farms]:
+            pickup = found[count]
+            pickup["whole"], pickup["part"], pickup["rig"] = whole, part, number
+            pickup["room"], pickup["reduced_cost"] = tables.milk[whole] + spare, cost
+            _add_route(tables, terms, prices, pickup)
+            if pickup["reduced_cost"] >= to_beat:
                 continue
-            if (
-                fixed - prices.visit[farms] - _fill(tables.milk, prices, farms, room)
-                >= limits[number]
-            ):
-                continue
-            part = farms + 1
-            while part:
-                part = (part - 1) & farms
-                whole = farms ^ part
-                spare = room - tables.milk[whole]
-                if spare < -1e-9 or tables.free_places[number, whole] < tables.size[part]:
-                    continue
-                cost = fixed - prices.whole[whole] - _fill(tables.milk, prices, part, spare)
-                if cost >= limits[number]:
-                    continue
-                if best_only:
-                    limits[number], count = cost, number
-                if count < len(found):
-                    pickup = found[count]
-                    pickup["reduced_cost"], pickup["room"] = cost, room
-                    pickup["whole"], pickup["part"] = whole, part
-                    pickup["rig"], pickup["route"] = number, route
-                count += 1
+            limit = min(limit, pickup["reduced_cost"] + spread)
+            count += 1
+            if best_only:
+                found[first], to_beat, count = pickup, pickup["reduced_cost"], first + 1
+            elif count == len(found):
+                return count
     return count
 
 
-@njit(cache=True, inline="always")
-def _best_route(
-    tables: Tables, prices: Prices, farms: int, cost_per_km: float
-) -> tuple[int, float, float]:
-    """The route of least reduced cost, that cost, and the most milk that any route has time for."""
-    best, least, most_room = 0, np.inf, -1.0
+@compiled
+def _add_route(tables: Tables, terms: Terms, prices: Prices, pickup: np.void) -> None:
+    """Complete the reduced cost with the best route and parts. It is infinite if none will do."""
+    rig, farms = tables.rigs[pickup["rig"]], pickup["whole"] | pickup["part"]
+    whole_milk, best = tables.milk[pickup["whole"]], np.inf
+    least_load = max(whole_milk - NOISE, rig["capacity"] - terms.most_unused)
     for number in range(tables.route_start[farms], tables.route_start[farms + 1]):
-        route, room = tables.routes[number], tables.route_room[prices.window, number]
-        earned = route["inner"] * prices.inner_minute + route["home"] * prices.home_minute
-        cost = route["km"] * cost_per_km - earned
-        most_room = max(most_room, room)
-        if room >= 0 and cost < least:
-            best, least = number, cost
-    return best, least, most_room
+        route = tables.routes[number]
+        room = min(pickup["room"], _room(terms, route, tables.route_room[terms.window, number]))
+        if room >= least_load:
+            earned = _fill(tables, prices, np.int64(pickup["part"]), room - whole_milk)
+            cost = _travel(prices, route, rig["cost_per_km"]) - earned
+            if cost < best:
+                best, pickup["route"], pickup["route_room"] = cost, number, room
+    pickup["reduced_cost"] += best
 
 
-@njit(cache=True, inline="always")
-def _fill(milk: Floats, prices: Prices, farms: int, room: float) -> float:
+@compiled
+def _best_of_routes(
+    tables: Tables, terms: Terms, prices: Prices, farms: int, cost_per_km: float
+) -> tuple[float, float]:
+    """The least reduced cost of any route, and the most milk that any route has time for."""
+    least, most_room = np.inf, 0.0
+    for number in range(tables.route_start[farms], tables.route_start[farms + 1]):
+        route = tables.routes[number]
+        room = _room(terms, route, tables.route_room[terms.window, number])
+        if room >= 0:
+            least, most_room = min(least, _travel(prices, route, cost_per_km)), max(most_room, room)
+    return least, most_room
+
+
+@compiled
+def _room(terms: Terms, route: np.void, in_window: float) -> float:
+    minutes = terms.back_by - terms.opening - route["inner"] - route["home"]
+    if minutes < 0:
+        return -1.0
+    if terms.loading_minutes == 0 or in_window * terms.loading_minutes <= minutes:
+        return in_window
+    return minutes / terms.loading_minutes
+
+
+@compiled
+def _travel(prices: Prices, route: np.void, cost_per_km: float) -> float:
+    earned = route["inner"] * prices.inner_minute + route["home"] * prices.home_minute
+    return route["km"] * cost_per_km - earned
+
+
+@compiled
+def _fill(tables: Tables, prices: Prices, farms: int, room: float) -> float:
     """The most that milk from `farms` can earn in `room`: a fractional knapsack."""
-    earned = 0.0
-    for farm in prices.best_first:
-        if farms >> farm & 1:
-            amount = min(room, milk[1 << farm])
-            earned += amount * prices.milk[farm]
-            room -= amount
-            if room <= 0:
-                break
+    earned, ranks = 0.0, int(prices.ranks[farms])
+    while ranks and room > 0:
+        lowest = ranks & -ranks
+        farm = prices.best_first[tables.size[lowest - 1]]
+        amount = min(room, tables.milk[1 << farm])
+        earned += amount * prices.milk[farm]
+        room -= amount
+        ranks ^= lowest
     return earned

@@ -3,30 +3,45 @@
 import heapq
 import math
 from dataclasses import dataclass, field
+from functools import cache, partial
 
 import numpy as np
 
-from rmtp.lowerbound.exact.master import best_pricing
-from rmtp.lowerbound.exact.outline import Outline, ceiling, has_room, horizon, refinements
+from rmtp.lowerbound.exact.branching import Branch, Experience, branches, by_capacity
+from rmtp.lowerbound.exact.master import Mixture, best_pricing
+from rmtp.lowerbound.exact.outline import (
+    Bay,
+    Outline,
+    all_options,
+    capacity_levels,
+    ceiling,
+    counted_cost,
+    has_room,
+    refinements,
+)
+from rmtp.lowerbound.exact.record import Record
 from rmtp.lowerbound.exact.relaxation import Pricing, Relaxation
-from rmtp.lowerbound.exact.routes import Records
-from rmtp.lowerbound.exact.settle import Settlement
-from rmtp.lowerbound.exact.tables import build_tables, in_working_units
-from rmtp.lowerbound.exact.walk import Walk
-from rmtp.model.arrays import Floats, to_arrays
+from rmtp.lowerbound.exact.walk import Walk, walk_below
+from rmtp.model.arrays import Floats
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
-from rmtp.model.plan import Plan
-from rmtp.model.schedule import schedule
-from rmtp.model.validator import check_plan
 
 METHOD = "enumeration"
-MARGIN = 1e-5
-"""Plans within this share of the best known are not looked for. There may be many ties."""
 MOST_ROUNDS = 60
 """Plans with more rounds are bounded by counting alone."""
-FIRST_STEP = 0.004
-GROWTH = 1.4
+MOST_BYTES = 1_000_000_000
+"""The search stops when its open cases may hold this much."""
+
+# These set the pace, and no bound depends on them.
+NEAR = 0.01
+"""Walks go all the way to a best plan that is within this share of the bound."""
+FIRST_STEP, STEP_GROWTH = 0.002, 1.3
+"""Otherwise they stop at a target, which rises by a growing share."""
+NARROW_WITHIN = 0.05
+"""With a wider gap than this, too few options can be dropped to be worth looking for."""
+WALK_PICKUPS, WALK_PAUSES = 3000, 3
+"""A case that needs a larger or a longer walk is divided instead, if it can be."""
+MOST_PICKUPS = 1_000_000
 
 
 @dataclass(order=True)
@@ -34,137 +49,137 @@ class _Case:
     """No plan of `outline` that is still unseen costs less than `bound`."""
 
     bound: float
-    outline: Outline
+    outline: Outline = field(compare=False)
     known_rounds: Floats | None = field(default=None, compare=False)
-    pricing: Pricing | None = field(default=None, compare=False)
+    origin: tuple[Branch, int] | None = field(default=None, compare=False)
+
+    @property
+    def bytes(self) -> int:
+        known = 0 if self.known_rounds is None else self.known_rounds.nbytes
+        return known + sum(bay.options.nbytes for bay in self.outline.bays)
 
 
 class Proof:
     def __init__(self, day: Day, control: Control) -> None:
-        self.day, self.control = day, control
-        self.true_arrays = to_arrays(day)
-        self.arrays = in_working_units(self.true_arrays, leniency=1.0)
-        self.tables, self.book = build_tables(self.arrays)
+        self.control, self.record = control, Record(day, control)
+        self.arrays, self.tables = self.record.arrays, self.record.tables
+        self.levels = cache(partial(capacity_levels, self.tables))
         self.cases: list[_Case] = []
-        self.closed = math.inf
-        """The least bound of everything that has left `cases`."""
-        self.best_cost = math.inf
-        self.adopted: Plan | None = None
-        self.settled: set[bytes] = set()
+        self.bytes = 0
+        self.experience = Experience()
+        self.target, self.step = 0.0, FIRST_STEP
         self.reported: Bound | None = None
 
     def run(self) -> Bound | None:
         self._open_cases()
-        while self.cases and self.cases[0].bound < self._cutoff() and not self.control.expired():
+        while self.cases and self.cases[0].bound < self.record.cutoff():
+            if self.control.expired() or self.bytes > MOST_BYTES:
+                break
             self._report()
             case = heapq.heappop(self.cases)
-            if case.pricing is None:
-                self._relax(case)
-            else:
-                self._enumerate(case, case.pricing)
+            self.bytes -= case.bytes if case.origin else 0
+            self._examine(case)
         self._report()
         return self.reported
 
     def _open_cases(self) -> None:
-        arrays, rigs = self.arrays, self.tables.rigs
+        """One for each number of shifts and of rounds."""
+        arrays = self.arrays
         if not arrays.supply.any():
-            self.closed = 0.0
-            self._offer(Plan(instance=self.day.name, shifts=(), rounds=()))
+            self.record.stay_home()
             return
-        trip = self.tables.routes["km"].min() * rigs["cost_per_km"].min()
-        by_volume = arrays.supply.sum() * (rigs["cleaning_cost"] / rigs["capacity"]).min()
-
-        def counted(shifts: int, rounds: int) -> float:
-            cleaning = max(by_volume, rounds * rigs["cleaning_cost"].min())
-            return float(shifts * arrays.shift_cost + rounds * trip + cleaning)
-
+        cost = counted_cost(arrays, self.tables)
         fleet_rounds = len(arrays.truck_type) * arrays.max_rounds
         if fleet_rounds > MOST_ROUNDS:
-            shifts = max(1, math.ceil(arrays.supply.sum() / arrays.tank_capacity - 1e-9))
-            self.closed = counted(shifts, MOST_ROUNDS + 1)
+            self.record.close(cost(1, MOST_ROUNDS + 1))
+        options = all_options(self.tables)
         for rounds in range(1, min(fleet_rounds, MOST_ROUNDS) + 1):
             for shifts in range(1, rounds + 1):
-                if has_room(outline := Outline(shifts, rounds), arrays):
-                    self._keep(_Case(counted(shifts, rounds), outline))
-
-    def _keep(self, case: _Case) -> None:
-        if case.bound < ceiling(case.outline, self.arrays, self.tables):
-            heapq.heappush(self.cases, case)
+                outline = Outline(shifts, (Bay(0, len(arrays.windows), rounds, options),))
+                if has_room(outline, arrays):
+                    self._keep(_Case(cost(shifts, rounds), outline))
 
     def _limit(self, outline: Outline) -> float:
-        return min(self._cutoff(), ceiling(outline, self.arrays, self.tables))
+        return min(self.record.cutoff(), ceiling(outline, self.arrays))
 
-    def _relax(self, case: _Case) -> None:
-        relaxation = Relaxation(case.outline, self.arrays, self.tables)
-        known = case.known_rounds
-        if known is None:
-            known = np.zeros((0, relaxation.features.count))
-        limit = self._limit(case.outline)
-        pricing, known = best_pricing(relaxation, known, limit, self.control)
-        bound = max(case.bound, pricing.bound)
-        if bound >= limit:
-            self._keep(_Case(bound, case.outline))
-        elif case.outline.open_shifts:
-            for outline in refinements(case.outline, self.arrays):
-                self._keep(_Case(bound, outline, known))
+    def _keep(self, case: _Case) -> None:
+        if case.bound < self._limit(case.outline):
+            heapq.heappush(self.cases, case)
+            self.bytes += case.bytes if case.origin else 0
+
+    def _examine(self, case: _Case) -> None:
+        """Raise the case's bound, and then close it or replace it by narrower ones."""
+        outline, levels = case.outline, self.levels(case.outline.rounds)
+        if len(levels) and outline.capacity[0] == 0:
+            outline = outline._replace(capacity=(float(levels[0]), math.inf))
+        limit, target = self._limit(outline), self._target(case.bound)
+        relaxation = Relaxation(outline, self.arrays, self.tables)
+        pricing, mixture = best_pricing(relaxation, case.known_rounds, limit, self.control)
+        if case.origin:
+            reached = min(pricing.bound, limit, case.bound * (1 + 2 * NEAR))
+            self.experience.record(*case.origin, gain=max(0.0, reached - case.bound))
+        case = _Case(max(case.bound, pricing.bound), outline, mixture.useful_rounds)
+        if case.bound >= limit or self.control.expired():
+            self._keep(case)
+            return
+        if limit <= pricing.bound * (1 + NARROW_WITHIN):
+            case.outline = relaxation.narrowed(pricing, limit)
+        if outline.open_shifts:
+            self._divide(case, list(refinements(case.outline, self.arrays)))
+        elif halves := by_capacity(case.outline, levels, pricing):
+            self._divide(case, halves)
         else:
-            self._keep(_Case(bound, case.outline, pricing=pricing))
+            self._walk_or_branch(case, relaxation, pricing, mixture, min(limit, target))
 
-    def _enumerate(self, case: _Case, pricing: Pricing) -> None:
-        """See every plan of the outline up to a cost somewhat above its bound."""
-        top = self._limit(case.outline)
-        step = max(GROWTH * (case.bound - pricing.bound), FIRST_STEP * max(case.bound, top / 100))
-        walk = Walk(case.outline, pricing, min(top, pricing.bound + step), self.arrays, self.tables)
+    def _walk_or_branch(
+        self, case: _Case, relaxation: Relaxation, pricing: Pricing, mixture: Mixture, goal: float
+    ) -> None:
+        candidates = branches(relaxation, pricing, mixture)
+        branch = max(candidates, key=self.experience.promise, default=None)
+        if branch is None:
+            limit = self._limit(case.outline)
+            step = max(case.bound - pricing.bound, FIRST_STEP * case.bound, 1e-6 * limit)
+            walk = walk_below(relaxation, pricing, min(limit, case.bound + step), MOST_PICKUPS)
+            if walk is None:
+                self.record.close(case.bound)
+            else:
+                self._walk(case, walk, patience=math.inf)
+            self._keep(case)
+            return
+        walk = walk_below(relaxation, pricing, goal, WALK_PICKUPS) if case.bound < goal else None
+        if walk is not None and self._walk(case, walk, WALK_PAUSES):
+            self._keep(case)
+        else:
+            self._divide(case, branch.divide(case.outline), branch)
+
+    def _divide(self, case: _Case, outlines: list[Outline], branch: Branch | None = None) -> None:
+        for side, outline in enumerate(outlines):
+            origin = None if branch is None else (branch, side)
+            self._keep(_Case(case.bound, outline, case.known_rounds, origin))
+
+    def _walk(self, case: _Case, walk: Walk, patience: float) -> bool:
+        """Settle every choice under the walk's limit. Returns whether that was finished."""
         for chosen in walk.choices():
-            if self.control.expired():
-                break
-            if chosen is not None:
-                self._settle(case, walk.slots, chosen)
-            walk.limit = min(walk.limit, self._cutoff())
-        else:
-            case.bound = max(case.bound, walk.limit)
-        self._keep(case)
+            if chosen is None:
+                patience -= 1
+            else:
+                self.record.settle(case.outline, walk.maze.slots, chosen, case.bound)
+            if patience < 0 or self.control.expired():
+                return False
+            walk.limit = min(walk.limit, self.record.cutoff())
+        case.bound = max(case.bound, walk.limit)
+        return True
 
-    def _settle(self, case: _Case, slots: Records, chosen: Records) -> None:
-        key = np.array(
-            [slots["shift"], slots["window"], chosen["rig"], chosen["whole"] | chosen["part"]]
-        ).tobytes()
-        if key in self.settled:
-            return
-        self.settled.add(key)
-        latest = horizon(case.outline, self.arrays, self.tables)
-        bound = Settlement(self.arrays, self.tables, slots, chosen, latest).solve()
-        cutoff = self._cutoff()
-        self.closed = min(self.closed, case.bound if bound is None else bound)
-        if bound is None or bound >= cutoff:
-            return
-        for leniency in (0.0, 0.9):
-            arrays = in_working_units(self.true_arrays, leniency)
-            settlement = Settlement(arrays, self.tables, slots, chosen, latest)
-            if settlement.solve() not in (None, math.inf):
-                drafts = settlement.drafts(self.book, float(self.true_arrays.compartments.max()))
-                if self._offer(schedule(self.day, self.true_arrays, drafts)):
-                    return
-
-    def _offer(self, plan: Plan) -> bool:
-        """Hand the plan over if it is the best so far. Returns whether it is valid."""
-        cost = check_plan(self.day, plan).cost
-        if cost is not None and cost < self.best_cost:
-            self.best_cost = cost
-            self.control.on_plan(plan)
-        return cost is not None
-
-    def _cutoff(self) -> float:
-        """The cost from which on nothing is of interest."""
-        plan = self.control.best_plan()
-        if plan is not None and plan is not self.adopted:
-            self.adopted = plan
-            cost = check_plan(self.day, plan).cost
-            self.best_cost = min(self.best_cost, math.inf if cost is None else cost)
-        return min(self.closed, self.best_cost * (1 - MARGIN))
+    def _target(self, bound: float) -> float:
+        if self.record.cutoff() <= bound * (1 + NEAR):
+            return math.inf
+        if bound >= self.target:
+            self.target = float(np.nextafter(bound * (1 + self.step), math.inf))
+            self.step *= STEP_GROWTH
+        return self.target
 
     def _report(self) -> None:
-        value = min(self.closed, self.cases[0].bound if self.cases else math.inf)
+        value = min(self.record.cutoff(), self.cases[0].bound if self.cases else math.inf)
         if self.reported is None or value > self.reported.value:
             note = "No choice of rounds and shifts keeps every rule." if value == math.inf else ""
             self.reported = Bound(value, METHOD, note=note)

@@ -4,9 +4,9 @@ A set is a bit mask, in which bit k is node k + 1. A route may add empty stops a
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from rmtp.lowerbound.exact.compiled import compiled
 from rmtp.model.arrays import PLANT, DayArrays, Floats, Ints
 
 Records = NDArray[np.void]
@@ -60,7 +60,7 @@ class RouteBook:
         return [farm + 1 for farm in reversed(backwards)]
 
 
-@njit(cache=True)
+@compiled
 def _held_karp(between: Floats, paths: Floats) -> None:
     """Fill `paths[farms, first, last]`: the shortest path that stops at exactly `farms`."""
     size = len(between)
@@ -88,7 +88,7 @@ def _with_empty_stops(paths: Floats) -> Floats:
     return covering
 
 
-@njit(cache=True)
+@compiled
 def _dominates(one: np.void, other: np.void, km_cost: float, waiting_cost: float) -> bool:
     """Whether `one` can replace `other` in any plan, if it is back `earlier` minutes earlier."""
     earlier = max(0.0, other["home"] - one["home"])
@@ -99,7 +99,7 @@ def _dominates(one: np.void, other: np.void, km_cost: float, waiting_cost: float
     )
 
 
-@njit(cache=True)
+@compiled
 def _keep_undominated(
     covering: Floats,
     wanted: NDArray[np.bool_],
@@ -128,7 +128,7 @@ def _keep_undominated(
         start[farms + 1] = end
 
 
-@njit(cache=True)
+@compiled
 def _insert(
     new: np.void, routes: Records, begin: int, end: int, km_cost: float, waiting_cost: float
 ) -> int:

@@ -1,52 +1,70 @@
-"""A quick lower bound on the cost of any plan that makes the chosen pickups."""
+"""Quick, optimistic checks on a choice of pickups, which spare nearly all of them the MILP."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from rmtp.lowerbound.exact.compiled import compiled
+from rmtp.lowerbound.exact.pickups import PICKUP
 from rmtp.lowerbound.exact.routes import Records
 from rmtp.lowerbound.exact.tables import NOISE, Tables
-from rmtp.model.arrays import DayArrays
+from rmtp.model.arrays import DayArrays, Floats
 from rmtp.model.timeline import MINUTE_TOLERANCE
 
 # A slot is the place of one round in an outline. Its pickups are a range of the search's list.
 SLOT = np.dtype([("shift", "i8"), ("window", "i8"), ("begin", "i8"), ("end", "i8")])
 
-_ROUND = np.dtype(
+# What is known of a round: its least load, and whether it cannot follow another on one truck.
+_ROUND = np.dtype([("load", "f8"), ("needs_own_truck", "i8")])
+_SHIFT = np.dtype(
     [
-        ("whole", "f8"),  # The milk of the farms that it takes whole,
-        ("load", "f8"),  # and the least that it can carry in all.
-        ("needs_own_truck", "i8"),
+        ("whole", "f8"),  # The milk of the farms that its rounds take whole,
+        ("offered", "f8"),  # and their room for some shared farms on top of that.
+        ("volume", "f8"),  # The least that it holds,
+        ("start", "f8"),  # and the earliest that it starts.
     ]
 )
-_SHIFT = np.dtype([("whole", "f8"), ("offered", "f8"), ("volume", "f8"), ("start", "f8")])
 
 
-class Scratch(NamedTuple):
+class Choice(NamedTuple):
+    """A pickup for each slot, with space for what follows from them."""
+
+    slots: Records
+    pickups: Records
     rounds: Records
     shifts: Records
 
 
-def scratch_for(slots: Records) -> Scratch:
-    return Scratch(np.zeros(len(slots), _ROUND), np.zeros(slots["shift"].max() + 1, _SHIFT))
+def empty_choice(slots: Records) -> Choice:
+    rounds, shifts = len(slots), slots["shift"].max() + 1
+    return Choice(
+        slots, np.zeros(rounds, PICKUP), np.zeros(rounds, _ROUND), np.zeros(shifts, _SHIFT)
+    )
 
 
-@njit(cache=True)
-def optimistic_cost(
-    arrays: DayArrays, tables: Tables, slots: Records, chosen: Records, scratch: Scratch
-) -> float:
-    """Infinity if the milk cannot fit, or there are too few trucks."""
-    rounds, shifts = scratch
-    if not _least_loads(tables.milk, arrays.tank_capacity, slots, chosen, rounds, shifts):
+@compiled
+def most_milk(milk: Floats, tank: float, choice: Choice, count: int) -> float:
+    """The most that the first `count` rounds can collect: a minimum cut."""
+    shared, most = _shared_farms(choice, count), np.inf
+    farms = shared + 1
+    while farms:
+        farms = (farms - 1) & shared
+        most = min(most, milk[shared ^ farms] + _room_for(farms, milk, tank, choice, count))
+    return most
+
+
+@compiled
+def optimistic_cost(arrays: DayArrays, tables: Tables, choice: Choice) -> float:
+    """No plan that makes these pickups costs less. Infinite if the milk or the fleet forbids it."""
+    if not _find_least_loads(tables.milk, arrays.tank_capacity, choice):
         return np.inf
-    _earliest_starts(arrays, tables, slots, chosen, scratch)
-    cost = len(shifts) * arrays.shift_cost
-    for slot in range(len(slots)):
-        rig, window = tables.rigs[chosen[slot]["rig"]], slots[slot]["window"]
-        farms, load = chosen[slot]["whole"] | chosen[slot]["part"], rounds[slot]["load"]
-        closing = arrays.windows[window, 1]
-        overdue = shifts[slots[slot]["shift"]]["start"] - closing
+    _find_earliest_starts(arrays, tables, choice)
+    cost = len(choice.shifts) * arrays.shift_cost
+    for slot in range(len(choice.slots)):
+        pickup, window = choice.pickups[slot], choice.slots[slot]["window"]
+        rig, farms = tables.rigs[pickup["rig"]], pickup["whole"] | pickup["part"]
+        load, closing = choice.rounds[slot]["load"], arrays.windows[window, 1]
+        overdue = choice.shifts[choice.slots[slot]["shift"]]["start"] - closing
         cheapest, outward = np.inf, np.inf
         for number in range(tables.route_start[farms], tables.route_start[farms + 1]):
             if tables.route_room[window, number] >= load - NOISE:
@@ -56,89 +74,98 @@ def optimistic_cost(
                 outward = min(outward, route["drive"] - route["home"])
         cost += cheapest + rig["cleaning_cost"]
         last_departure = closing + MINUTE_TOLERANCE - outward - load * arrays.loading_minutes
-        if cost == np.inf or not _has_truck(
-            arrays, tables.rigs, slots, chosen, scratch, slot, last_departure
-        ):
+        if cost == np.inf or not _has_truck(arrays, tables.rigs, choice, slot, last_departure):
             return np.inf
     return cost
 
 
-@njit(cache=True)
-def _least_loads(milk, tank, slots, chosen, rounds, shifts) -> bool:
-    """Hall's condition on the shared farms. What the others cannot take, a round or shift must."""
+@compiled
+def _shared_farms(choice: Choice, count: int) -> int:
     shared = 0
-    for shift in shifts:
-        shift["whole"] = shift["volume"] = 0.0
-    for slot in range(len(slots)):
-        shared |= chosen[slot]["part"]
-        rounds[slot]["whole"] = rounds[slot]["load"] = milk[chosen[slot]["whole"]]
-        shifts[slots[slot]["shift"]]["whole"] += rounds[slot]["whole"]
+    for slot in range(count):
+        shared |= choice.pickups[slot]["part"]
+    return shared
+
+
+@compiled
+def _room_for(farms: int, milk: Floats, tank: float, choice: Choice, count: int) -> float:
+    """The most that the first `count` rounds can take from their whole farms and from `farms`."""
+    for shift in choice.shifts:
+        shift["whole"] = shift["offered"] = 0.0
+    for slot in range(count):
+        pickup, shift = choice.pickups[slot], choice.shifts[choice.slots[slot]["shift"]]
+        shift["whole"] += milk[pickup["whole"]]
+        shift["offered"] += pickup["room"] if pickup["part"] & farms else milk[pickup["whole"]]
+    room = 0.0
+    for shift in choice.shifts:
+        room += min(tank, shift["offered"])
+    return room
+
+
+@compiled
+def _find_least_loads(milk: Floats, tank: float, choice: Choice) -> bool:
+    """Check Hall's condition. What the others cannot take, a round or a shift must."""
+    count, whole = len(choice.slots), 0
+    for shift in choice.shifts:
+        shift["volume"] = 0.0
+    for slot in range(count):
+        whole |= choice.pickups[slot]["whole"]
+        choice.rounds[slot]["load"] = milk[choice.pickups[slot]["whole"]]
+    shared = _shared_farms(choice, count)
     farms = shared + 1
     while farms:
         farms = (farms - 1) & shared
-        for shift in shifts:
-            shift["offered"] = shift["whole"]
-        for slot in range(len(slots)):
-            if chosen[slot]["part"] & farms:
-                shifts[slots[slot]["shift"]]["offered"] += (
-                    chosen[slot]["room"] - rounds[slot]["whole"]
-                )
-        excess = -milk[farms]
-        for shift in shifts:
-            excess += min(tank, shift["offered"]) - shift["whole"]
+        excess = _room_for(farms, milk, tank, choice, count) - milk[whole | farms]
         if excess < -NOISE:
             return False
-        for shift in shifts:
-            shift["volume"] = max(
-                shift["volume"], shift["whole"], min(tank, shift["offered"]) - excess
-            )
-        for slot in range(len(slots)):
-            if chosen[slot]["part"] & farms:
-                unusable = max(0.0, shifts[slots[slot]["shift"]]["offered"] - tank)
-                rounds[slot]["load"] = max(
-                    rounds[slot]["load"], chosen[slot]["room"] - unusable - excess
-                )
+        for shift in choice.shifts:
+            least = max(shift["whole"], min(tank, shift["offered"]) - excess)
+            shift["volume"] = max(shift["volume"], least)
+        for slot in range(count):
+            pickup, round_ = choice.pickups[slot], choice.rounds[slot]
+            if pickup["part"] & farms:
+                over_tank = max(0.0, choice.shifts[choice.slots[slot]["shift"]]["offered"] - tank)
+                round_["load"] = max(round_["load"], pickup["room"] - over_tank - excess)
     return True
 
 
-@njit(cache=True)
-def _earliest_starts(arrays, tables, slots, chosen, scratch) -> None:
+@compiled
+def _find_earliest_starts(arrays: DayArrays, tables: Tables, choice: Choice) -> None:
     start = arrays.opens
-    for slot in range(len(slots)):
-        shift, window = slots[slot]["shift"], slots[slot]["window"]
-        if slot and shift != slots[slot - 1]["shift"]:
+    for slot in range(len(choice.slots)):
+        shift, window = choice.slots[slot]["shift"], choice.slots[slot]["window"]
+        if slot and shift != choice.slots[slot - 1]["shift"]:
             busy = arrays.unloading_minutes + arrays.processing_minutes
-            start += scratch.shifts[shift - 1]["volume"] * busy + arrays.tank_cleaning_minutes
-        farms, load = chosen[slot]["whole"] | chosen[slot]["part"], scratch.rounds[slot]["load"]
-        back = np.inf
+            start += choice.shifts[shift - 1]["volume"] * busy + arrays.tank_cleaning_minutes
+        farms, back = choice.pickups[slot]["whole"] | choice.pickups[slot]["part"], np.inf
         for number in range(tables.route_start[farms], tables.route_start[farms + 1]):
             route = tables.routes[number]
             from_opening = arrays.windows[window, 0] + route["inner"] + route["home"]
             back = min(back, max(from_opening, route["drive"]))
-        start = max(start, back + load * arrays.loading_minutes)
-        scratch.shifts[shift]["start"] = start
+        start = max(start, back + choice.rounds[slot]["load"] * arrays.loading_minutes)
+        choice.shifts[shift]["start"] = start
 
 
-@njit(cache=True)
-def _has_truck(arrays, rigs, slots, chosen, scratch, slot, last_departure) -> bool:
+@compiled
+def _has_truck(
+    arrays: DayArrays, rigs: Records, choice: Choice, slot: int, last_departure: float
+) -> bool:
     """Count the rounds of this one's type so far: all, in its shift, and those that follow none."""
-    rig = rigs[chosen[slot]["rig"]]
+    rig = rigs[choice.pickups[slot]["rig"]]
     in_day, in_shift, own_trucks, follows = 1, 1, 0, False
     for earlier in range(slot):
-        other = rigs[chosen[earlier]["rig"]]
+        other = rigs[choice.pickups[earlier]["rig"]]
         if other["type"] != rig["type"]:
             continue
         in_day += 1
-        own_trucks += scratch.rounds[earlier]["needs_own_truck"]
-        if slots[earlier]["shift"] == slots[slot]["shift"]:
+        own_trucks += choice.rounds[earlier]["needs_own_truck"]
+        if choice.slots[earlier]["shift"] == choice.slots[slot]["shift"]:
             in_shift += 1
             continue
-        shift = scratch.shifts[slots[earlier]["shift"]]
+        shift = choice.shifts[choice.slots[earlier]["shift"]]
         unloaded = shift["start"] + shift["volume"] * arrays.unloading_minutes
         ready = unloaded + other["opened"] * arrays.compartment_cleaning_minutes
         follows |= ready <= last_departure
-    scratch.rounds[slot]["needs_own_truck"] = not follows
-    own_trucks += not follows
-    return (
-        max(in_shift, own_trucks) <= rig["trucks"] and in_day <= rig["trucks"] * arrays.max_rounds
-    )
+    choice.rounds[slot]["needs_own_truck"] = not follows
+    at_once = max(in_shift, own_trucks + (not follows))
+    return at_once <= rig["trucks"] and in_day <= rig["trucks"] * arrays.max_rounds

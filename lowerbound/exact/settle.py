@@ -9,11 +9,21 @@ import numpy as np
 from rmtp.lowerbound.exact.routes import Records, RouteBook
 from rmtp.lowerbound.exact.tables import NOISE, Tables, members
 from rmtp.model.arrays import DayArrays
+from rmtp.model.control import Control
 from rmtp.model.schedule import DraftRound
 from rmtp.model.timeline import MINUTE_TOLERANCE
 
 Expression = Any
 """A variable of highspy, or a linear expression in them."""
+
+
+def new_solver() -> highspy.Highs:
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    # These models are too small to gain from presolve, which has called feasible ones infeasible.
+    highs.setOptionValue("presolve", "off")
+    return highs
 
 
 class _Round(NamedTuple):
@@ -30,17 +40,24 @@ class _Round(NamedTuple):
 
 class Settlement:
     def __init__(
-        self, arrays: DayArrays, tables: Tables, slots: Records, chosen: Records, horizon: float
+        self,
+        arrays: DayArrays,
+        tables: Tables,
+        slots: Records,
+        chosen: Records,
+        horizon: float,
+        leniency: float,
     ) -> None:
         self.arrays, self.tables, self.horizon = arrays, tables, horizon
-        self.highs = highspy.Highs()
-        self.highs.silent()
-        self.highs.setOptionValue("threads", 1)
+        self.extra_minutes = leniency * MINUTE_TOLERANCE
+        self.highs = new_solver()
         self.highs.setOptionValue("mip_rel_gap", 1e-7)
         self.highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         shifts = int(slots["shift"].max()) + 1
         self.starts = [self.highs.addVariable(arrays.opens, horizon) for _ in range(shifts)]
-        self.rounds = [self._add_round(*pair) for pair in zip(slots, chosen, strict=True)]
+        self.rounds: list[_Round] = []
+        for slot, pickup in zip(slots, chosen, strict=True):
+            self.rounds.append(self._add_round(slot, pickup))
         self.volumes = [
             self.highs.qsum(x for r in self.rounds if r.shift == shift for x in r.loads.values())
             for shift in range(shifts)
@@ -51,13 +68,10 @@ class Settlement:
         cleaning = sum(round_.rig["cleaning_cost"] for round_ in self.rounds)
         self.highs.changeObjectiveOffset(shifts * arrays.shift_cost + cleaning)
 
-    def solve(self) -> float | None:
+    def solve(self, control: Control) -> float | None:
         """A bound on the cost, infinite if there is no plan. None if the solver fails."""
+        self.highs.setOptionValue("time_limit", control.seconds_left())
         self.highs.run()
-        if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            # Presolve is on record as calling feasible models infeasible.
-            self.highs.setOptionValue("presolve", "off")
-            self.highs.run()
         status = self.highs.getModelStatus()
         if status == highspy.HighsModelStatus.kOptimal:
             return float(self.highs.getInfo().mip_dual_bound)
@@ -99,7 +113,9 @@ class Settlement:
             }
         )
         same_type = np.flatnonzero(arrays.truck_type == rig["type"]).tolist()
-        trucks = self._one_of(dict.fromkeys(same_type[: len(self.starts) * 8], 0.0))
+        # Trucks of a type are alike, so number them in the order of their first rounds.
+        earlier = sum(other.rig["type"] == rig["type"] for other in self.rounds)
+        trucks = self._one_of(dict.fromkeys(same_type[: earlier + 1], 0.0))
         sizes = np.sort(arrays.compartments[same_type[0]])[::-1][: rig["opened"]]
         loads = self._add_loads(members(farms), sizes.tolist())
         departure = highs.addVariable(0, self.horizon)
@@ -134,14 +150,12 @@ class Settlement:
         highs.addConstr(back <= start)
         if np.isfinite(arrays.max_round_minutes):
             working = away + arrays.unloading_minutes * load
-            highs.addConstr(working <= arrays.max_round_minutes + self.minutes)
+            highs.addConstr(working <= arrays.max_round_minutes + self.extra_minutes)
         if np.isfinite(closing):
-            highs.addConstr(back - home <= closing + self.minutes)
+            highs.addConstr(back - home <= closing + self.extra_minutes)
             # A later departure harms nothing, so a truck waits only from its latest return.
             waiting = highs.addVariable(obj=arrays.waiting_cost_per_minute)
             highs.addConstr(waiting >= start - home - closing)
-
-    minutes = MINUTE_TOLERANCE
 
     def _add_supply(self) -> None:
         for node in np.flatnonzero(self.arrays.supply):

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from rmtp.lowerbound.exact.compiled import compiled
 from rmtp.lowerbound.exact.routes import Records, RouteBook
 from rmtp.model.arrays import DayArrays, Floats, Ints
 from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
@@ -33,8 +33,9 @@ class Tables(NamedTuple):
     """By set."""
     size: Ints
     """By set."""
-    free_places: Ints
-    """By rig and set: how many more farms the mixing limit admits, with the set loaded whole."""
+    spare: Floats
+    """By rig, a number of farms and a set: the most milk that so many farms can add when the set
+    is loaded whole, or less than 0 if that cannot be."""
     routes: Records
     route_start: Ints
     route_room: Floats
@@ -62,28 +63,35 @@ def members(farms: int) -> list[int]:
 
 
 def sums_by_set(values: Floats) -> Floats:
-    sums = np.zeros(1)
-    for value in values:
-        sums = np.concatenate([sums, sums + value])
+    sums = np.empty(1 << len(values))
+    _fill_sums(values, sums)
     return sums
+
+
+@compiled
+def _fill_sums(values: Floats, sums: Floats) -> None:
+    sums[0] = 0.0
+    for farm in range(len(values)):
+        for others in range(1 << farm):
+            sums[others + (1 << farm)] = sums[others] + values[farm]
 
 
 def build_tables(arrays: DayArrays) -> tuple[Tables, RouteBook]:
     rigs = _rigs(arrays)
     supply = arrays.supply[1:]
     milk = sums_by_set(supply)
-    size = sums_by_set(np.ones(len(supply))).astype(np.int64)
-    all_have_milk = sums_by_set(supply == 0) == 0
-    most_farms = rigs["opened"].max() * arrays.mixing_limit
+    size = np.bitwise_count(np.arange(len(milk))).astype(np.int64)
+    all_have_milk = sums_by_set(1.0 * (supply == 0)) == 0
+    most_farms = min(len(supply), rigs["opened"].max() * arrays.mixing_limit)
     book = RouteBook(arrays, wanted=all_have_milk & (size > 0) & (size <= most_farms))
-    free_places = np.concatenate(
-        [
-            _free_places(rigs["capacity"][rigs["type"] == kind], arrays.mixing_limit, milk, size)
-            for kind in np.unique(rigs["type"])
-        ]
-    )
+    spare = []
+    for kind in np.unique(rigs["type"]):
+        capacities = np.append(0.0, rigs["capacity"][rigs["type"] == kind])
+        table = np.full((len(capacities), most_farms + 1, len(milk)), -1.0)
+        _fill_spare(capacities, arrays.mixing_limit, milk, size, table)
+        spare.append(table[1:])
     room = _route_room(arrays, book.routes)
-    return Tables(rigs, milk, size, free_places, book.routes, book.start, room), book
+    return Tables(rigs, milk, size, np.concatenate(spare), book.routes, book.start, room), book
 
 
 def _rigs(arrays: DayArrays) -> Records:
@@ -114,36 +122,43 @@ def _route_room(arrays: DayArrays, routes: Records) -> Floats:
     return np.minimum(np.vstack([room, room.max(axis=0)]), arrays.tank_capacity)
 
 
-def _free_places(capacities: Floats, mixing_limit: int, milk: Floats, size: Ints) -> Ints:
-    """For the rigs of one type. A place is one farm's milk in one compartment."""
-    places = mixing_limit * np.arange(len(capacities) + 1)
-    taken = np.full((len(places), len(milk)), places[-1] + 1)
-    taken[:, 0] = 0
-    if mixing_limit < size[-1]:
-        _fewest_places(capacities, mixing_limit, milk, size, taken)
-    else:
-        taken[:] = size
-    free = (places[:, None] - taken)[1:]
-    return np.where(milk <= capacities[:, None] + NOISE, free, -1)
+@compiled
+def _fill_spare(capacity: Floats, mixing: int, milk: Floats, size: Ints, spare: Floats) -> None:
+    """Fill `spare[compartments, guests, whole]`, where guests are farms that give only a part."""
+    spare[0, 0, 0] = 0.0
+    for opened in range(1, len(capacity)):
+        for whole in range(len(milk)):
+            free = capacity[opened] - milk[whole]
+            if free < -NOISE:
+                continue
+            for guests in range(min(spare.shape[1], opened * mixing - size[whole] + 1)):
+                most = max(free, 0.0) if guests else 0.0
+                if size[whole] + guests > opened * (mixing - 1) + 1:
+                    entry = (opened, guests, whole)
+                    most = min(most, _in_blocks(capacity, mixing, milk, size, spare, entry))
+                spare[opened, guests, whole] = most
 
 
-@njit(cache=True)
-def _fewest_places(
-    capacities: Floats, mixing_limit: int, milk: Floats, size: Ints, taken: Ints
-) -> None:
-    """Fill `taken[compartments, farms]` with a lower bound on the places that `farms` need.
-
-    A block of farms and compartments that shared milk links together is a connected graph, whose
-    edges are places. So it has at least one place fewer than it has members.
-    """
-    for opened in range(1, len(taken)):
-        for farms in range(1, len(milk)):
-            block = farms if milk[farms] <= capacities[opened - 1] + NOISE else 0
-            while block:
-                for linked in range(1, opened + 1):
-                    places = size[block] + linked - 1
-                    fits = milk[block] <= capacities[linked - 1] + NOISE
-                    if fits and places <= linked * mixing_limit:
-                        places += taken[opened - linked, farms ^ block]
-                        taken[opened, farms] = min(taken[opened, farms], places)
-                block = (block - 1) & farms
+@compiled
+def _in_blocks(
+    capacity: Floats,
+    mixing: int,
+    milk: Floats,
+    size: Ints,
+    spare: Floats,
+    entry: tuple[int, int, int],
+) -> float:
+    """Too many farms to link all compartments by shared milk: try each block that can be linked."""
+    opened, guests, whole = entry
+    most = -1.0
+    block = whole + 1
+    while block:
+        block = (block - 1) & whole
+        for linked in range(1, opened):
+            free = capacity[linked] - milk[block]
+            places = linked * (mixing - 1) + 1 - size[block]
+            for inside in range(min(guests, places) + 1 if free >= -NOISE else 0):
+                elsewhere = spare[opened - linked, guests - inside, whole ^ block]
+                if elsewhere >= 0:
+                    most = max(most, elsewhere + (max(free, 0.0) if inside else 0.0))
+    return most

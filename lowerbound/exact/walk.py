@@ -4,17 +4,18 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from rmtp.lowerbound.exact.outline import Outline
-from rmtp.lowerbound.exact.pickups import PICKUP, pickups_below
-from rmtp.lowerbound.exact.relaxation import Pricing
+from rmtp.lowerbound.exact.compiled import compiled
+from rmtp.lowerbound.exact.pickups import pickups_below
+from rmtp.lowerbound.exact.relaxation import Pricing, Relaxation
 from rmtp.lowerbound.exact.routes import Records
-from rmtp.lowerbound.exact.screen import SLOT, optimistic_cost, scratch_for
-from rmtp.lowerbound.exact.tables import Tables
+from rmtp.lowerbound.exact.screen import SLOT, Choice, empty_choice, most_milk, optimistic_cost
+from rmtp.lowerbound.exact.tables import NOISE, Tables
 from rmtp.model.arrays import DayArrays, Floats
 
 STEPS_BETWEEN_PAUSES = 2_000_000
+STEPS_FOR_A_CHECK = 50
+"""A step is a look at one pickup."""
 FINISHED, PAUSED, FOUND = range(3)
 
 # The search's state on reaching a slot.
@@ -22,136 +23,171 @@ LEVEL = np.dtype(
     [
         ("next", "i8"),  # The pickup to try next.
         ("spent", "f8"),  # Reduced cost so far.
+        ("capacity", "f8"),  # Opened so far.
         ("untouched", "i8"),  # Farms where nothing is loaded yet,
-        ("emptied", "i8"),  # where one round took everything,
-        ("once", "i8"),  # and where just one round took a part.
+        ("once", "i8"),  # where one round took a part,
+        ("again", "i8"),  # and where several did.
     ]
 )
-STATS = np.zeros(32, np.int64)
+
+
+class Maze(NamedTuple):
+    """What the search reads. The last three are lower bounds on the reduced cost from a slot on."""
+
+    slots: Records
+    pickups: Records
+    least_capacity: float
+    most_capacity: float
+    bound: float
+    to_cover: Floats
+    """By slot and set: to load at all these farms, and take no other farm's milk whole."""
+    to_finish: Floats
+    """By slot and set: to load at all these farms and at no other."""
+    at_least: Floats
+    """By slot."""
+
+
+def walk_below(relaxation: Relaxation, pricing: Pricing, limit: float, most: int) -> "Walk | None":
+    """None if there are more than `most` pickups to choose from."""
+    gap = limit - pricing.bound
+    slots, by_bay, begin = [], [], 0
+    for number, bay in enumerate(relaxation.bays):
+        terms, prices = relaxation.terms[number], pricing.prices[number]
+        least = pricing.least[number]
+        pickups = pickups_below(relaxation.tables, terms, prices, least + gap, most - begin)
+        if pickups is None:
+            return None
+        pickups["reduced_cost"] -= least
+        slots += [(bay.shift, bay.window, begin, begin + len(pickups))] * bay.rounds
+        by_bay.append(pickups)
+        begin += len(pickups)
+    to_cover = np.full((len(slots) + 1, len(relaxation.tables.milk)), np.inf)
+    to_cover[-1, 0] = 0
+    maze = Maze(
+        np.array(slots, dtype=SLOT),
+        np.concatenate(by_bay),
+        *relaxation.outline.capacity,
+        bound=pricing.bound,
+        to_cover=to_cover,
+        to_finish=to_cover.copy(),
+        at_least=np.zeros(len(to_cover)),
+    )
+    for slot in reversed(range(len(slots))):
+        _look_ahead(maze, slot, gap)
+        maze.at_least[slot] = maze.to_cover[slot].min()
+    return Walk(relaxation.arrays, relaxation.tables, maze, limit)
 
 
 class Walk:
     """The choices for a complete outline whose Lagrangian bound is under `limit`."""
 
-    def __init__(
-        self, outline: Outline, pricing: Pricing, limit: float, arrays: DayArrays, tables: Tables
-    ) -> None:
-        self.arrays, self.tables = arrays, tables
-        self.limit, self.bound = limit, pricing.bound
-        slots, by_bay, begin = [], [], 0
-        bays = outline.bays(any_window=len(arrays.windows))
-        for bay, prices, least in zip(bays, pricing.prices, pricing.least, strict=True):
-            pickups = pickups_below(tables, prices, least + limit - pricing.bound)
-            pickups["reduced_cost"] -= least
-            by_bay.append(pickups)
-            slots += [(bay.shift, bay.window, begin, begin + len(pickups))] * bay.rounds
-            begin += len(pickups)
-        self.slots = np.array(slots, dtype=SLOT)
-        self.pickups = np.concatenate(by_bay)
+    def __init__(self, arrays: DayArrays, tables: Tables, maze: Maze, limit: float) -> None:
+        self.arrays, self.tables, self.maze = arrays, tables, maze
+        self.limit = limit
 
     def choices(self) -> Iterator[Records | None]:
         """Yields a pickup for each slot, or None as a chance to stop or to lower `limit`."""
-        slots, arrays, tables = self.slots, self.arrays, self.tables
-        rest = np.full((len(slots) + 1, len(tables.milk)), np.inf)
-        rest[-1, 0] = 0
-        for depth in reversed(range(len(slots))):
-            pickups = self.pickups[slots[depth]["begin"] : slots[depth]["end"]]
-            _cheapest_rest(pickups, self.limit - self.bound, rest[depth + 1], rest[depth])
-            yield None
+        arrays, slots = self.arrays, self.maze.slots
         levels = np.zeros(len(slots) + 1, dtype=LEVEL)
         levels[0]["untouched"] = sum(1 << int(farm) for farm in np.flatnonzero(arrays.supply[1:]))
-        chosen = np.zeros(len(slots), dtype=PICKUP)
-        scratch = scratch_for(slots)
-        least_rest = rest.min(axis=1)
+        choice = empty_choice(slots)
         depth, status = 0, PAUSED
         while status != FINISHED:
             status, depth = _advance(
-                arrays,
-                tables,
-                slots,
-                self.pickups,
-                rest,
-                least_rest,
-                self.limit - self.bound,
-                self.limit,
-                levels,
-                chosen,
-                scratch,
-                depth,
-                STATS,
+                arrays, self.tables, self.maze, self.limit, levels, choice, depth
             )
-            yield chosen.copy() if status == FOUND else None
+            yield choice.pickups.copy() if status == FOUND else None
 
 
-@njit(cache=True)
-def _cheapest_rest(pickups: Records, gap: float, later: Floats, rest: Floats) -> None:
-    """Fill `rest[farms]`: the least reduced cost at which this slot and the later ones load at all
-    of `farms`, and take no other farm's milk whole."""
-    least_later = np.inf
-    for cost in later:
-        least_later = min(least_later, cost)
-    for farms in range(len(rest)):
-        best = gap
-        for pickup in pickups:
-            if pickup["reduced_cost"] + least_later >= best:
-                break
-            if pickup["whole"] & ~farms == 0:
-                left = farms & ~(pickup["whole"] | pickup["part"])
-                best = min(best, pickup["reduced_cost"] + later[left])
-        rest[farms] = best
+@compiled
+def _look_ahead(maze: Maze, slot: int, gap: float) -> None:
+    """Fill one slot's row of both tables from the next slot's."""
+    cover, later_cover = maze.to_cover[slot], maze.to_cover[slot + 1]
+    finish, later_finish = maze.to_finish[slot], maze.to_finish[slot + 1]
+    for index in range(maze.slots[slot]["begin"], maze.slots[slot]["end"]):
+        pickup = maze.pickups[index]
+        cost, part = pickup["reduced_cost"], pickup["part"]
+        if cost + maze.at_least[slot + 1] >= gap:
+            break
+        farms = pickup["whole"] | part
+        elsewhere = (len(cover) - 1) ^ farms
+        others = elsewhere + 1
+        while others:
+            others = (others - 1) & elsewhere
+            total = cost + later_cover[others]
+            some = part + 1 if total < gap else 0
+            while some:
+                some = (some - 1) & part
+                covered, finished = others | farms ^ some, others | farms
+                cover[covered] = min(cover[covered], total)
+                finish[finished] = min(finish[finished], cost + later_finish[others | some])
 
 
-@njit(cache=True)
+@compiled
 def _advance(
-    arrays,
-    tables,
-    slots,
-    pickups,
-    rest,
-    least_rest,
-    gap,
-    limit,
-    levels,
-    chosen,
-    scratch,
-    depth,
-    stats,
-):
+    arrays: DayArrays,
+    tables: Tables,
+    maze: Maze,
+    limit: float,
+    levels: Records,
+    choice: Choice,
+    depth: int,
+) -> tuple[int, int]:
+    """Search on from `depth` until there is something to tell. Returns that, and the new depth."""
     steps = 0
     while depth >= 0:
         if steps > STEPS_BETWEEN_PAUSES:
             return PAUSED, depth
         here, below = levels[depth], levels[depth + 1]
-        found = False
-        index = here["next"]
-        end = slots[depth]["end"]
-        while index < end and not found:
-            pickup = pickups[index]
-            index += 1
-            spent = here["spent"] + pickup["reduced_cost"]
-            if spent + least_rest[depth + 1] >= gap:
-                break
-            whole, part = pickup["whole"], pickup["part"]
-            if whole & ~here["untouched"] or part & here["emptied"]:
-                continue
-            untouched = here["untouched"] & ~(whole | part)
-            once = (here["once"] & ~part) | (part & here["untouched"])
-            found = spent + max(rest[depth + 1, untouched], rest[depth + 1, untouched | once]) < gap
-        steps += 20 + index - here["next"]
-        stats[31] += index - here["next"]
-        here["next"] = index
+        resumed_at = here["next"]
+        found = _next_pickup(maze, depth, limit - maze.bound, here, below)
+        steps += STEPS_FOR_A_CHECK + here["next"] - resumed_at
         if not found:
             depth -= 1
             continue
-        stats[depth] += 1
-        chosen[depth] = pickup
-        if depth + 1 == len(slots):
-            if optimistic_cost(arrays, tables, slots, chosen, scratch) < limit:
-                return FOUND, depth
+        choice.pickups[depth] = maze.pickups[here["next"] - 1]
+        opened = here["capacity"] + tables.rigs[choice.pickups[depth]["rig"]]["capacity"]
+        unused = opened - most_milk(tables.milk, arrays.tank_capacity, choice, depth + 1)
+        if tables.milk[-1] + unused > maze.most_capacity + NOISE:
             continue
-        below["spent"], below["untouched"], below["once"] = spent, untouched, once
-        below["emptied"] = here["emptied"] | whole
-        depth += 1
-        # The rounds of a bay are interchangeable, so they take their pickups in order.
-        below["next"] = max(slots[depth]["begin"], index - 1)
+        if depth + 1 < len(maze.slots):
+            depth += 1
+            below["capacity"] = opened
+            # The rounds of a bay are interchangeable, so they take their pickups in order.
+            below["next"] = max(maze.slots[depth]["begin"], here["next"] - 1)
+        elif maze.least_capacity - NOISE <= opened <= maze.most_capacity + NOISE:
+            if optimistic_cost(arrays, tables, choice) < limit:
+                return FOUND, depth
     return FINISHED, depth
+
+
+@compiled
+def _next_pickup(maze: Maze, slot: int, gap: float, here: np.void, below: np.void) -> bool:
+    """Move `here` past the next pickup that may lead somewhere, and make `below` follow from it."""
+    fresh, live = here["untouched"], here["untouched"] | here["once"] | here["again"]
+    affordable = gap - here["spent"]
+    for index in range(here["next"], maze.slots[slot]["end"]):
+        pickup = maze.pickups[index]
+        left, whole, part = affordable - pickup["reduced_cost"], pickup["whole"], pickup["part"]
+        if left <= maze.at_least[slot + 1]:
+            here["next"] = index
+            return False
+        if (whole & ~fresh) | (part & ~live):
+            continue
+        untouched = fresh & ~(whole | part)
+        once = here["once"] & ~part | part & fresh
+        again = here["again"] | part & ~fresh
+        if (
+            max(maze.to_cover[slot + 1, untouched], maze.to_cover[slot + 1, untouched | once])
+            >= left
+        ):
+            continue
+        revisited = again + 1
+        while revisited:
+            revisited = (revisited - 1) & again
+            if maze.to_finish[slot + 1, untouched | once | revisited] < left:
+                here["next"], below["spent"] = index + 1, here["spent"] + pickup["reduced_cost"]
+                below["untouched"], below["once"], below["again"] = untouched, once, again
+                return True
+    here["next"] = maze.slots[slot]["end"]
+    return False
