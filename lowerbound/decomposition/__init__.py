@@ -1,0 +1,1 @@
+"""Branch, price and cut on a relaxed day: columns are rounds, or whole shifts."""

@@ -1,0 +1,74 @@
+"""What to branch on: counts that are whole in every plan, but not in the master's solution."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from rmtp.lowerbound.decomposition.features import Features, FeatureSpace
+from rmtp.lowerbound.decomposition.rows import SHIFTS, Row, row
+from rmtp.model.arrays import PLANT, Floats
+
+_WHOLE = 0.02
+
+
+class Split(NamedTuple):
+    """Every plan's count is at most `count` rounded down, or at least `count` rounded up."""
+
+    row: Row
+    count: float
+    stake: float
+    """A guess at how much it matters, to compare with others of its family."""
+
+    @property
+    def family(self) -> Hashable:
+        return self.row.name[0]
+
+    def sides(self) -> tuple[Row, Row]:
+        below = math.floor(self.count)
+        return self.row._replace(upper=below), self.row._replace(lower=below + 1)
+
+
+def splits_by_family(space: FeatureSpace, totals: Floats) -> dict[Hashable, list[Split]]:
+    """Each family's splits, the most promising first."""
+    families = defaultdict(list)
+    named = space.name(totals)
+    for counted, stake in (*_timing(space, named), *_fleet(space), *_routes(space, named)):
+        count = counted.count_in(totals)
+        if (fraction := abs(count - round(count))) > _WHOLE:
+            families[counted.name[0]].append(Split(counted, count, stake * fraction))
+    return {name: sorted(splits, key=lambda s: -s.stake) for name, splits in families.items()}
+
+
+def _timing(space: FeatureSpace, totals: Features) -> Iterator[tuple[Row, float]]:
+    """The number of shifts, and for each shift whether it starts by its average time."""
+    starts = space.index.starts
+    yield row(SHIFTS, (starts, 1)), 1.0
+    started = np.cumsum(totals.starts)
+    for earlier in range(round(started[-1])):
+        by_then = np.clip(started - earlier, 0, 1)
+        cell = int((1 - by_then).sum())
+        spread = float(np.minimum(by_then, 1 - by_then).sum())
+        yield row(("started by", cell), (starts[: cell + 1], 1)), spread
+
+
+def _fleet(space: FeatureSpace) -> Iterator[tuple[Row, float]]:
+    rounds = space.index.rounds
+    compartments = np.arange(rounds.shape[1])
+    yield row(("rounds",), (rounds, 1)), 1.0
+    yield row(("compartments",), (rounds, compartments)), 1.0
+    for number, of_type in enumerate(rounds):
+        yield row(("rounds of type", number), (of_type, 1)), 1.0
+        yield row(("compartments of type", number), (of_type, compartments)), 1.0
+
+
+def _routes(space: FeatureSpace, totals: Features) -> Iterator[tuple[Row, float]]:
+    index, day = space.index, space.day
+    round_trips = day.round_trips
+    for node in range(1, day.nodes):
+        yield row(("visits", node), (index.visits[node], 1)), round_trips[node]
+    for one, other in np.argwhere(np.triu(totals.arcs + totals.arcs.T) > _WHOLE).tolist():
+        km = round_trips[other] / 2 if one == PLANT else day.km[one, other]
+        yield row(("road", one, other), (index.arcs[[one, other], [other, one]], 1)), km
