@@ -15,21 +15,21 @@ from rmtp.heuristics.search.timing import evaluate, is_valid, penalty
 MOVE_WEIGHTS = {
     "remove_strings": 20,
     "remove_farms": 15,
-    "remove_rounds": 3,
+    "remove_rounds": 4,
     "remove_shift": 1,
     "relocate_stop": 8,
     "swap_stops": 12,
     "swap_tails": 6,
-    "reverse_stops": 4,
-    "share_farm": 4,
+    "reverse_stops": 3,
+    "share_farm": 3,
     "add_empty_stop": 1,
     "lighten_round": 2,
-    "change_rigs": 6,
+    "change_rigs": 8,
     "swap_trucks": 4,
     "change_habit": 2,
     "move_round": 2,
-    "swap_rounds": 6,
-    "reorder_shifts": 3,
+    "swap_rounds": 14,
+    "reorder_shifts": 4,
     "change_window": 1,
 }
 """How often each move is drawn, in the order of `make_move`."""
@@ -78,10 +78,9 @@ def make_move(problem: Problem, state: State, move: int) -> bool:  # noqa: C901
 
 @compiled
 def _draw_move(state: State) -> int:
-    move, share = 0, uniform(state) - state.moves[0].weight
-    while share > 0 and state.moves[move + 1].weight > 0:
+    move, drawn = 0, uniform(state)
+    while drawn > state.move_shares[move]:
         move += 1
-        share -= state.moves[move].weight
     return move
 
 
@@ -90,7 +89,7 @@ def _max_travel(problem: Problem, state: State, tolerance: float) -> float:
     """The travel cost above which a move is not worth finishing."""
     totals = state.totals
     idle_room = totals.cleaning - problem.unit_cleaning_cost * problem.total_supply
-    other_savings = min(idle_room + totals.waiting, state.knobs[8] * problem.step_cost)
+    other_savings = min(idle_room + totals.waiting, problem.step_cost)
     if (totals.shifts - 1) * problem.tank_capacity >= problem.total_supply:
         other_savings += problem.shift_cost
     if uniform(state) < 0.02:
@@ -120,7 +119,6 @@ def anneal(
         max_travel = _max_travel(problem, state, tolerance)
         draw_style(problem, state)
         move = _draw_move(state)
-        state.moves[move].tried += 1
         can_move = state.totals.shifts > 0 and not is_full(state)
         if can_move and not make_move(problem, state, move):
             continue
@@ -132,9 +130,6 @@ def anneal(
             if state.totals.cost < best.totals.cost * (1 - 1e-10) and is_valid(state):
                 copy_plan(problem, state, best)
         if new_score <= (score * (1 - 1e-10) if state.style.must_improve else score + tolerance):
-            if new_score < score - 1e-6:
-                state.moves[move].taken += 1
-                state.moves[move].gain += score - new_score
             score = new_score
             copy_plan(problem, state, backup)
         else:

@@ -13,7 +13,6 @@ _VALID_SHARE = 0.3
 """Prices rise while fewer iterations than this end on a valid plan, and fall back otherwise."""
 _MAX_STRICTNESS = 1e3
 _SLICE_SECONDS = 0.03
-KNOBS = [2, 0.5, 1.5, 0.15, 1, 0.2, 3, 4, 0.5, 7, 1, 0.05, 48, 2]
 
 
 class Chain:
@@ -26,9 +25,8 @@ class Chain:
         self._strictness = 1.0
         self._scored = 0
         self._slice = 1
-        weights = np.array(list(MOVE_WEIGHTS.values()))
-        self.state.moves["weight"][: len(weights)] = weights / weights.sum()
-        self.state.knobs[: len(KNOBS)] = KNOBS
+        weights = np.cumsum(list(MOVE_WEIGHTS.values()))
+        self.state.move_shares[: len(weights)] = weights / weights[-1]
 
     @property
     def best_cost(self) -> float:

@@ -26,7 +26,7 @@ from rmtp.model.errors import InputError
 from rmtp.model.plan import Plan
 
 # Temperatures, as shares of the cost of a typical small change.
-_HOT, _WARM, _COLD, _FROZEN = 0.7, 0.15, 0.05, 0.001
+_HOT, _WARM, _COLD, _FROZEN = 1.1, 0.15, 0.06, 0.001
 _QUENCH = 0.04
 """The share of a cycle that is spent freezing its best plan."""
 _GROWTH, _LONGEST_CYCLE = 5, 125
@@ -110,7 +110,9 @@ class _Search:
             # Small days gain from fresh starts; large ones have no time for them.
             for chain in chains if length < self._first_cycle else chains[1:2]:
                 chain.take(self._best)
-        self._cool(chains, gauge, _HOT, length)
+        # A chain that has too little time for its day does better from a cooler start.
+        hot = _HOT * min(1.0, length / (2 * self._first_cycle)) ** 0.25
+        self._cool(chains, gauge, max(hot, _WARM), length)
 
     def _new_chains(self, count: int, origin: State | None) -> list[Chain]:
         chains = [Chain(self._problem, random) for random in self._random.spawn(count)]

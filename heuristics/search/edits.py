@@ -127,7 +127,7 @@ def any_visit_of(state: State, round_id: int) -> int:
 @compiled
 def join_shift(state: State, round_id: int, shift_id: int) -> None:
     round_, shift = state.rounds[round_id], state.shifts[shift_id]
-    round_.shift, round_.next = shift_id, shift.first
+    round_.shift, round_.next, round_.changed = shift_id, shift.first, True
     shift.first = round_id
     shift.volume += round_.load
 

@@ -57,7 +57,7 @@ def _fit_holds(problem: Problem, state: State, round_id: int) -> None:
 
 @compiled
 def refit(problem: Problem, state: State, round_id: int) -> None:
-    """Call this after any change to a round's stops, rig or shift."""
+    """Bring a round within its capacities after any change to its stops, rig or shift."""
     round_ = state.rounds[round_id]
     round_.changed = True
     measure(problem, state, round_id)

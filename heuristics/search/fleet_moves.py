@@ -2,7 +2,6 @@
 
 from rmtp.heuristics.search.compiled import below, compiled, uniform
 from rmtp.heuristics.search.edits import can_swap, set_rig, trade_shifts
-from rmtp.heuristics.search.fitting import refit
 from rmtp.heuristics.search.picks import any_round, near_farm, visit_to
 from rmtp.heuristics.search.records import ALL_LEGS, NONE, Problem, State
 
@@ -21,7 +20,6 @@ def _try_rig(problem: Problem, state: State, round_id: int, capacity: float) -> 
     if best == now:
         return False
     set_rig(problem, state, round_id, best)
-    refit(problem, state, round_id)
     return True
 
 
@@ -63,8 +61,6 @@ def swap_trucks(problem: Problem, state: State) -> bool:
     set_rig(problem, state, other, rig_a)
     if uniform(state) < 0.5:
         trade_shifts(state, one, other)
-    refit(problem, state, one)
-    refit(problem, state, other)
     state.style.swaps_trucks = False
     return True
 
@@ -86,5 +82,5 @@ def change_habit(problem: Problem, state: State) -> bool:
             round_.any_window = True
         # Exceptions that gain nothing would pile up and hinder the other moves.
         state.style.must_improve = True
-    refit(problem, state, round_id)
+    round_.changed = True
     return True

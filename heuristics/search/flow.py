@@ -123,12 +123,13 @@ def _relieve_partners(problem: Problem, state: State, round_id: int, count: int)
                 partner = state.round_notes[other.round_id]
                 # Room that came from the partner must not be offered back to it.
                 relief = min(other.amount, own if partner.done == state.stamp else in_all)
-                relief = min(relief, hold_room(state, visit_id))
-                if state.knobs[10]:
-                    relief -= partner.relief
-                if relief > problem.dust:
-                    partner.relief += relief
-                    state.shift_notes[state.rounds[other.round_id].shift].relief += relief
+                if relief > partner.relief:
+                    relief = min(relief, hold_room(state, visit_id))
+                # Two chains often end in the same room, so the widest counts and not their sum.
+                gain = relief - partner.relief
+                if gain > problem.dust:
+                    partner.relief = relief
+                    state.shift_notes[state.rounds[other.round_id].shift].relief += gain
                     count = _queue_round(state, other.round_id, count)
             other_id = other.sibling
         visit_id = state.visits[visit_id].after
@@ -137,7 +138,7 @@ def _relieve_partners(problem: Problem, state: State, round_id: int, count: int)
 
 @compiled
 def estimate_relief(problem: Problem, state: State) -> None:
-    """Note about how much milk each round and shift could hand on along chains."""
+    """Note about how much milk each round and shift could hand on to the changed rounds."""
     new_stamp(state)
     count = 0
     for shift_id in range(state.totals.shifts):
@@ -145,7 +146,7 @@ def estimate_relief(problem: Problem, state: State) -> None:
     for round_id in range(1, state.totals.rounds):
         round_ = state.rounds[round_id]
         state.round_notes[round_id].relief = 0.0
-        if round_.changed or (round_.is_open and state.totals.rounds <= state.knobs[12]):
+        if round_.changed:
             in_tank = problem.tank_capacity - state.shifts[round_.shift].volume
             if min(round_.limit - round_.load, in_tank) > problem.dust:
                 count = _queue_round(state, round_id, count)

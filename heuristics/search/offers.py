@@ -21,6 +21,7 @@ from rmtp.model.arrays import PLANT
 
 _BLINK = 0.02
 """The chance of overlooking a position, as in Christiaens and Vanden Berghe (2020)."""
+_NEAR_FARMS = 6
 
 
 @compiled
@@ -161,11 +162,21 @@ def offer_rounds(problem: Problem, state: State, farm: int, need: float) -> None
         round_ = state.rounds[round_id]
         if round_.changed or (state.style.looks_everywhere and round_.is_open):
             _offer_round(problem, state, round_id)
-    for rank in range(min(int(state.knobs[9]), problem.neighbour_count)):
+    for rank in range(min(_NEAR_FARMS, problem.neighbour_count)):
         visit_id = state.farms[neighbour(problem, farm, rank)].first
         while visit_id != NONE:
             _offer_round(problem, state, state.visits[visit_id].round_id)
             visit_id = state.visits[visit_id].sibling
+
+
+@compiled
+def _promised(state: State, shift_id: int) -> float:
+    """The milk that a shift would get if all its rounds were full."""
+    total, round_id = 0.0, state.shifts[shift_id].first
+    while round_id != NONE:
+        total += state.rounds[round_id].limit
+        round_id = state.rounds[round_id].next
+    return total
 
 
 @compiled
@@ -175,6 +186,13 @@ def offer_new_round(problem: Problem, state: State, shift_id: int, farm: int, ne
     km = _round_trip(problem, farm)
     room = problem.tank_capacity - shift.volume + state.shift_notes[shift_id].relief
     fixed = problem.shift_cost if shift.first == NONE else 0.0
+    if state.style.is_first_plan:
+        # The rounds have yet to fill up. Spread over the shifts that the milk needs anyway, they
+        # will have the room to.
+        promised = _promised(state, shift_id)
+        fixed *= shift_id >= problem.total_supply / problem.tank_capacity
+        fixed += problem.step_cost * promised / problem.tank_capacity
+        room = min(room, max(problem.tank_capacity - promised, problem.small_load))
     if room <= problem.dust or fixed + km * problem.cost_per_km >= offer.score:
         return
     room = min(room, load_in_time(problem, km, 0.0, window_minutes(problem, shift.window)))

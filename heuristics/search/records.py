@@ -114,7 +114,9 @@ STYLE = _record(
     noise=float,
     direct_legs=int,
     swaps_trucks=bool,
+    is_first_plan=bool,
     looks_everywhere=bool,
+    shrinks_rigs=bool,  # Before it starts. Otherwise they stay, as room that is paid for.
     keeps_empty_stops=bool,
     must_improve=bool,
 )
@@ -151,8 +153,6 @@ QUEUE = _record(head=int, length=int)
 
 PRICES = _record(milk=float, farm=float, minute=float, truck=float)
 """What the search charges for milk left behind, lateness and a truck that is not there."""
-
-TALLY = _record(weight=float, tried=int, taken=int, gain=float)
 
 
 @cache
@@ -206,7 +206,6 @@ def state_type(size: int) -> np.dtype:
         offer=OFFER,
         stop=STOP,
         prices=PRICES,
-        knobs=(float, 16),
         random_bits=int,
         valid_iterations=int,
         score_sum=float,
@@ -233,7 +232,7 @@ def state_type(size: int) -> np.dtype:
         trucks=(TRUCK, size),
         queues=(QUEUE, size),
         queued_trucks=(int, size),
-        moves=(TALLY, MAX_MOVES),
+        move_shares=(float, MAX_MOVES),
     )
 
 

@@ -18,26 +18,30 @@ from rmtp.heuristics.search.flow import estimate_relief, pass_along, spread
 from rmtp.heuristics.search.offers import offer_new_round, offer_rounds
 from rmtp.heuristics.search.records import ALL_LEGS, NONE, Problem, State
 from rmtp.heuristics.search.routes import short_road
+from rmtp.heuristics.search.tidy import shrink_rig
 from rmtp.model.arrays import PLANT
 
 _MOST_MILK, _FARTHEST, _NEAREST, _ORDERS = 0, 1, 2, 6
 """Which farm goes first. The other orders are all random."""
+_STAND_INS = 2
+"""Farms besides its own at which a repair tries to place a farm's milk."""
 
 
 @compiled
 def draw_style(problem: Problem, state: State) -> None:
     style = state.style
     style.order = below(state, _ORDERS)
-    style.split_fee = problem.step_cost * uniform(state) * state.knobs[0]
-    style.trip_share = uniform(state) * state.knobs[1]
-    style.foresight = min(1.0, state.knobs[2] * uniform(state))
-    style.noise = problem.step_cost * uniform(state) * state.knobs[3]
+    style.split_fee = problem.step_cost * uniform(state) * 2
+    style.trip_share = uniform(state) / 2
+    style.foresight = min(1.0, 2 * uniform(state))
+    style.noise = problem.step_cost * uniform(state) * 0.15
     style.direct_legs = ALL_LEGS if uniform(state) < 0.05 else 0
     style.swaps_trucks = uniform(state) < 0.7
     style.keeps_empty_stops = uniform(state) < 0.02
-    style.looks_everywhere = uniform(state) < state.knobs[11]
-    style.must_improve = False
-    if state.totals.shifts == 0:
+    style.looks_everywhere = uniform(state) < 0.02
+    style.is_first_plan = state.totals.shifts == 0
+    style.must_improve = style.shrinks_rigs = False
+    if style.is_first_plan:
         # A first plan that wastes rounds can run out of trucks, so it is built with care.
         style.order, style.foresight, style.noise = _FARTHEST, 1.0, 0.1 * style.noise
         style.swaps_trucks = style.looks_everywhere = True
@@ -87,7 +91,7 @@ def _collect_offers(problem: Problem, state: State, farm: int) -> None:
     need = state.farms[farm].left
     _keep_a_shift_free(problem, state)
     estimate_relief(problem, state)
-    stand_ins, index = int(state.knobs[4]), 0
+    stand_ins, index = _STAND_INS, 0
     while index < state.reached_count and stand_ins >= 0:
         other = state.reached[index]
         if state.farm_notes[other].width >= need - problem.dust:
@@ -115,24 +119,37 @@ def _accept_offer(problem: Problem, state: State) -> None:
 
 @compiled
 def _retry_farms(problem: Problem, state: State) -> None:
-    """Try again at some farms where milk was left before: at all of them for a first plan."""
-    share = 1.0 if state.totals.shifts == 0 else 2 / state.totals.farms_left
+    """Try again where milk was left before: near the move's changes, and at a few others."""
+    share = 1.0 if state.style.is_first_plan else 2 / state.totals.farms_left
     for farm in range(1, problem.nodes):
-        if state.farms[farm].left > problem.dust and uniform(state) < share:
-            add_pending(state, farm)
+        if state.farms[farm].left > problem.dust:
+            round_ = state.rounds[state.visits[state.farms[farm].first].round_id]
+            if round_.changed or uniform(state) < share:
+                add_pending(state, farm)
+
+
+@compiled
+def refit_changed(problem: Problem, state: State) -> None:
+    """Put back the milk that no longer fits after a move."""
+    for round_id in range(1, state.totals.rounds):
+        if state.rounds[round_id].changed:
+            refit(problem, state, round_id)
+            if state.style.shrinks_rigs:
+                shrink_rig(problem, state, round_id)
 
 
 @compiled
 def repair(problem: Problem, state: State, max_travel: float) -> bool:
     """Place all the milk that can be placed. Give up, with False, once travel costs too much."""
     totals, shifts = state.totals, state.totals.shifts
+    refit_changed(problem, state)
     if totals.farms_left > 0:
         _retry_farms(problem, state)
     # An offer rests on estimates, so milk can come back; this ends such a circle.
     steps = 3.0
     for index in range(state.pending_count):
         left = state.farms[state.pending[index]].left
-        steps += state.knobs[13] + 3 * left / problem.small_load
+        steps += 2.5 + 3 * left / problem.small_load
     while state.pending_count > 0:
         farm = _next_farm(problem, state)
         if totals.travel > max_travel or spread(problem, state, farm):
@@ -142,7 +159,7 @@ def repair(problem: Problem, state: State, max_travel: float) -> bool:
             steps -= 1
             _collect_offers(problem, state, farm)
         if state.offer.score == math.inf:
-            max_travel -= state.prices.milk * state.farms[farm].left * (totals.farms_left == 0)
+            max_travel -= state.prices.milk * state.farms[farm].left
             continue
         if state.offer.round_id == NONE and state.offer.shift >= shifts:
             shifts += 1

@@ -10,12 +10,11 @@ from rmtp.heuristics.search.edits import (
     put_back,
     remove_visit,
 )
-from rmtp.heuristics.search.fitting import refit, shed
+from rmtp.heuristics.search.fitting import shed
 from rmtp.heuristics.search.flow import spread
 from rmtp.heuristics.search.offers import best_position
 from rmtp.heuristics.search.picks import any_round, any_visit, near_farm, visit_to
 from rmtp.heuristics.search.records import NONE, Problem, State
-from rmtp.heuristics.search.routes import set_limit
 
 
 @compiled
@@ -43,11 +42,9 @@ def relocate_stop(problem: Problem, state: State) -> bool:
     if other == NONE:
         return False
     visit, target = state.visits[one], state.visits[other].round_id
-    source, farm, amount = visit.round_id, visit.farm, visit.amount
+    farm, amount = visit.farm, visit.amount
     remove_visit(state, one)
     _call_at(problem, state, target, farm, amount)
-    refit(problem, state, source)
-    refit(problem, state, target)
     return True
 
 
@@ -66,8 +63,6 @@ def swap_stops(problem: Problem, state: State) -> bool:
     remove_visit(state, other)
     _call_at(problem, state, round_a, farm_b, amount_b)
     _call_at(problem, state, round_b, farm_a, amount_a)
-    refit(problem, state, round_a)
-    refit(problem, state, round_b)
     return True
 
 
@@ -104,8 +99,6 @@ def swap_tails(problem: Problem, state: State) -> bool:
     stops_a, stops_b = _stops_from(state, tail), _stops_from(state, other)
     _hand_over(state, tail, stops_a, round_b, state.rounds[round_b].last)
     _hand_over(state, other, stops_b, round_a, one)
-    refit(problem, state, round_a)
-    refit(problem, state, round_b)
     return True
 
 
@@ -126,7 +119,7 @@ def reverse_stops(problem: Problem, state: State) -> bool:
         front = state.rounds[round_id].first if before == NONE else state.visits[before].after
         link(state, round_id, moved, front)
         link(state, round_id, before, moved)
-    refit(problem, state, round_id)
+    state.rounds[round_id].changed = True
     return True
 
 
@@ -140,7 +133,6 @@ def share_farm(problem: Problem, state: State) -> bool:
     amount = visit.amount * uniform(state)
     put_back(state, other, amount)
     _call_at(problem, state, round_id, visit.farm, amount)
-    refit(problem, state, round_id)
     return True
 
 
@@ -153,7 +145,6 @@ def add_empty_stop(problem: Problem, state: State) -> bool:
         return False
     before = visit.before if uniform(state) < 0.7 else state.rounds[visit.round_id].last
     add_visit(state, visit.round_id, before, farm)
-    refit(problem, state, visit.round_id)
     state.style.keeps_empty_stops = state.style.must_improve = True
     return True
 
@@ -168,5 +159,5 @@ def lighten_round(problem: Problem, state: State) -> bool:
     shed(problem, state, round_id, round_.load - round_.limit)
     for index in range(state.pending_count):
         spread(problem, state, state.pending[index])
-    set_limit(problem, state, round_id)
+    round_.changed = True  # Which also restores its limit.
     return True

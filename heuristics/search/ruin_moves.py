@@ -1,11 +1,11 @@
 """Moves that take part of a plan away, and leave it to the repair to do better.
 
-Like every move, each returns False if it found nothing to do, and has then changed nothing.
+Every move marks the rounds that it changes, and may overfill them: the repair sees to that. It
+returns False if it found nothing to do, and has then changed nothing.
 """
 
 from rmtp.heuristics.search.compiled import below, compiled, uniform
 from rmtp.heuristics.search.edits import close_round, remove_visit
-from rmtp.heuristics.search.fitting import refit
 from rmtp.heuristics.search.picks import (
     any_round,
     any_visit,
@@ -14,18 +14,8 @@ from rmtp.heuristics.search.picks import (
     visit_to,
 )
 from rmtp.heuristics.search.records import NONE, Problem, State
-from rmtp.heuristics.search.tidy import shrink_rig
 
-
-@compiled
-def _refit_ruins(problem: Problem, state: State) -> None:
-    """Rigs mostly stay as they are, as room that is paid for and invites the repair to fill it."""
-    shrinks = uniform(state) < state.knobs[5]
-    for round_id in range(1, state.totals.rounds):
-        if state.rounds[round_id].changed:
-            refit(problem, state, round_id)
-            if shrinks:
-                shrink_rig(problem, state, round_id)
+_SHRINK = 0.25
 
 
 @compiled
@@ -44,7 +34,7 @@ def _remove_string(state: State, visit_id: int, length: int) -> None:
 @compiled
 def remove_strings(problem: Problem, state: State) -> bool:
     """Cut a string of stops out of each of a few rounds that pass close to one farm."""
-    centre, strings = state.visits[any_visit(state)].farm, 1 + below(state, int(state.knobs[6]))
+    centre, strings = state.visits[any_visit(state)].farm, 1 + below(state, 3)
     for rank in range(problem.neighbour_count):
         visit_id = visit_to(state, neighbour(problem, centre, rank))
         round_ = state.rounds[state.visits[visit_id].round_id]
@@ -53,7 +43,7 @@ def remove_strings(problem: Problem, state: State) -> bool:
             strings -= 1
             if strings == 0:
                 break
-    _refit_ruins(problem, state)
+    state.style.shrinks_rigs = uniform(state) < _SHRINK
     return True
 
 
@@ -61,11 +51,11 @@ def remove_strings(problem: Problem, state: State) -> bool:
 def remove_farms(problem: Problem, state: State) -> bool:
     """Remove every visit to a few farms, each close to the one before."""
     farm = state.visits[any_visit(state)].farm
-    for _ in range(1 + below(state, int(state.knobs[7]))):
+    for _ in range(1 + below(state, 4)):
         while state.farms[farm].first != NONE:
             remove_visit(state, state.farms[farm].first)
         farm = near_farm(problem, state, farm)
-    _refit_ruins(problem, state)
+    state.style.shrinks_rigs = uniform(state) < _SHRINK
     return True
 
 

@@ -8,26 +8,21 @@ from rmtp.heuristics.search.edits import (
     renumber_shift,
     trade_shifts,
 )
-from rmtp.heuristics.search.fitting import fit_tank, shed
 from rmtp.heuristics.search.picks import any_round
 from rmtp.heuristics.search.records import NONE, Problem, State
-from rmtp.heuristics.search.routes import set_limit
 
 
 @compiled
-def _refit_shift(problem: Problem, state: State, shift_id: int) -> None:
-    """Windows differ in length, so a round may have time for more or less milk than before."""
+def _mark_rounds(state: State, shift_id: int) -> None:
+    """Windows differ in length, so in another one a round has time for more or less milk."""
     round_id = state.shifts[shift_id].first
     while round_id != NONE:
-        round_ = state.rounds[round_id]
-        set_limit(problem, state, round_id)
-        shed(problem, state, round_id, round_.load - round_.limit)
-        round_id = round_.next
-    fit_tank(problem, state, shift_id)
+        state.rounds[round_id].changed = True
+        round_id = state.rounds[round_id].next
 
 
 @compiled
-def _swap_places(problem: Problem, state: State, one: int, other: int) -> None:
+def _swap_places(state: State, one: int, other: int) -> None:
     """Two shifts trade their rounds. The windows stay with the places."""
     first, second = state.shifts[one], state.shifts[other]
     first.first, second.first = second.first, first.first
@@ -35,14 +30,14 @@ def _swap_places(problem: Problem, state: State, one: int, other: int) -> None:
     for shift_id in (one, other):
         renumber_shift(state, shift_id)
         if first.window != second.window:
-            _refit_shift(problem, state, shift_id)
+            _mark_rounds(state, shift_id)
 
 
 @compiled
-def _slide(problem: Problem, state: State, source: int, target: int) -> None:
+def _slide(state: State, source: int, target: int) -> None:
     step = 1 if target > source else -1
     for place in range(source, target, step):
-        _swap_places(problem, state, place, place + step)
+        _swap_places(state, place, place + step)
 
 
 @compiled
@@ -54,13 +49,12 @@ def move_round(problem: Problem, state: State) -> bool:
     if target == shifts:
         open_shift(state, state.shifts[shifts - 1].window)
         target = below(state, shifts + 1)
-        _slide(problem, state, shifts, target)
+        _slide(state, shifts, target)
         if uniform(state) < 0.3:
             state.shifts[target].window = below(state, problem.window_count)
         state.style.must_improve = problem.shift_cost == 0
     leave_shift(state, round_id)
     join_shift(state, round_id, target)
-    _refit_shift(problem, state, target)
     return True
 
 
@@ -69,7 +63,7 @@ def swap_rounds(problem: Problem, state: State) -> bool:
     """Two rounds trade shifts. Of a few partners, the one with the closest load is taken."""
     one = other = any_round(state)
     first = state.rounds[one]
-    for _ in range(1 + below(state, 3)):
+    for _ in range(1 + below(state, 2 + state.totals.shifts // 2)):
         drawn = any_round(state)
         second = state.rounds[drawn]
         closer = abs(second.load - first.load) < abs(state.rounds[other].load - first.load)
@@ -78,8 +72,6 @@ def swap_rounds(problem: Problem, state: State) -> bool:
     if other == one:
         return False
     trade_shifts(state, one, other)
-    _refit_shift(problem, state, first.shift)
-    _refit_shift(problem, state, state.rounds[other].shift)
     return True
 
 
@@ -90,9 +82,9 @@ def reorder_shifts(problem: Problem, state: State) -> bool:
     if one == other:
         return False
     if uniform(state) < 0.7:
-        _swap_places(problem, state, one, other)
+        _swap_places(state, one, other)
     else:
-        _slide(problem, state, one, other)
+        _slide(state, one, other)
     return True
 
 
@@ -108,5 +100,5 @@ def change_window(problem: Problem, state: State) -> bool:
         out_of_order = shift.window > window if shift_id < chosen else shift.window < window
         if shift_id == chosen or (in_order and out_of_order):
             shift.window = window
-            _refit_shift(problem, state, shift_id)
+            _mark_rounds(state, shift_id)
     return True
