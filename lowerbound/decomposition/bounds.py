@@ -12,7 +12,7 @@ from rmtp.lowerbound.decomposition.features import FeatureSpace
 from rmtp.lowerbound.decomposition.master import Master
 from rmtp.lowerbound.decomposition.no_plan import dearest_optimum
 from rmtp.lowerbound.decomposition.relaxed_day import RelaxedDay, relax
-from rmtp.lowerbound.decomposition.round_pricing import RoundPricing, TooManyLabels
+from rmtp.lowerbound.decomposition.round_pricing import RoundPricing, TooManyLabelsError
 from rmtp.lowerbound.decomposition.round_subproblem import RoundSubproblem
 from rmtp.lowerbound.decomposition.rows import (
     all_milk_row,
@@ -39,13 +39,13 @@ def rising_bounds(day: Day, control: Control, with_shifts: bool) -> Iterator[Bou
     counted = counting_bound(day)
     if counted.parts is None or not arrays.supply.any() or not effort.is_within_reach(arrays):
         return
-    relaxed = relax(arrays, effort.step_for(arrays))
+    relaxed = relax(arrays, effort.step_for(arrays), effort.hubs_for(arrays))
     if relaxed.nodes == 1:
         return
     decomposition = Decomposition(relaxed, counted.parts, Incumbent(day, control))
     try:
         yield from decomposition.run(control, with_shifts)
-    except TooManyLabels:
+    except TooManyLabelsError:
         return
 
 
@@ -93,7 +93,7 @@ class Decomposition:
         only_fewest = shift_count_row(space, fewest, fewest)
         roots = [Node(rounds.bound, rounds.parts, rounds.duals, (only_fewest,))]
         if most > fewest:
-            parts = rounds.parts + [0, 0, 0, self.day.arrays.shift_cost]
+            parts = rounds.parts + np.array([0, 0, 0, self.day.arrays.shift_cost])
             more = shift_count_row(space, fewest + 1, most)
             roots.append(Node(self._with_shifts(rounds, fewest + 1), parts, [], (more,)))
         subproblem = ShiftSubproblem(self.pricing, self.times, self.farm_price)

@@ -84,7 +84,7 @@ def label_prospects(
 
 
 def _best_exit(truck: TruckType, value_by_way: Floats) -> Floats:
-    return np.append(np.inf, np.minimum.reduceat(value_by_way, truck.exits.first[1:-1]))
+    return np.minimum.reduceat(value_by_way, truck.exits.first[:-1])
 
 
 @njit(cache=True)

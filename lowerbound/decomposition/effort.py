@@ -29,6 +29,11 @@ def step_for(arrays: DayArrays) -> float:
     return choose_step(arrays, *((60, 200) if is_large else (100, 400)))
 
 
+def hubs_for(arrays: DayArrays) -> int:
+    """Each hub doubles the work of finding shortest paths."""
+    return 4 if len(arrays.supply) - 1 <= _LARGE_DAY else 0
+
+
 def detail_for(day: RelaxedDay) -> Detail:
     """Track a rule where it is likely to bind, and on small days always."""
     farms = day.nodes - 1

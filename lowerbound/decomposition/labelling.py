@@ -20,7 +20,8 @@ from rmtp.lowerbound.decomposition.labels import (
 )
 from rmtp.lowerbound.decomposition.network import Network, places_taken
 from rmtp.lowerbound.decomposition.relaxed_day import TruckType
-from rmtp.model.arrays import PLANT, Floats
+from rmtp.lowerbound.decomposition.ways import FIRST_HUB_BIT
+from rmtp.model.arrays import PLANT, Ints
 
 
 @njit(cache=True)
@@ -34,11 +35,10 @@ def label_rounds(
     nodes, capacity = len(net.need), truck.room[-1]
     arrived = np.zeros((capacity + 1, nodes), dtype=BUCKET)
     loaded = np.zeros((capacity + 1, nodes), dtype=BUCKET)
-    cost_into = np.ascontiguousarray((truck.cost_per_km * net.km - prices.arcs).T)
     end = _leave_plant(net, truck, prices, pool, end, arrived[0])
     for load in range(1, capacity + 1):
         end = _load(net, truck, prices, hopes, pool, end, arrived, loaded[load], load)
-        end = _drive(net, cost_into, hopes, pool, end, loaded[load], arrived[load], load)
+        end = _drive(net, truck, prices, hopes, pool, end, loaded[load], arrived[load], load)
         if end == len(pool):
             break
     return end, loaded
@@ -56,7 +56,8 @@ def _leave_plant(
             km = net.entries.leg[way] + net.entries.within[way]
             cost = km * truck.cost_per_km - prices.arcs[PLANT, node]
             within = net.entries.within[way] * net.tracks_window
-            new = Resources(cost, within, km * net.tracks_duration, 0, 0)
+            hubs = net.entries.hubs[way] | net.hub_bit[node]
+            new = Resources(cost, within, km * net.tracks_duration, 0, hubs)
             if not is_beaten(pool, first, end, new, net.compared_memory):
                 end = admit(pool, first, end, new, net.compared_memory) + 1
                 pool[end - 1].km, pool[end - 1].parent = km, NO_LABEL
@@ -90,12 +91,12 @@ def _load(
             gain = prices.visits[node] + taken * prices.milk[node]
             gain += prices.whole[node] * (taken == need)
             places = places_taken(taken, truck.largest_compartment) * net.tracks_places
-            best = _after_loading(source, gain, places, 0)
+            best = _loaded(source, gain, places, 0)
             if is_hopeless(prospects, hopes.bands_per_km, best, load):
                 continue
             for index in range(source.first, source.end):
                 old = pool[index]
-                new = _after_loading(old, gain, places, np.int64(old.memory))
+                new = _loaded(old, gain, places, np.int64(old.memory))
                 if not (
                     (new.places > most_places)
                     | (new.within > within_limit)
@@ -112,7 +113,8 @@ def _load(
 @njit(cache=True)
 def _drive(
     net: Network,
-    cost_into: Floats,
+    truck: TruckType,
+    prices: Features,
     hopes: Prospects,
     pool: np.ndarray,
     end: int,
@@ -121,39 +123,39 @@ def _drive(
     load: int,
 ) -> int:
     """Fill the buckets of labels that arrive with `load`, trying every farm as the stop before."""
+    nodes, roads = len(net.need), net.between
     origins = np.flatnonzero(loaded["end"] > loaded["first"])
-    for node in range(1, len(net.need)):
+    for node in range(1, nodes):
         first, prospects = end, hopes.arrived[node]
         for before in origins:
-            source = loaded[before]
-            if end + source.end - source.first >= len(pool):
-                return len(pool)
-            km, cost = net.km[before, node], cost_into[node, before]
-            within, driven = km * net.tracks_window, km * net.tracks_duration
-            best = _after_driving(source, cost, within, driven, net.memory_bit[node, before])
-            if before == node or is_hopeless(prospects, hopes.bands_per_km, best, load):
-                continue
-            for index in range(source.first, source.end):
-                old = pool[index]
-                new = _after_driving(old, cost, within, driven, best.memory)
-                if old.memory & net.memory_bit[before, node]:
-                    continue
-                if is_hopeless(prospects, hopes.bands_per_km, new, load):
-                    continue
-                memory = best.memory
-                for bit in range(net.neighbours.shape[1]):
-                    visited = old.memory >> bit & 1
-                    memory |= visited * net.memory_bit[node, net.neighbours[before, bit]]
-                new = _after_driving(old, cost, within, driven, memory)
-                if not is_beaten(pool, first, end, new, net.compared_memory):
-                    end = admit(pool, first, end, new, net.compared_memory) + 1
-                    pool[end - 1].km, pool[end - 1].parent = old.km + km, index
+            source, pair = loaded[before], before * nodes + node
+            for way in range(roads.first[pair], roads.first[pair + 1] * (before != node)):
+                if end + source.end - source.first >= len(pool):
+                    return len(pool)
+                km = roads.within[way]
+                cost = km * truck.cost_per_km - prices.arcs[before, node]
+                drive = Resources(cost, km * net.tracks_window, km * net.tracks_duration, 0, 0)
+                if is_hopeless(prospects, hopes.bands_per_km, _driven(source, drive, 0), load):
+                    break  # The other ways are longer.
+                hubs = roads.hubs[way] | net.hub_bit[node]
+                for index in range(source.first, source.end):
+                    old = pool[index]
+                    if old.memory & (hubs | net.memory_bit[before, node]) or is_hopeless(
+                        prospects, hopes.bands_per_km, _driven(old, drive, 0), load
+                    ):
+                        continue
+                    here = net.memory_bit[node]
+                    memory = hubs | here[before] | _recall(old.memory, net.neighbours[before], here)
+                    new = _driven(old, drive, memory)
+                    if not is_beaten(pool, first, end, new, net.compared_memory):
+                        end = admit(pool, first, end, new, net.compared_memory) + 1
+                        pool[end - 1].km, pool[end - 1].parent = old.km + km, index
         seal(pool, filled[node], first, end, node, load)
     return end
 
 
 @njit(cache=True)
-def _after_loading(old: np.void, gain: float, places: int, memory: int) -> Resources:
+def _loaded(old: np.void, gain: float, places: int, memory: int) -> Resources:
     """`old` is a label, or a bucket standing for the best of its labels."""
     return Resources(
         old["cost"] - gain, old["within"], old["driven"], old["places"] + places, memory
@@ -161,10 +163,15 @@ def _after_loading(old: np.void, gain: float, places: int, memory: int) -> Resou
 
 
 @njit(cache=True)
-def _after_driving(
-    old: np.void, cost: float, within: float, driven: float, memory: int
-) -> Resources:
-    places = np.int64(old["places"])
-    return Resources(
-        old["cost"] + cost, old["within"] + within, old["driven"] + driven, places, memory
-    )
+def _driven(old: np.void, drive: Resources, memory: int) -> Resources:
+    within, driven = old["within"] + drive.within, old["driven"] + drive.driven
+    return Resources(old["cost"] + drive.cost, within, driven, np.int64(old["places"]), memory)
+
+
+@njit(cache=True, inline="always")
+def _recall(memory: int, neighbours_before: Ints, bit_here: Ints) -> int:
+    """Keep the hubs, and those neighbours of the stop before that are also neighbours here."""
+    kept = memory >> FIRST_HUB_BIT << FIRST_HUB_BIT
+    for bit in range(len(neighbours_before)):
+        kept |= (memory >> bit & 1) * bit_here[neighbours_before[bit]]
+    return kept

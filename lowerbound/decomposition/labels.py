@@ -12,7 +12,7 @@ LABEL = np.dtype(
         ("driven", np.float64),  # Km since the plant, which count against the round's duration.
         ("km", np.float64),  # As `driven`, but kept even where no rule needs it.
         ("places", np.int32),  # (Farm, compartment) pairs, which the mixing limit counts.
-        ("memory", np.int32),  # Bit k: this node's k-th neighbour has been visited.
+        ("memory", np.int32),  # A bit for each of this node's neighbours, and each hub, passed.
         ("parent", np.int32),  # The label that left the stop before, or NO_LABEL.
         ("node", np.int16),
         ("load", np.int16),

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from rmtp.lowerbound.decomposition.relaxed_day import TIME_SLACK, Gates, RelaxedDay
+from rmtp.lowerbound.decomposition.relaxed_day import TIME_SLACK, RelaxedDay
+from rmtp.lowerbound.decomposition.ways import Ways
 from rmtp.model.arrays import Floats, Ints
 
 
@@ -32,7 +33,9 @@ class Network(NamedTuple):
 
     need: Ints
     km: Floats
-    entries: Gates
+    between: Ways
+    hub_bit: Ints
+    entries: Ways
     neighbours: Ints
     """For each node, those whose visit it remembers: its ng-route neighbourhood."""
     memory_bit: Ints
@@ -57,6 +60,8 @@ def build_network(day: RelaxedDay, detail: Detail) -> Network:
     return Network(
         need=day.need,
         km=day.km,
+        between=day.between,
+        hub_bit=day.hub_bit,
         entries=day.entries,
         neighbours=neighbours,
         memory_bit=memory_bit,

@@ -51,6 +51,8 @@ def finish_rounds(
                 compartments = cheapest[(label.places + net.mixing_limit - 1) // net.mixing_limit]
                 cost = label.cost + cleaning[compartments] - prices.arcs[node, PLANT]
                 for way in range(exits.first[node], exits.first[node + 1]):
+                    if label.memory & exits.hubs[way]:
+                        continue
                     km = exits.within[way] + exits.leg[way]
                     new = offers[end]
                     new.cost, new.leg = cost + km * truck.cost_per_km, exits.leg[way]

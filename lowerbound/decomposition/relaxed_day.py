@@ -4,31 +4,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
 from rmtp.lowerbound.counting import fewest_shifts
 from rmtp.lowerbound.decomposition.grid import steps_down, steps_up
+from rmtp.lowerbound.decomposition.ways import RoadMap, Ways
 from rmtp.model.arrays import PLANT, DayArrays, Floats, Ints
 from rmtp.model.timeline import MINUTE_TOLERANCE
 
 # Every time limit is widened by this, which covers the validator's tolerance at both of its ends.
 TIME_SLACK = 3 * MINUTE_TOLERANCE
-
-
-class Gates(NamedTuple):
-    """Ways between the plant and each node, directly or by way of stops that load nothing.
-
-    A way is a direct `leg` between the plant and some farm, which may lie outside the window, and
-    then the shortest path `within` the window between that farm and the node. Both are in km.
-    """
-
-    first: Ints
-    """The ways of node k are those from `first[k]` up to `first[k + 1]`."""
-    leg: Floats
-    within: Floats
-
-    def shortest(self) -> Floats:
-        return np.append(0.0, (self.leg + self.within)[self.first[1:-1]])
 
 
 class TruckType(NamedTuple):
@@ -39,7 +23,7 @@ class TruckType(NamedTuple):
     largest_compartment: int
     rounds: int
     """The most rounds that all trucks of this type can make."""
-    exits: Gates
+    exits: Ways
 
 
 @dataclass(frozen=True)
@@ -51,8 +35,11 @@ class RelaxedDay:
     need: Ints
     """Steps of milk at each node."""
     km: Floats
-    """Shortest paths between farms, which may not pass the plant. Its own are in the gates."""
-    entries: Gates
+    """Shortest paths between farms, which may not pass the plant. Its own are zero."""
+    between: Ways
+    hub_bit: Ints
+    """By node: its bit if it is a hub, or 0."""
+    entries: Ways
     types: tuple[TruckType, ...]
     tank: int
     fewest_shifts: int
@@ -89,11 +76,12 @@ class RelaxedDay:
         return np.maximum(steps - 1, 0) * self.step
 
 
-def relax(arrays: DayArrays, step: float) -> RelaxedDay:
-    need = steps_down(arrays.supply, step)
-    farms = np.array([node for node in _canonical_order(arrays) if need[node]], dtype=np.int64)
-    nodes = np.append(PLANT, farms)
-    paths = _shortest_paths_between_farms(arrays.km)
+def relax(arrays: DayArrays, step: float, most_hubs: int) -> RelaxedDay:
+    order = _canonical_order(arrays)
+    need = steps_down(arrays.supply[order], step)
+    nodes = np.append(PLANT, np.flatnonzero(need))
+    road_map = RoadMap(arrays.km[np.ix_(order, order)], nodes, most_hubs)
+    between = road_map.between()
     milk = arrays.supply.sum()
     tank = int(min(steps_up(min(arrays.tank_capacity, milk), step), need.sum()))
 
@@ -111,15 +99,17 @@ def relax(arrays: DayArrays, step: float) -> RelaxedDay:
             room=np.minimum(np.append(0, steps.cumsum()), tank),
             largest_compartment=max(int(steps[0]), 1),
             rounds=len(trucks) * arrays.max_rounds,
-            exits=_gates(arrays.km[1:, PLANT], paths[farms, 1:], cost_per_km, waiting_per_km),
+            exits=road_map.exits(cost_per_km, waiting_per_km),
         )
         types.append(kind)
     return RelaxedDay(
         arrays=arrays,
         step=step,
         need=need[nodes],
-        km=paths[np.ix_(nodes, nodes)],
-        entries=_gates(arrays.km[PLANT, 1:], paths[1:, farms].T, 1.0, 0.0),
+        km=between.shortest().reshape(len(nodes), -1),
+        between=between,
+        hub_bit=road_map.hub_bit,
+        entries=road_map.entries(),
         types=tuple(types),
         tank=tank,
         fewest_shifts=fewest_shifts(arrays),
@@ -129,33 +119,5 @@ def relax(arrays: DayArrays, step: float) -> RelaxedDay:
 def _canonical_order(arrays: DayArrays) -> Ints:
     """An order of the farms that their numbering does not affect, so neither does any tie."""
     km = arrays.km
-    return np.lexsort((*np.sort(km, axis=1).T, arrays.supply, km[:, PLANT], km[PLANT]))
-
-
-def _shortest_paths_between_farms(km: Floats) -> Floats:
-    paths = np.zeros_like(km)
-    # SciPy reads a zero as "no road" unless it is told otherwise.
-    paths[1:, 1:] = floyd_warshall(csgraph_from_dense(km[1:, 1:], null_value=np.inf))
-    return paths
-
-
-def _gates(legs: Floats, paths: Floats, cost_per_km: float, waiting_per_km: float) -> Gates:
-    """For each row of `paths`, the ways that no other beats on distance, window and waiting.
-
-    A long last leg is driven after the window closes, and so saves waiting. Where waiting is dear
-    it can be worth its extra kilometres.
-    """
-    first, kept = [0, 0], []
-    for within in paths:
-        total = within + legs
-        when_waiting = cost_per_km * total - waiting_per_km * legs
-        order = np.lexsort((within, total))
-        while len(order):
-            best = order[0]
-            kept.append((legs[best], within[best]))
-            order = order[
-                (within[order] < within[best]) | (when_waiting[order] < when_waiting[best])
-            ]
-        first.append(len(kept))
-    leg, within = np.array(kept, dtype=float).reshape(-1, 2).T.copy()
-    return Gates(np.array(first, dtype=np.int64), leg, within)
+    keys = (*np.sort(km, axis=1).T, arrays.supply, km[:, PLANT], km[PLANT])
+    return np.append(PLANT, np.lexsort([key[1:] for key in keys]) + 1)

@@ -25,7 +25,7 @@ CeilingRule = Callable[[np.ndarray], Ceiling]
 """Makes a ceiling from the known offers, at their current prices."""
 
 
-class TooManyLabels(Exception):
+class TooManyLabelsError(Exception):
     """Even the least detailed pricing is too large."""
 
 
@@ -57,7 +57,7 @@ class RoundPricing:
                 self.best = unbeaten_offers(offers, self.day.waiting_per_km)
                 return offers
             if self.detail == self.detail.coarser():
-                raise TooManyLabels
+                raise TooManyLabelsError
             self.detail = self.detail.coarser()
             self.network = build_network(self.day, self.detail)
 
