@@ -1,4 +1,4 @@
-"""Share the time, or the iterations, among cycles of cooling."""
+"""Share the time, or the iterations, among coolings."""
 
 import math
 import time

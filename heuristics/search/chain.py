@@ -65,6 +65,10 @@ class Chain:
         """Go on from another plan."""
         copy_state(self.problem, source, self.state)
 
+    def return_to_best(self) -> None:
+        if self.best_cost < math.inf:
+            self.take(self.best)
+
     def _set_prices(self) -> None:
         problem, prices = self.problem, self.state.prices
         step = self._strictness * problem.step_cost

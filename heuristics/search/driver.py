@@ -1,12 +1,11 @@
-"""The search as a whole: cycles of cooling, each longer and with more chains than the last.
+"""The search as a whole: seasons of cooling, each longer than the last.
 
-A short cycle gives a good plan early. In a long one, chains that fall behind give way to copies of
-those ahead, since the rigs and windows that a chain settles on while hot decide how well it ends.
+Two things win on different days. Where the mixing limit binds, the best plans are rare finds of
+many short runs; elsewhere one slow cooling does better. So a season has both.
 """
 
 import math
 from collections import Counter
-from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 
 import numpy as np
@@ -26,16 +25,18 @@ from rmtp.model.errors import InputError
 from rmtp.model.plan import Plan
 
 # Temperatures, as shares of the cost of a typical small change.
-_HOT, _WARM, _COLD, _FROZEN = 1.1, 0.15, 0.06, 0.001
-_QUENCH = 0.04
-"""The share of a cycle that is spent freezing its best plan."""
-_GROWTH, _LONGEST_CYCLE = 5, 125
-"""Each cycle's length over the one before, and the longest over the first."""
-_MAX_CHAINS = 12
+_HOT, _WARM, _MILD, _COLD, _FROZEN = 1.1, 0.45, 0.15, 0.06, 0.001
+_QUENCH = 0.06
+"""The share of a cooling that is spent freezing each chain's best plan."""
+_STEPS, _MAX_BATCH = 30, 3000
+"""The fewest steps in a cooling, and the most iterations of a chain in one step."""
 _SELECTIONS = 24
-"""Times in a cycle that the worst chains are replaced."""
-_MAX_BATCH = 3000
-_CHAIN_LENGTH = 2
+
+# Seasons, in short runs.
+_FIRST_SEASON, _LONGEST_SEASON, _GROWTH = 4, 500, 8
+_SPRINTS, _FINALS, _SLOW_RUN = 0.25, 0.2, 0.4
+"""Shares of a season. The rest goes to reheating the best plan."""
+_MAX_SPRINTERS = 24
 
 
 def search(
@@ -55,14 +56,14 @@ def search(
     if workers < 1 or (iterations is not None and iterations < 1):
         raise InputError("the search needs at least one worker and one iteration")
     if iterations is None and control.deadline == math.inf:
-        iterations = min(30 * _first_cycle(day), 10_000_000)
+        iterations = min(50 * _short_run(day), 10_000_000)
     with ThreadPoolExecutor(workers) as pool:
         return _Search(day, control, seed, Budget(control, iterations), pool, workers).run(start)
 
 
-def _first_cycle(day: Day) -> int:
-    """The iterations in which one chain cools to a good plan."""
-    return 3000 + 60 * len(day.farms) ** 2
+def _short_run(day: Day) -> int:
+    """The iterations in which one chain cools to a fair plan."""
+    return 3000 + 15 * len(day.farms) ** 2
 
 
 class _Search:
@@ -75,7 +76,7 @@ class _Search:
         self._best = empty_state(self._problem)
         self._obstacles = Counter[str]()
         self._random = np.random.default_rng(seed)
-        self._first_cycle = _first_cycle(day)
+        self._short_run = _short_run(day)
         self._control, self._budget, self._pool, self._workers = control, budget, pool, workers
 
     def run(self, start: Plan | None) -> SearchOutcome:
@@ -83,36 +84,54 @@ class _Search:
         origin = None if start is None else incumbent.start_from(start)
         chains = self._new_chains(self._workers, origin)
         chains[0].compile()
-        if origin is not None:
-            gauge = budget.gauge(self._first_cycle, share=0.2)
-            self._cool(chains, gauge, _WARM, self._first_cycle)
+        budget.expected()  # Starts the stopwatch, now that compiling is over.
+        if origin is None:
+            self._cool(chains, _WARM, 3000, share=0.02)
         else:
-            budget.expected()  # Starts the stopwatch, now that compiling is over.
-            self._cool(chains, budget.gauge(2000, share=0.02), _HOT, 2000)
-        length = self._first_cycle
+            self._cool(chains, _MILD, self._short_run, share=0.15)
+        length = _FIRST_SEASON * self._short_run
         while not budget.is_over():
-            self._cycle(length)
-            length = min(_GROWTH * length, _LONGEST_CYCLE * self._first_cycle)
+            expected = budget.expected()
+            if expected < 2 * _FIRST_SEASON * self._short_run:
+                self._single_cooling(expected)
+            else:
+                self._season(expected if expected < 5 * length else length, expected)
+            length = min(_GROWTH * length, _LONGEST_SEASON * self._short_run)
         incumbent.report(self._best)
         if incumbent.plan is not None:
             return SearchOutcome(incumbent.plan, incumbent.cost, budget.spent)
         hardest = tuple(rule for rule, _ in self._obstacles.most_common(4))
         return SearchOutcome(None, None, budget.spent, hardest)
 
-    def _cycle(self, length: float) -> None:
-        expected = self._budget.expected()
-        is_last = expected < 4 * length
-        gauge = self._budget.gauge(math.inf if is_last else length)
-        length = expected if is_last else length
-        count = min(length / (_CHAIN_LENGTH * self._first_cycle), _MAX_CHAINS)
-        chains = self._new_chains(self._workers * max(1, int(count / self._workers)), None)
-        if self._best.totals.cost < math.inf:
-            # Small days gain from fresh starts; large ones have no time for them.
-            for chain in chains if length < self._first_cycle else chains[1:2]:
-                chain.take(self._best)
-        # A chain that has too little time for its day does better from a cooler start.
-        hot = _HOT * min(1.0, length / (2 * self._first_cycle)) ** 0.25
-        self._cool(chains, gauge, max(hot, _WARM), length)
+    def _season(self, length: float, expected: float) -> None:
+        """Spend `length` of the `expected` iterations."""
+
+        def cool(chains: list[Chain], hot: float, part: float) -> None:
+            nonlocal expected
+            self._cool(chains, hot, part * length, share=min(1.0, part * length / expected))
+            expected -= part * length
+
+        sprinters = min(_SPRINTS * length / self._short_run, _MAX_SPRINTERS)
+        chains = self._new_chains(self._whole_teams(sprinters), None)
+        cool(chains, _HOT, _SPRINTS)
+        chains.sort(key=lambda chain: chain.best_cost)
+        cool(chains[: self._whole_teams(sprinters / 4)], _WARM, _FINALS)
+        cool(self._new_chains(self._workers, None), _HOT, _SLOW_RUN)
+        rest = 1 - _SPRINTS - _FINALS - _SLOW_RUN
+        cool(self._new_chains(self._workers, self._best_state()), 0.75 * _WARM, rest)
+
+    def _single_cooling(self, length: float) -> None:
+        """Spend all that is left on the best plan. The less there is, the cooler it must start."""
+        hot = max(_MILD, 0.8 * _HOT * (length / (2 * _FIRST_SEASON * self._short_run)) ** 0.2)
+        chains = self._new_chains(self._workers, self._best_state())
+        self._cool(chains, hot, length, share=1.0, selects=True)
+
+    def _best_state(self) -> State | None:
+        return self._best if self._best.totals.cost < math.inf else None
+
+    def _whole_teams(self, chains: float) -> int:
+        """About so many chains, and the same number for each worker."""
+        return self._workers * max(1, round(chains / self._workers))
 
     def _new_chains(self, count: int, origin: State | None) -> list[Chain]:
         chains = [Chain(self._problem, random) for random in self._random.spawn(count)]
@@ -121,22 +140,24 @@ class _Search:
         return chains
 
     def _cool(
-        self, chains: list[Chain], gauge: Callable[[], float], hot: float, length: float
+        self, chains: list[Chain], hot: float, length: float, share: float, selects: bool = False
     ) -> None:
-        batch = int(min(max(length / len(chains) / 60, 50), _MAX_BATCH))
-        selections, quenched = 2, False
+        """Cool the chains for `length` iterations in all, or a share of the budget if that is less.
+
+        With the whole budget as its share it runs to the end, whatever `length` foresaw.
+        """
+        gauge = self._budget.gauge(math.inf if share > 0.999 else length, share)
+        batch = int(min(max(length / len(chains) / _STEPS, 50), _MAX_BATCH))
+        selections, quenched = 1, False
         while (progress := gauge()) < 1 and not self._budget.is_over():
-            if progress < 1 - _QUENCH:
-                heat = hot * (_COLD / hot) ** (progress / (1 - _QUENCH))
-            else:
-                heat = _COLD * (_FROZEN / _COLD) ** (1 - (1 - progress) / _QUENCH)
-            self._step(chains, heat, batch)
-            if progress * _SELECTIONS >= selections + 1:
+            if selects and progress * _SELECTIONS >= selections:
                 selections += 1
                 _select(chains)
             if progress >= 1 - _QUENCH and not quenched:
                 quenched = True
-                _gather(chains)
+                for chain in chains:
+                    chain.return_to_best()
+            self._step(chains, _heat(hot, progress), batch)
 
     def _step(self, chains: list[Chain], heat: float, batch: int) -> None:
         """Run each chain for a batch, then trade plans with the caller."""
@@ -161,18 +182,16 @@ class _Search:
                 copy_state(self._problem, news, self._best)
 
 
+def _heat(hot: float, progress: float) -> float:
+    if progress < 1 - _QUENCH:
+        return hot * (_COLD / hot) ** (progress / (1 - _QUENCH))
+    return _COLD * (_FROZEN / _COLD) ** (1 - (1 - progress) / _QUENCH)
+
+
 def _select(chains: list[Chain]) -> None:
-    """Replace the worst chains by copies of the best."""
+    """Replace the worse half of the chains by copies of the best."""
     ranked = sorted(chains, key=lambda chain: chain.mean_score)
-    for rank in range(min(len(ranked) // 2, 1 + len(ranked) // 8)):
-        ranked[-1 - rank].take(ranked[rank].state)
+    for chain in ranked[(len(ranked) + 1) // 2 :]:
+        chain.take(ranked[0].state)
     for chain in chains:
         chain.forget_scores()
-
-
-def _gather(chains: list[Chain]) -> None:
-    """Send half the chains to the best plan of the cycle."""
-    leader = min(chains, key=lambda chain: chain.best_cost)
-    if leader.best_cost < math.inf:
-        for chain in chains[::2]:
-            chain.take(leader.best)

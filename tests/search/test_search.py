@@ -1,0 +1,188 @@
+"""The search as its callers see it. Every run has an iteration limit, so none depends on speed."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rmtp.data.awkward import awkward_day
+from rmtp.data.best_plans import best_plan
+from rmtp.data.days import shipped_day
+from rmtp.data.references import reference_costs, tiny_optima
+from rmtp.heuristics.search import search
+from rmtp.model.control import Control
+from rmtp.model.errors import InputError
+from rmtp.model.validator import check_plan
+from support import plan_of, small_day, trip
+
+
+def run(day, iterations=5000, control=None, **options):
+    options = {"seed": 1, "workers": 1} | options
+    outcome = search(day, control or Control(), iterations=iterations, **options)
+    if outcome.plan is not None:
+        assert check_plan(day, outcome.plan).cost == outcome.cost
+    return outcome
+
+
+def truck(name, compartments, cleaning_cost=0):
+    costs = {"cost_per_km": 1, "cleaning_cost": cleaning_cost}
+    return {"id": name, "compartments": compartments, **costs}
+
+
+def plain_day(supplies, distances, trucks, **changes):
+    """A day with no limits and no cost but travel."""
+    free = ("windows", "loading_rate", "max_farms_per_compartment", "max_round_minutes")
+    plant = {"tank_capacity": None, "cleaning_cost": 0, "waiting_cost_per_hour": 0}
+    farms = [{"id": str(k + 1), "supply": milk} for k, milk in enumerate(supplies)]
+    day = small_day(**dict.fromkeys(free), plant=plant, max_rounds_per_truck=1)
+    return day.replace(farms=farms, distances=distances, trucks=trucks, **changes)
+
+
+@pytest.mark.parametrize(("name", "optimum"), tiny_optima().items())
+def test_tiny_days_reach_their_proved_optima(name, optimum):
+    cost = run(shipped_day(name), 20_000).cost
+    assert cost == (None if optimum is None else pytest.approx(optimum, rel=1e-4))
+
+
+@pytest.mark.parametrize("name", ["paper-example", "map-01-n10", "matrix-07-n25"])
+def test_a_short_run_is_close_to_the_reference(name):
+    assert run(shipped_day(name), 60_000).cost < 1.01 * reference_costs()[name]
+
+
+def test_a_large_day_has_a_plan_after_a_few_moves():
+    assert run(shipped_day("map-06-n450"), 3000).plan is not None
+
+
+@given(st.integers(0, 10**6))
+def test_plans_for_awkward_days_are_valid(seed):
+    outcome = run(awkward_day(seed, max_farms=6), 1500)
+    assert (outcome.plan is None) == bool(outcome.hardest_rules)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_seed_repeats_exactly(workers):
+    day = shipped_day("matrix-05-n20")
+    first, again, other = (run(day, 6001, seed=seed, workers=workers) for seed in (7, 7, 8))
+    assert first == again
+    assert first.plan != other.plan
+    assert first.iterations == 6001
+
+
+def test_litres_and_cents_solve_as_well():
+    day = shipped_day("paper-example")
+    rates = {key: 1000 * getattr(day.plant, key) for key in ("unloading_rate", "processing_rate")}
+    plant = {"tank_capacity": 17_000, "cleaning_cost": 200_000, "waiting_cost_per_hour": 9000}
+    trucks = [
+        truck(t.id, [1000 * size for size in t.compartments], 100 * t.cleaning_cost)
+        | {"cost_per_km": 100 * t.cost_per_km}
+        for t in day.trucks
+    ]
+    farms = [{"id": farm.id, "supply": 1000 * farm.supply} for farm in day.farms]
+    scaled = day.replace(plant=plant | rates, trucks=trucks, farms=farms, loading_rate=10_000)
+    assert run(scaled, 60_000).cost == pytest.approx(100 * run(day, 60_000).cost, rel=1e-3)
+
+
+def test_splitting_fills_a_fleet_with_nothing_to_spare():
+    distances = (10 * (1 - np.eye(4))).tolist()
+    day = plain_day([2, 2, 2], distances, [truck("T1", [3]), truck("T2", [3])])
+    assert run(day).cost == 2 * 30
+
+
+def test_a_farm_larger_than_any_truck():
+    day = plain_day([100], [[0, 5], [7, 0]], [truck("T", [2, 1])], max_rounds_per_truck=40)
+    assert run(day).cost == 34 * 12
+
+
+def test_two_empty_stops_in_a_row_shorten_a_trip():
+    distances = [[0, 1, 99, 99], [99, 0, 1, 99], [99, 99, 0, 1], [1, 99, 99, 0]]
+    assert run(plain_day([0, 0, 1], distances, [truck("T", [1])])).cost == 4
+
+
+def test_a_long_way_home_is_cheaper_than_waiting():
+    distances = [[0, 10, 40], [10, 0, 30], [40, 30, 0]]
+    day = plain_day([1, 0], distances, [truck("T", [1])], windows=[(360, 400)])
+    day = day.replace(plant={"opens": 440, "waiting_cost_per_hour": 600})
+    # Straight home costs 20 km and 30 min at 10; by way of the far farm there is no wait.
+    assert run(day).cost == 80
+
+
+def test_five_windows_and_one_truck():
+    windows = [(start, start + 6) for start in range(300, 1300, 200)]
+    day = plain_day([5], [[0, 5], [5, 0]], [truck("T", [9])], windows=windows, loading_rate=10)
+    assert run(day.replace(max_rounds_per_truck=5)).cost == 5 * 10
+
+
+def test_a_day_with_no_milk_has_an_empty_plan():
+    outcome = run(plain_day([0, 0], np.ones((3, 3)).tolist(), [truck("T", [1])]))
+    assert (outcome.cost, outcome.plan.rounds) == (0, ())
+
+
+@pytest.mark.parametrize(
+    ("changes", "rule"),
+    [
+        ({"max_round_minutes": 45}, "round-duration"),
+        ({"windows": [(360, 366)]}, "window"),
+        ({"trucks": [truck("T", [1])]}, "compartment-capacity"),
+        ({"trucks": [truck("T", [9])], "max_farms_per_compartment": 1}, "mixing"),
+        ({"plant": {"tank_capacity": 1}}, "tank-capacity"),
+    ],
+)
+def test_with_no_plan_the_message_names_the_rule_in_the_way(changes, rule):
+    outcome = run(small_day(**changes))
+    assert outcome.plan is None
+    assert rule in outcome.hardest_rules
+    assert rule in outcome.message
+    assert "does not prove" in outcome.message
+
+
+def test_better_plans_are_streamed_and_the_last_is_returned():
+    day, plans = shipped_day("matrix-03-n15"), []
+    outcome = run(day, 20_000, Control(on_plan=plans.append))
+    costs = [check_plan(day, plan).cost for plan in plans]
+    assert len(costs) > 1
+    assert costs == sorted(set(costs), reverse=True)
+    assert plans[-1] == outcome.plan
+
+
+def test_the_result_is_no_dearer_than_the_start():
+    day, start = shipped_day("map-04-n45"), best_plan("map-04-n45")
+    assert run(day, 200, start=start).cost <= check_plan(day, start).cost
+
+
+def test_the_search_goes_on_from_the_start(bench):
+    day, start = shipped_day("matrix-16-n45"), best_plan("matrix-16-n45")
+    assert bench(day, start).verdict().cost == pytest.approx(check_plan(day, start).cost, rel=1e-3)
+
+
+def test_a_start_that_breaks_rules_is_mended():
+    start = plan_of([0], trip("T1", 0, 1, ("A", 9, 9), ("B", -1, 0)), trip("T1", 0, 1))
+    assert run(small_day(), start=start).cost == run(small_day()).cost
+
+
+def test_a_cheaper_plan_from_the_caller_is_adopted():
+    day, known = shipped_day("map-04-n45"), best_plan("map-04-n45")
+    outcome = run(day, 500, Control(best_plan=lambda: known))
+    assert outcome.cost <= check_plan(day, known).cost < run(day, 500).cost
+
+
+def test_a_stop_request_keeps_the_plan_so_far():
+    plans = []
+    control = Control(stop_requested=lambda: bool(plans), on_plan=plans.append)
+    outcome = run(shipped_day("matrix-03-n15"), 10**12, control)
+    assert outcome.plan == plans[-1]
+
+
+def test_a_deadline_in_the_past_gives_no_plan_and_blames_no_rule():
+    outcome = run(small_day(), None, Control(deadline=0))
+    assert (outcome.plan, outcome.hardest_rules) == (None, ())
+    assert "stopped before" in outcome.message
+
+
+def test_with_no_limit_it_stops_by_itself():
+    # T2 alone: 10 + 15 + 5 + 31 km at 3, and one compartment.
+    assert run(small_day(max_farms_per_compartment=3), None).cost == 1000 + 50 + 3 * 61
+
+
+def test_no_workers_is_bad_input():
+    with pytest.raises(InputError, match="at least one worker"):
+        run(small_day(), workers=0)
