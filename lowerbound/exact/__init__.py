@@ -1,5 +1,7 @@
 """Proofs of optimality for small days, by enumeration. `docs/exact.md` has the argument."""
 
+import math
+
 import numpy as np
 
 from rmtp.model.arrays import PLANT, DayArrays, to_arrays
@@ -9,6 +11,7 @@ from rmtp.model.timeline import MINUTE_TOLERANCE
 
 MAX_FARMS = 15
 """The tables have an entry for every set of farms."""
+QUICK_FARMS, SECONDS_FOR_MORE_FARMS = 12, 300
 MAX_WINDOWS = 4
 MAX_LOADS = 8
 """The most loads of the largest truck that a day's milk may fill."""
@@ -17,8 +20,10 @@ MAX_RIGS = 60
 MAX_PACKING_STEPS = 500_000_000
 
 
-def applies_to(day: Day) -> bool:
-    """Whether the day is small enough to enumerate, and the argument holds for it."""
+def applies_to(day: Day, seconds: float = math.inf) -> bool:
+    """Whether the argument holds for the day, and it is small enough to try in `seconds`."""
+    if len(day.farms) > QUICK_FARMS and seconds < SECONDS_FOR_MORE_FARMS:
+        return False
     if len(day.farms) > MAX_FARMS or len(day.windows or ()) > MAX_WINDOWS:
         return False
     if day.total_supply > MAX_LOADS * max(truck.capacity for truck in day.trucks):

@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, field
 from functools import cache, partial
 
+import highspy
 import numpy as np
 
 from rmtp.lowerbound.exact.branching import Branch, Experience, branches, by_capacity
@@ -71,6 +72,8 @@ class Proof:
         self.reported: Bound | None = None
 
     def run(self) -> Bound | None:
+        # HiGHS keeps the thread count of a process's first solve, and refuses any other.
+        highspy.Highs.resetGlobalScheduler(True)
         self._open_cases()
         while self.cases and self.cases[0].bound < self.record.cutoff():
             if self.control.expired() or self.bytes > MOST_BYTES:

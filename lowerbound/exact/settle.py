@@ -96,9 +96,14 @@ class Settlement:
             drafts.append(DraftRound(truck, nodes, loads, round_.window, round_.shift))
         return drafts
 
+    def _require(self, constraint: Expression) -> None:
+        # `addConstr` would raise an error at a coefficient that is only rounding noise.
+        columns, weights = constraint.unique_elements()
+        self.highs.addRow(*constraint.bounds, len(columns), columns, weights)
+
     def _one_of(self, costs: dict[int, float]) -> dict[int, Expression]:
         options = {option: self.highs.addBinary(obj=cost) for option, cost in costs.items()}
-        self.highs.addConstr(self.highs.qsum(options.values()) == 1)
+        self._require(self.highs.qsum(options.values()) == 1)
         return options
 
     def _add_round(self, slot: np.void, pickup: np.void) -> _Round:
@@ -128,12 +133,12 @@ class Settlement:
         for compartment, size in enumerate(sizes):
             inside = [highs.addVariable() for _ in farms]
             loads |= {(farm, compartment): x for farm, x in zip(farms, inside, strict=True)}
-            highs.addConstr(highs.qsum(inside) <= size)
+            self._require(highs.qsum(inside) <= size)
             if len(farms) > self.arrays.mixing_limit:
                 present = [highs.addBinary() for _ in farms]
-                highs.addConstr(highs.qsum(present) <= self.arrays.mixing_limit)
+                self._require(highs.qsum(present) <= self.arrays.mixing_limit)
                 for farm, load, flag in zip(farms, inside, present, strict=True):
-                    highs.addConstr(load <= min(size, self.arrays.supply[farm + 1]) * flag)
+                    self._require(load <= min(size, self.arrays.supply[farm + 1]) * flag)
         return loads
 
     def _add_times(self, round_: _Round) -> None:
@@ -146,44 +151,44 @@ class Settlement:
         away = drive + arrays.loading_minutes * load
         back, start = round_.departure + away, self.starts[round_.shift]
         opening, closing = arrays.windows[round_.window]
-        highs.addConstr(round_.departure + drive - inner - home >= opening)
-        highs.addConstr(back <= start)
+        self._require(round_.departure + drive - inner - home >= opening)
+        self._require(back <= start)
         if np.isfinite(arrays.max_round_minutes):
             working = away + arrays.unloading_minutes * load
-            highs.addConstr(working <= arrays.max_round_minutes + self.extra_minutes)
+            self._require(working <= arrays.max_round_minutes + self.extra_minutes)
         if np.isfinite(closing):
-            highs.addConstr(back - home <= closing + self.extra_minutes)
+            self._require(back - home <= closing + self.extra_minutes)
             # A later departure harms nothing, so a truck waits only from its latest return.
             waiting = highs.addVariable(obj=arrays.waiting_cost_per_minute)
-            highs.addConstr(waiting >= start - home - closing)
+            self._require(waiting >= start - home - closing)
 
     def _add_supply(self) -> None:
         for node in np.flatnonzero(self.arrays.supply):
             loads = (x for r in self.rounds for (farm, _), x in r.loads.items() if farm == node - 1)
-            self.highs.addConstr(self.highs.qsum(loads) == self.arrays.supply[node])
+            self._require(self.highs.qsum(loads) == self.arrays.supply[node])
 
     def _add_tank(self) -> None:
         arrays = self.arrays
         busy = arrays.unloading_minutes + arrays.processing_minutes
         for shift, volume in enumerate(self.volumes):
-            self.highs.addConstr(volume <= min(arrays.tank_capacity, arrays.supply.sum() + 1))
+            self._require(volume <= min(arrays.tank_capacity, arrays.supply.sum() + 1))
             if shift + 1 < len(self.starts):
                 end = self.starts[shift] + busy * volume + arrays.tank_cleaning_minutes
-                self.highs.addConstr(self.starts[shift + 1] >= end)
+                self._require(self.starts[shift + 1] >= end)
 
     def _add_fleet(self) -> None:
         arrays, highs = self.arrays, self.highs
         for truck in {truck for round_ in self.rounds for truck in round_.trucks}:
             its_rounds = [round_ for round_ in self.rounds if truck in round_.trucks]
-            highs.addConstr(highs.qsum(r.trucks[truck] for r in its_rounds) <= arrays.max_rounds)
+            self._require(highs.qsum(r.trucks[truck] for r in its_rounds) <= arrays.max_rounds)
             for before, after in combinations(its_rounds, 2):
                 both = before.trucks[truck] + after.trucks[truck]
                 if before.shift == after.shift:
-                    highs.addConstr(both <= 1)
+                    self._require(both <= 1)
                     continue
                 ready = (
                     self.starts[before.shift]
                     + arrays.unloading_minutes * self.volumes[before.shift]
                     + arrays.compartment_cleaning_minutes * int(before.rig["opened"])
                 )
-                highs.addConstr(after.departure >= ready - 2 * self.horizon * (2 - both))
+                self._require(after.departure >= ready - 2 * self.horizon * (2 - both))

@@ -14,7 +14,7 @@ from rmtp.lowerbound.exact.tables import NOISE, Tables
 from rmtp.model.arrays import DayArrays, Floats
 
 STEPS_BETWEEN_PAUSES = 2_000_000
-STEPS_FOR_A_CHECK = 50
+STEPS_FOR_A_CHECK = 150
 """A step is a look at one pickup."""
 FINISHED, PAUSED, FOUND = range(3)
 
@@ -155,9 +155,11 @@ def _advance(
             below["capacity"] = opened
             # The rounds of a bay are interchangeable, so they take their pickups in order.
             below["next"] = max(maze.slots[depth]["begin"], here["next"] - 1)
-        elif maze.least_capacity - NOISE <= opened <= maze.most_capacity + NOISE:
-            if optimistic_cost(arrays, tables, choice) < limit:
-                return FOUND, depth
+        elif (
+            maze.least_capacity - NOISE <= opened <= maze.most_capacity + NOISE
+            and optimistic_cost(arrays, tables, choice) < limit
+        ):
+            return FOUND, depth
     return FINISHED, depth
 
 

@@ -1,0 +1,200 @@
+"""The enumeration against optima found another way, and each way that its bound could be false."""
+
+import math
+from itertools import count
+
+import highspy
+import pytest
+
+from rmtp.data.awkward import awkward_day
+from rmtp.data.days import shipped_day
+from rmtp.data.references import tiny_optima
+from rmtp.lowerbound.exact import applies_to, enumeration_bound, proof, record
+from rmtp.model.control import Control
+from rmtp.model.milp import solve_milp
+from rmtp.model.validator import check_plan
+from support import plan_of, small_day, trip
+
+
+def run(day, **control):
+    """The bound, and the cost of the last plan that was handed over."""
+    plans = []
+    bound = enumeration_bound(day, Control(on_plan=plans.append, **control))
+    return bound.value, check_plan(day, plans[-1]).cost if plans else math.inf
+
+
+def assert_proves(day, optimum):
+    bound, cost = run(day)
+    assert cost == pytest.approx(optimum, rel=2e-5)
+    assert optimum * (1 - 1e-4) <= bound <= optimum * (1 + 1e-9)
+
+
+def bare_day(supplies, distances, compartments=(4,), trucks=1, plant=None, **changes):
+    """A kilometre costs 1 and takes a minute. Nothing else costs or takes anything."""
+    truck = {"compartments": compartments, "cost_per_km": 1, "cleaning_cost": 0}
+    free = {"cleaning_cost": 0, "cleaning_minutes": 0, "waiting_cost_per_hour": 0}
+    endless = {"tank_capacity": None, "unloading_rate": None, "processing_rate": None}
+    return small_day(
+        **{"windows": None, "loading_rate": None, "compartment_cleaning_minutes": 0} | changes,
+        plant=free | endless | (plant or {}),
+        trucks=[{"id": f"T{number + 1}", **truck} for number in range(trucks)],
+        farms=[{"id": name, "supply": milk} for name, milk in zip("ABCD", supplies, strict=False)],
+        distances=distances,
+    )
+
+
+ONE_FARM = [[0, 10], [10, 0]]
+
+
+@pytest.mark.parametrize("name", [name for name in tiny_optima() if name != "tiny-01"])
+def test_the_tiny_days_are_proved(name):
+    assert_proves(shipped_day(name), tiny_optima()[name] or math.inf)
+
+
+def test_the_five_farm_day_is_proved_at_the_optimum_of_the_milp():
+    assert_proves(shipped_day("matrix-01-n5"), 7592.68 + 0.004)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 7, 8, 12, 13, 16, 17, 18, 19, 20, 22, 23, 24, 26])
+def test_awkward_days_agree_with_the_milp_by_walking_and_by_branching(seed, monkeypatch):
+    day = awkward_day(seed)
+    optimum = solve_milp(day).cost or math.inf
+    assert_proves(day, optimum)
+    monkeypatch.setattr(proof, "WALK_PICKUPS", 0)
+    assert_proves(day, optimum)
+
+
+def test_an_extra_shift_can_pay():
+    # Two rounds of one truck need two shifts: 2 x 20 km + 2 x 5. The dear truck would save one.
+    day = bare_day([8], ONE_FARM, plant={"cleaning_cost": 5})
+    dear = {"id": "T2", "compartments": [8], "cost_per_km": 9, "cleaning_cost": 0}
+    assert_proves(day.replace(trucks=[*day.trucks, dear]), 50)
+
+
+def test_an_empty_stop_can_be_a_short_cut():
+    assert_proves(bare_day([1, 0], [[0, 50, 1], [10, 0, 50], [50, 2, 0]]), 1 + 2 + 10)
+
+
+def test_a_short_cut_cannot_be_taken_twice_in_a_round():
+    assert_proves(bare_day([1, 0], [[0, 50, 1], [50, 0, 2], [1, 2, 0]]), 1 + 2 + 50)
+
+
+def test_a_long_way_home_pays_when_waiting_is_dear():
+    # The window ends 60 minutes before the plant opens. Straight home: 20 km and 50 minutes at 10.
+    # By way of the empty farm: 10 + 5 + 60 km and no waiting.
+    plant = {"opens": 480, "waiting_cost_per_hour": 600}
+    distances = [[0, 10, 60], [10, 0, 5], [60, 5, 0]]
+    assert_proves(bare_day([1, 0], distances, plant=plant, windows=[(360, 420)]), 75)
+
+
+def test_two_rounds_can_make_the_same_pickup_of_a_size_on_no_grid():
+    day = bare_day(
+        [2 * math.pi], ONE_FARM, compartments=[math.pi], trucks=2, max_rounds_per_truck=1
+    )
+    assert_proves(day, 40)
+
+
+def test_three_farms_fit_two_compartments_only_if_one_is_in_both():
+    distances = [[0, 10, 10, 10], [10, 0, 1, 1], [10, 1, 0, 1], [10, 1, 1, 0]]
+    assert_proves(bare_day([2.6, 2.7, 2.7], distances, compartments=[4, 4]), 22)
+
+
+@pytest.mark.parametrize(
+    ("milk", "load", "changes"),
+    [
+        (4.000005, 4.000005, {}),
+        (4.000018, 4.000009, {}),
+        (3.000018, 3.000009, {"plant": {"tank_capacity": 3}}),
+        (4, 4, {"max_round_minutes": 19.9995}),
+        (4, 4, {"loading_rate": 60, "windows": [(10, 13.9995)]}),
+    ],
+)
+def test_a_plan_within_the_validators_tolerance_is_not_beaten(milk, load, changes):
+    day = bare_day([milk], ONE_FARM, **changes)
+    assert check_plan(day, plan_of([30], trip("T1", 0, 1, ("A", load)))).cost == 20
+    assert_proves(day, 20)
+
+
+def test_a_day_without_milk_costs_nothing():
+    assert run(bare_day([0], ONE_FARM)) == (0, 0)
+
+
+def test_a_day_on_which_nothing_costs_anything():
+    assert run(bare_day([5], [[0, 0], [0, 0]], loading_rate=10))[0] == 0
+
+
+def test_plans_with_more_rounds_than_are_listed_still_count(monkeypatch):
+    monkeypatch.setattr(proof, "MOST_ROUNDS", 1)
+    assert run(bare_day([8], ONE_FARM))[0] == 40
+
+
+def test_rounds_that_take_no_time_are_left_to_other_methods():
+    day = bare_day([8], [[0, 0], [0, 0]], plant={"cleaning_cost": 5})
+    twice = plan_of([0], trip("T1", 0, 1, ("A", 4)), trip("T1", 0, 1, ("A", 4)))
+    assert check_plan(day, twice).cost == 5
+    assert enumeration_bound(day, Control()) is None
+
+
+def test_large_days_are_left_to_other_methods():
+    assert applies_to(shipped_day("matrix-03-n15"))
+    assert not applies_to(shipped_day("matrix-03-n15"), seconds=60)
+    assert applies_to(shipped_day("matrix-02-n10"), seconds=60)
+    assert not applies_to(shipped_day("matrix-05-n20"))
+
+
+def test_a_failure_of_the_solver_leaves_a_true_bound(monkeypatch):
+    monkeypatch.setattr(record.Settlement, "solve", lambda self, control: None)
+    assert 0 < run(shipped_day("tiny-03"))[0] <= tiny_optima()["tiny-03"]
+
+
+def test_it_works_after_highs_has_run_on_two_threads():
+    highspy.Highs.resetGlobalScheduler(True)
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 2)
+    highs.minimize(highs.addBinary())
+    assert_proves(shipped_day("tiny-04"), tiny_optima()["tiny-04"])
+
+
+@pytest.mark.parametrize("polls", [1, 5, 20, 60, 100])
+def test_bounds_rise_and_are_true_whenever_it_is_stopped(polls):
+    asked, bounds = count(), []
+    final, _ = run(
+        shipped_day("tiny-16"), stop_requested=lambda: next(asked) >= polls, on_bound=bounds.append
+    )
+    values = [bound.value for bound in bounds]
+    assert values == sorted(set(values))
+    assert final == values[-1] <= tiny_optima()["tiny-16"]
+
+
+@pytest.mark.parametrize("name", ["tiny-03", "tiny-06", "tiny-11", "tiny-15"])
+def test_a_slightly_worse_incumbent_does_not_hide_the_optimum(name):
+    # So close a cutoff drops the most options and pickups.
+    search = proof.Proof(shipped_day(name), Control())
+    search.record.best_cost = tiny_optima()[name] * 1.0005
+    assert search.run().value <= tiny_optima()[name] * (1 + 1e-9)
+    assert search.record.best_cost == pytest.approx(tiny_optima()[name])
+
+
+def test_the_callers_plan_is_used_only_if_it_is_valid():
+    day = bare_day([3], ONE_FARM)
+    best, idle = plan_of([20], trip("T1", 0, 1, ("A", 3))), plan_of([])
+    assert run(day, best_plan=lambda: best) == (pytest.approx(20, rel=2e-5), math.inf)
+    assert run(day, best_plan=lambda: idle) == (pytest.approx(20, rel=2e-5), 20)
+
+
+def test_units_and_the_order_of_farms_do_not_matter():
+    day = shipped_day("tiny-07")
+    nodes = [0, *range(len(day.farms), 0, -1)]
+    in_litres = ("tank_capacity", "unloading_rate", "processing_rate")
+    changed = day.replace(
+        farms=[{"id": farm.id, "supply": 1000 * farm.supply} for farm in reversed(day.farms)],
+        distances=[[day.distances[here][there] for there in nodes] for here in nodes],
+        trucks=[
+            dict(truck) | {"compartments": [1000 * size for size in truck.compartments]}
+            for truck in day.trucks
+        ],
+        loading_rate=1000 * day.loading_rate,
+        plant={key: 1000 * getattr(day.plant, key) for key in in_litres},
+    )
+    assert_proves(changed, tiny_optima()["tiny-07"])

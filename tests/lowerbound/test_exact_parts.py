@@ -1,0 +1,128 @@
+"""The enumeration's tables and prices against brute force."""
+
+from itertools import combinations, pairwise, permutations, product
+
+import numpy as np
+import pytest
+
+from rmtp.data.awkward import awkward_day
+from rmtp.lowerbound.exact.outline import Bay, Outline, all_options
+from rmtp.lowerbound.exact.pickups import best_of_each_option, pickups_below
+from rmtp.lowerbound.exact.relaxation import Relaxation
+from rmtp.lowerbound.exact.tables import build_tables, in_working_units, members
+from rmtp.model.arrays import to_arrays
+
+
+def prepared(seed, **changes):
+    arrays = in_working_units(to_arrays(awkward_day(seed, max_farms=5).replace(**changes)), 1.0)
+    return arrays, *build_tables(arrays)
+
+
+def tours(arrays, farms):
+    """Every route through `farms`: its km, and its minutes between the farms and home."""
+    nodes = range(1, len(arrays.km))
+    for stops in (stops for size in nodes for stops in permutations(nodes, size)):
+        if all(farm + 1 in stops for farm in members(farms)):
+            yield measured(arrays, stops)
+
+
+def measured(arrays, stops):
+    legs = [arrays.km[leg] for leg in pairwise([0, *stops, 0])]
+    return sum(legs), sum(legs[1:-1]) * arrays.minutes_per_km, legs[-1] * arrays.minutes_per_km
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_kept_routes_are_real_and_as_good_as_all_routes(seed):
+    arrays, tables, book = prepared(seed)
+
+    def cheapest(routes, start, deadline):
+        """For a window from 0 to `deadline`, and a shift at `start`."""
+        costs = [
+            km * arrays.cost_per_km.min()
+            + arrays.waiting_cost_per_minute * max(0, start - deadline - home)
+            for km, inner, home in routes
+            if inner <= min(deadline, start - home) and km * arrays.minutes_per_km <= start + 40
+        ]
+        return min(costs, default=np.inf)
+
+    for farms in np.flatnonzero(np.diff(tables.route_start)).tolist():
+        kept, every = [], list(tours(arrays, farms))
+        for number in range(*tables.route_start[farms : farms + 2]):
+            stops, route = book.nodes(farms, number), tables.routes[number]
+            assert len(set(stops)) == len(stops)
+            assert {farm + 1 for farm in members(farms)} <= set(stops)
+            kept.append((route["km"], route["inner"], route["home"]))
+            assert measured(arrays, stops) == pytest.approx(kept[-1])
+        for times in product([50.003, 90.003, 140.003, 400.003], [30.007, 80.007, 150.007]):
+            assert cheapest(kept, *times) == pytest.approx(cheapest(every, *times))
+
+
+def can_pack(supplies, sizes, mixing):
+    """Try every way to admit farms to compartments, and check Hall's condition."""
+    farms = range(len(supplies))
+    groups = [set(group) for count in farms for group in combinations(farms, count + 1)]
+    return any(
+        all(
+            sum(supplies[farm] for farm in group)
+            <= sum(
+                size for size, inside in zip(sizes, admitted, strict=True) if group & set(inside)
+            )
+            for group in groups
+        )
+        for admitted in product(combinations(farms, min(mixing, len(farms))), repeat=len(sizes))
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(("sizes", "mixing"), [((4, 4, 4), 2), ((4, 4, 4), 1), ((5, 3, 2), 2)])
+def test_spare_room_is_never_too_little_and_exact_for_equal_compartments(seed, sizes, mixing):
+    unit = 1000 if awkward_day(seed, max_farms=5).unit == "L" else 1
+    compartments = [unit * size for size in sizes]
+    truck = {"id": "T", "compartments": compartments, "cost_per_km": 1, "cleaning_cost": 1}
+    arrays, tables, _ = prepared(seed, trucks=[truck], max_farms_per_compartment=mixing)
+    with_milk = sum(1 << int(farm) for farm in np.flatnonzero(arrays.supply[1:]))
+    for rig, whole in product(range(3), range(1, len(tables.milk))):
+        if whole & ~with_milk or tables.size[whole] >= len(arrays.supply) - 1:
+            continue
+        supplies = [arrays.supply[farm + 1] for farm in members(whole)]
+        opened, spare = arrays.compartments[0, : rig + 1], tables.spare[rig, 1, whole]
+        assert not can_pack([*supplies, max(spare, 0) + 1e-7], opened, mixing)
+        if spare > 1e-7 and len(set(sizes)) == 1:
+            assert can_pack([*supplies, spare - 1e-7], opened, mixing)
+
+
+def reduced_costs(arrays, tables, terms, prices):
+    """Of every pickup, by trying each route and each order of filling it."""
+    for farms, rig in terms.options.tolist():
+        for whole in (whole for whole in range(farms + 1) if not whole & ~farms):
+            parts, costs = members(farms ^ whole), []
+            spare = tables.spare[rig, len(parts), whole]
+            for number in range(*tables.route_start[farms : farms + 2]):
+                route, time_room = tables.routes[number], tables.route_room[terms.window, number]
+                room = min(spare, time_room - tables.milk[whole])
+                cost = tables.rigs[rig]["cleaning_cost"] - prices.rig[rig] - prices.visit[farms]
+                cost += route["km"] * tables.rigs[rig]["cost_per_km"] - prices.whole[whole]
+                cost -= route["inner"] * prices.inner_minute + route["home"] * prices.home_minute
+                for order in permutations(parts) if room >= 0 else ():
+                    loaded = np.minimum(np.cumsum([0, *arrays.supply[1:][list(order)]]), room)
+                    earned = np.cumsum([0, *(np.diff(loaded) * prices.milk[list(order)])])
+                    costs.append(cost - earned.max())
+            if costs:
+                yield (rig, whole, farms ^ whole), min(costs)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_pricing_finds_every_pickup_at_its_least_reduced_cost(seed):
+    arrays, tables, _ = prepared(seed)
+    outline = Outline(1, (Bay(0, 0, 2, all_options(tables)),), starts=((0.0, np.inf),))
+    relaxation = Relaxation(outline, arrays, tables)
+    duals = np.random.default_rng(seed).uniform(-50, 200, len(relaxation.least))
+    terms, prices = relaxation.terms[0], relaxation.price(duals, 0.0)[0].prices[0]
+    expected = dict(reduced_costs(arrays, tables, terms, prices))
+    limit = np.median(list(expected.values())) + 1e-6
+    found = pickups_below(tables, terms, prices, limit, most=10_000)
+    assert {(p["rig"], p["whole"], p["part"]): p["reduced_cost"] for p in found} == pytest.approx(
+        {pickup: cost for pickup, cost in expected.items() if cost < limit}
+    )
+    best = best_of_each_option(tables, terms, prices, spread=0.0)["reduced_cost"].min()
+    assert best == pytest.approx(min(expected.values()))
