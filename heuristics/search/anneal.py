@@ -30,6 +30,8 @@ MOVE_WEIGHTS = {
     "move_round": 2,
     "swap_rounds": 14,
     "reorder_shifts": 4,
+    "split_round": 3,
+    "quicken_shift": 2,
     "change_window": 1,
 }
 """How often each move is drawn, in the order of `make_move`."""
@@ -72,6 +74,10 @@ def make_move(problem: Problem, state: State, move: int) -> bool:  # noqa: C901
             return shift_moves.swap_rounds(problem, state)
         case 16:
             return shift_moves.reorder_shifts(problem, state)
+        case 17:
+            return shift_moves.split_round(problem, state)
+        case 18:
+            return shift_moves.quicken_shift(problem, state)
         case _:
             return shift_moves.change_window(problem, state)
 
@@ -122,6 +128,8 @@ def anneal(
         can_move = state.totals.shifts > 0 and not is_full(state)
         if can_move and not make_move(problem, state, move):
             continue
+        if state.style.saves_waiting:
+            max_travel += state.totals.waiting / 4
         new_score = math.inf
         if repair(problem, state, max_travel):
             tidy(problem, state)

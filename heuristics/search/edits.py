@@ -223,7 +223,7 @@ def is_full(state: State) -> bool:
     totals = state.totals
     return totals.visits + len(state.farms) >= len(state.visits) or max(
         totals.rounds, totals.shifts
-    ) + 4 >= len(state.rounds)
+    ) + 8 >= len(state.rounds)
 
 
 @compiled

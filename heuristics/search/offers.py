@@ -69,7 +69,7 @@ def _time_for(
         first_km = short_road(problem, PLANT, farm)
     if before == round_.last:
         last_km = short_road(problem, farm, PLANT)
-    km, window = round_.km + added_km, round_window_minutes(problem, state, round_id)
+    km, window = round_.km + added_km, round_window_minutes(problem, state, round_id, first_km)
     return load_in_time(problem, km, km - first_km - last_km, window)
 
 
@@ -195,7 +195,8 @@ def offer_new_round(problem: Problem, state: State, shift_id: int, farm: int, ne
         room = min(room, max(problem.tank_capacity - promised, problem.small_load))
     if room <= problem.dust or fixed + km * problem.cost_per_km >= offer.score:
         return
-    room = min(room, load_in_time(problem, km, 0.0, window_minutes(problem, shift.window)))
+    window = window_minutes(problem, shift.window, short_road(problem, PLANT, farm))
+    room = min(room, load_in_time(problem, km, 0.0, window))
     # Room that other milk will use spares that milk a trip, so far farms get the large rigs.
     trip_per_unit = state.style.foresight * km * problem.cost_per_km / problem.large_load
     lowest, best_score, best_rig = math.inf, math.inf, 0

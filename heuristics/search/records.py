@@ -119,6 +119,7 @@ STYLE = _record(
     shrinks_rigs=bool,  # Before it starts. Otherwise they stay, as room that is paid for.
     keeps_empty_stops=bool,
     must_improve=bool,
+    saves_waiting=bool,  # The move is meant to trade travel for waiting.
 )
 """The habits of one repair, drawn afresh each time so that no greedy rule is always followed."""
 

@@ -35,15 +35,19 @@ def draw_style(problem: Problem, state: State) -> None:
     style.trip_share = uniform(state) / 2
     style.foresight = min(1.0, 2 * uniform(state))
     style.noise = problem.step_cost * uniform(state) * 0.15
+    if uniform(state) < 0.02:
+        # Offers know nothing of waiting or of late trucks, so now and then chance must decide.
+        style.noise = 5 * problem.step_cost + problem.compartment_cost
     style.direct_legs = ALL_LEGS if uniform(state) < 0.05 else 0
     style.swaps_trucks = uniform(state) < 0.7
-    style.keeps_empty_stops = uniform(state) < 0.02
+    detours_pay = problem.waiting_cost_per_minute * problem.minutes_per_km > problem.cost_per_km
+    style.keeps_empty_stops = uniform(state) < (0.3 if detours_pay else 0.02)
     style.looks_everywhere = uniform(state) < 0.02
     style.is_first_plan = state.totals.shifts == 0
-    style.must_improve = style.shrinks_rigs = False
+    style.must_improve = style.saves_waiting = style.shrinks_rigs = False
     if style.is_first_plan:
         # A first plan that wastes rounds can run out of trucks, so it is built with care.
-        style.order, style.foresight, style.noise = _FARTHEST, 1.0, 0.1 * style.noise
+        style.order, style.foresight, style.noise = _FARTHEST, 1.0, 0.01 * problem.step_cost
         style.swaps_trucks = style.looks_everywhere = True
 
 

@@ -14,7 +14,7 @@ from rmtp.heuristics.search.fitting import shed
 from rmtp.heuristics.search.flow import spread
 from rmtp.heuristics.search.offers import best_position
 from rmtp.heuristics.search.picks import any_round, any_visit, near_farm, visit_to
-from rmtp.heuristics.search.records import NONE, Problem, State
+from rmtp.heuristics.search.records import ALL_LEGS, NONE, Problem, State
 
 
 @compiled
@@ -145,6 +145,8 @@ def add_empty_stop(problem: Problem, state: State) -> bool:
         return False
     before = visit.before if uniform(state) < 0.7 else state.rounds[visit.round_id].last
     add_visit(state, visit.round_id, before, farm)
+    if uniform(state) < 0.5:
+        state.rounds[visit.round_id].direct_legs = 1 + below(state, ALL_LEGS)
     state.style.keeps_empty_stops = state.style.must_improve = True
     return True
 

@@ -42,13 +42,36 @@ def _extend_path(state: State, node: int) -> None:
 
 
 @compiled
-def _take_shortcut(problem: Problem, state: State, here: int, there: int) -> None:
+def _shortcut(problem: Problem, here: int, there: int, rank: int) -> int:
+    return problem.shortcuts[(here * problem.nodes + there) * SHORTCUTS + rank]
+
+
+@compiled
+def _saves_more_later(problem: Problem, state: State, visit_id: int, farm: int, km: float) -> bool:
+    """Whether a leg after the visit would save more than `km` by way of the farm."""
+    while visit_id != NONE:
+        here, visit_id = state.visits[visit_id].farm, state.visits[visit_id].after
+        there = state.visits[visit_id].farm
+        saving = road(problem, here, there) - short_road(problem, here, there)
+        if saving > km + 1e-9 and _shortcut(problem, here, there, 0) == farm:
+            return True
+    return False
+
+
+@compiled
+def _take_shortcut(problem: Problem, state: State, here: int, visit_id: int) -> None:
+    """Go to the visit by way of a farm, if one is free: a round calls at a farm only once."""
+    there = state.visits[visit_id].farm
     for rank in range(SHORTCUTS):
-        farm = np.int64(problem.shortcuts[(here * problem.nodes + there) * SHORTCUTS + rank])
+        farm = np.int64(_shortcut(problem, here, there, rank))
         if farm == PLANT:
             return
-        if state.farm_notes[farm].on_route != state.stamp:
-            state.farm_notes[farm].on_route = state.stamp
+        note = state.farm_notes[farm]
+        saving = road(problem, here, there) - road(problem, here, farm) - road(problem, farm, there)
+        if note.on_route != state.stamp and not _saves_more_later(
+            problem, state, visit_id, farm, saving
+        ):
+            note.on_route = state.stamp
             _extend_path(state, farm)
             return
 
@@ -67,23 +90,25 @@ def trace_path(problem: Problem, state: State, round_id: int) -> None:
     for _ in range(round_.stops + 1):
         visit = state.visits[visit_id]
         if problem.has_shortcuts and not round_.direct_legs & leg:
-            _take_shortcut(problem, state, here, visit.farm)
+            _take_shortcut(problem, state, here, visit_id)
         _extend_path(state, visit.farm)
         here, visit_id = visit.farm, visit.after
         leg = LAST_LEG if visit_id == NONE else INNER_LEGS
 
 
 @compiled
-def window_minutes(problem: Problem, window: int) -> float:
-    return problem.windows[window].end - problem.windows[window].start
+def window_minutes(problem: Problem, window: int, first_km: float) -> float:
+    """The time that a round can spend in a window, as it cannot depart before 00:00."""
+    first_arrival = max(problem.windows[window].start, first_km * problem.minutes_per_km)
+    return problem.windows[window].end - first_arrival
 
 
 @compiled
-def round_window_minutes(problem: Problem, state: State, round_id: int) -> float:
+def round_window_minutes(problem: Problem, state: State, round_id: int, first_km: float) -> float:
     round_ = state.rounds[round_id]
     if round_.any_window:
         return problem.longest_window
-    return window_minutes(problem, state.shifts[round_.shift].window)
+    return window_minutes(problem, state.shifts[round_.shift].window, first_km)
 
 
 @compiled
@@ -105,7 +130,7 @@ def load_in_time(problem: Problem, km: float, inner_km: float, window: float) ->
 def set_limit(problem: Problem, state: State, round_id: int) -> None:
     round_ = state.rounds[round_id]
     inner_km = round_.km - round_.first_km - round_.last_km
-    window = round_window_minutes(problem, state, round_id)
+    window = round_window_minutes(problem, state, round_id, round_.first_km)
     in_time = load_in_time(problem, round_.km, inner_km, window)
     round_.limit = min(problem.rigs[round_.rig].capacity, in_time)
 

@@ -20,6 +20,7 @@ def view(work):
     shifts = range(work.state.totals.shifts)
     return {
         "rounds": set(rounds),
+        "farms": set().union(*loads.values()),
         "stops": {key: set(stops) for key, stops in loads.items()},
         "order": {key: list(stops) for key, stops in loads.items()},
         "loads": loads,
@@ -50,6 +51,8 @@ JOBS = {
     "move_round": ("mates", "order"),
     "swap_rounds": ("mates", "order"),
     "reorder_shifts": ("shifts", "mates"),
+    "split_round": ("rounds", "farms"),
+    "quicken_shift": ("stops", "windows"),
     "change_window": ("windows", "shifts"),
 }
 

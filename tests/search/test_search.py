@@ -59,6 +59,19 @@ def test_plans_for_awkward_days_are_valid(seed):
     assert (outcome.plan is None) == bool(outcome.hardest_rules)
 
 
+@pytest.mark.parametrize(
+    ("seed", "optimum"),
+    [
+        (6, 7320.536),  # One farm's milk in two rounds of one truck, and a shift more than needed.
+        (67, 4312.916),  # A long way home that must not take its shortcut.
+        (122, 2455.72),  # Two legs want the same shortcut, and the later one gains more.
+        (209, 1744.23),  # A window that opens at 00:00, before any truck can be there.
+    ],
+)
+def test_awkward_days_reach_the_optimum_of_the_milp(seed, optimum):
+    assert run(awkward_day(seed), 60_000).cost == pytest.approx(optimum, rel=1e-5)
+
+
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_seed_repeats_exactly(workers):
     day = shipped_day("matrix-05-n20")
