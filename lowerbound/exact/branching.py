@@ -21,6 +21,7 @@ HOPE = 1.5
 SAME_LEVEL = 1e-3
 """Capacities that differ by less than this many working units stay together."""
 WORTHWHILE = 5e-4
+"""The share of the bound that a division by capacity must promise."""
 
 
 class Branch(NamedTuple):

@@ -40,7 +40,7 @@ FIRST_STEP, STEP_GROWTH = 0.002, 1.3
 """Otherwise they stop at a target, which rises by a growing share."""
 NARROW_WITHIN = 0.05
 """With a wider gap than this, too few options can be dropped to be worth looking for."""
-WALK_PICKUPS, WALK_PAUSES = 3000, 3
+WALK_PICKUPS, WALK_PAUSES = 2000, 2
 """A case that needs a larger or a longer walk is divided instead, if it can be."""
 MOST_PICKUPS = 1_000_000
 
@@ -56,8 +56,10 @@ class _Case:
 
     @property
     def bytes(self) -> int:
-        known = 0 if self.known_rounds is None else self.known_rounds.nbytes
-        return known + sum(bay.options.nbytes for bay in self.outline.bays)
+        """Only branching makes many cases with arrays of their own."""
+        if self.origin is None or self.known_rounds is None:
+            return 0
+        return self.known_rounds.nbytes + sum(bay.options.nbytes for bay in self.outline.bays)
 
 
 class Proof:
@@ -80,7 +82,7 @@ class Proof:
                 break
             self._report()
             case = heapq.heappop(self.cases)
-            self.bytes -= case.bytes if case.origin else 0
+            self.bytes -= case.bytes
             self._examine(case)
         self._report()
         return self.reported
@@ -108,7 +110,7 @@ class Proof:
     def _keep(self, case: _Case) -> None:
         if case.bound < self._limit(case.outline):
             heapq.heappush(self.cases, case)
-            self.bytes += case.bytes if case.origin else 0
+            self.bytes += case.bytes
 
     def _examine(self, case: _Case) -> None:
         """Raise the case's bound, and then close it or replace it by narrower ones."""

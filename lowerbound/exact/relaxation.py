@@ -102,6 +102,7 @@ class Relaxation:
             yield Row([number], {ONE: 1}, bay.rounds, exact=True)
 
     def _capacity(self) -> Iterable[Row]:
+        """These come first, where `price` looks for the price of capacity."""
         least, most = self.outline.capacity
         yield Row(range(len(self.bays)), {CAPACITY: 1}, least - NOISE)
         if most < np.inf:

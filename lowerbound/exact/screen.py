@@ -11,8 +11,16 @@ from rmtp.lowerbound.exact.tables import NOISE, Tables
 from rmtp.model.arrays import DayArrays, Floats
 from rmtp.model.timeline import MINUTE_TOLERANCE
 
-# A slot is the place of one round in an outline. Its pickups are a range of the search's list.
-SLOT = np.dtype([("shift", "i8"), ("window", "i8"), ("begin", "i8"), ("end", "i8")])
+# The place of one round in an outline.
+SLOT = np.dtype(
+    [
+        ("shift", "i8"),
+        ("window", "i8"),
+        ("begin", "i8"),  # Its pickups are this range of the search's list,
+        ("end", "i8"),
+        ("room", "f8"),  # and the largest of them holds this much.
+    ]
+)
 
 # What is known of a round: its least load, and whether it cannot follow another on one truck.
 _ROUND = np.dtype([("load", "f8"), ("needs_own_truck", "i8")])
@@ -54,13 +62,13 @@ def most_milk(milk: Floats, tank: float, choice: Choice, count: int) -> float:
 
 
 @compiled
-def optimistic_cost(arrays: DayArrays, tables: Tables, choice: Choice) -> float:
-    """No plan that makes these pickups costs less. Infinite if the milk or the fleet forbids it."""
-    if not _find_least_loads(tables.milk, arrays.tank_capacity, choice):
+def optimistic_cost(arrays: DayArrays, tables: Tables, choice: Choice, count: int) -> float:
+    """No plan that makes the first `count` pickups costs less. Infinite if there is none."""
+    if not _find_least_loads(tables.milk, arrays.tank_capacity, choice, count):
         return np.inf
-    _find_earliest_starts(arrays, tables, choice)
+    _find_earliest_starts(arrays, tables, choice, count)
     cost = len(choice.shifts) * arrays.shift_cost
-    for slot in range(len(choice.slots)):
+    for slot in range(count):
         pickup, window = choice.pickups[slot], choice.slots[slot]["window"]
         rig, farms = tables.rigs[pickup["rig"]], pickup["whole"] | pickup["part"]
         load, closing = choice.rounds[slot]["load"], arrays.windows[window, 1]
@@ -103,19 +111,21 @@ def _room_for(farms: int, milk: Floats, tank: float, choice: Choice, count: int)
 
 
 @compiled
-def _find_least_loads(milk: Floats, tank: float, choice: Choice) -> bool:
+def _find_least_loads(milk: Floats, tank: float, choice: Choice, count: int) -> bool:
     """Check Hall's condition. What the others cannot take, a round or a shift must."""
-    count, whole = len(choice.slots), 0
+    later_room = 0.0
+    for slot in range(count, len(choice.slots)):
+        later_room += choice.slots[slot]["room"]
     for shift in choice.shifts:
         shift["volume"] = 0.0
     for slot in range(count):
-        whole |= choice.pickups[slot]["whole"]
         choice.rounds[slot]["load"] = milk[choice.pickups[slot]["whole"]]
     shared = _shared_farms(choice, count)
     farms = shared + 1
     while farms:
         farms = (farms - 1) & shared
-        excess = _room_for(farms, milk, tank, choice, count) - milk[whole | farms]
+        excess = later_room + _room_for(farms, milk, tank, choice, count)
+        excess -= milk[-1] - milk[shared ^ farms]
         if excess < -NOISE:
             return False
         for shift in choice.shifts:
@@ -130,9 +140,9 @@ def _find_least_loads(milk: Floats, tank: float, choice: Choice) -> bool:
 
 
 @compiled
-def _find_earliest_starts(arrays: DayArrays, tables: Tables, choice: Choice) -> None:
+def _find_earliest_starts(arrays: DayArrays, tables: Tables, choice: Choice, count: int) -> None:
     start = arrays.opens
-    for slot in range(len(choice.slots)):
+    for slot in range(count):
         shift, window = choice.slots[slot]["shift"], choice.slots[slot]["window"]
         if slot and shift != choice.slots[slot - 1]["shift"]:
             busy = arrays.unloading_minutes + arrays.processing_minutes

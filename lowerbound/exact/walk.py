@@ -16,6 +16,8 @@ from rmtp.model.arrays import DayArrays, Floats
 STEPS_BETWEEN_PAUSES = 2_000_000
 STEPS_FOR_A_CHECK = 150
 """A step is a look at one pickup."""
+WIDE_GAP = 0.02
+"""Beyond this the prices rule out little, and it pays to screen unfinished choices too."""
 FINISHED, PAUSED, FOUND = range(3)
 
 # The search's state on reaching a slot.
@@ -58,7 +60,8 @@ def walk_below(relaxation: Relaxation, pricing: Pricing, limit: float, most: int
         if pickups is None:
             return None
         pickups["reduced_cost"] -= least
-        slots += [(bay.shift, bay.window, begin, begin + len(pickups))] * bay.rounds
+        room = pickups["room"].max(initial=0.0)
+        slots += [(bay.shift, bay.window, begin, begin + len(pickups), room)] * bay.rounds
         by_bay.append(pickups)
         begin += len(pickups)
     to_cover = np.full((len(slots) + 1, len(relaxation.tables.milk)), np.inf)
@@ -150,16 +153,18 @@ def _advance(
         unused = opened - most_milk(tables.milk, arrays.tank_capacity, choice, depth + 1)
         if tables.milk[-1] + unused > maze.most_capacity + NOISE:
             continue
-        if depth + 1 < len(maze.slots):
-            depth += 1
-            below["capacity"] = opened
-            # The rounds of a bay are interchangeable, so they take their pickups in order.
-            below["next"] = max(maze.slots[depth]["begin"], here["next"] - 1)
-        elif (
-            maze.least_capacity - NOISE <= opened <= maze.most_capacity + NOISE
-            and optimistic_cost(arrays, tables, choice) < limit
-        ):
+        complete = depth + 1 == len(maze.slots)
+        if complete and not maze.least_capacity - NOISE <= opened <= maze.most_capacity + NOISE:
+            continue
+        screened = complete or limit > maze.bound * (1 + WIDE_GAP)
+        if screened and optimistic_cost(arrays, tables, choice, depth + 1) >= limit:
+            continue
+        if complete:
             return FOUND, depth
+        depth += 1
+        below["capacity"] = opened
+        # The rounds of a bay are interchangeable, so they take their pickups in order.
+        below["next"] = max(maze.slots[depth]["begin"], here["next"] - 1)
     return FINISHED, depth
 
 
