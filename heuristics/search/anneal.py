@@ -122,6 +122,8 @@ def anneal(
         state.valid_iterations += is_valid(state)
         state.score_sum += score
         tolerance = -temperature * math.log(uniform(state))
+        if state.totals.shifts == 0:
+            tolerance = math.inf  # Any plan is a better start than none: moves can work on it.
         max_travel = _max_travel(problem, state, tolerance)
         draw_style(problem, state)
         move = _draw_move(state)

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from rmtp.model.control import Control
 
@@ -19,6 +20,10 @@ class Budget:
 
     def is_over(self) -> bool:
         return self.spent >= self._limit or self._control.expired()
+
+    def hold_back(self, seconds: float) -> None:
+        """End early enough to write out the last plan."""
+        self._control = replace(self._control, deadline=self._control.deadline - seconds)
 
     def allowed(self, iterations: int) -> int:
         return int(min(iterations, self._limit - self.spent))

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -43,14 +44,15 @@ class Chain:
     def compile(self) -> None:
         anneal(self.problem, self.state, self._backup, self.best, 0.0, 0)
 
-    def run(self, heat: float, iterations: int, deadline: float = math.inf) -> int:
+    def run(self, heat: float, iterations: int, is_over: Callable[[], bool] = lambda: False) -> int:
         """Anneal at `heat` times the cost of a typical small change. Count the iterations made."""
         self._set_prices()
         state, temperature = self.state, heat * float(self.problem.step_cost)
         state.random_bits = self._random.integers(1, 2**32)
         state.valid_iterations = done = 0
         # Slices keep the deadline and Ctrl-C in reach. Their length does not affect the result.
-        while done < iterations and (started := time.monotonic()) < deadline:
+        while done < iterations and not is_over():
+            started = time.monotonic()
             count = min(self._slice, iterations - done)
             anneal(self.problem, state, self._backup, self.best, temperature, count)
             done += count
@@ -74,7 +76,7 @@ class Chain:
         step = self._strictness * problem.step_cost
         extra_round = problem.shift_cost + 3 * problem.compartment_cost + 10 * problem.step_cost
         prices.truck = self._strictness * extra_round
-        prices.milk = 4 * prices.truck / problem.small_load
+        prices.milk = 4 * prices.truck / min(problem.small_load, problem.total_supply or 1.0)
         prices.farm = step
         prices.minute = step / 10
 

@@ -77,7 +77,7 @@ class _Search:
         self._obstacles = Counter[str]()
         self._random = np.random.default_rng(seed)
         self._short_run = _short_run(day)
-        self._control, self._budget, self._pool, self._workers = control, budget, pool, workers
+        self._budget, self._pool, self._workers = budget, pool, workers
 
     def run(self, start: Plan | None) -> SearchOutcome:
         budget, incumbent = self._budget, self._incumbent
@@ -89,6 +89,7 @@ class _Search:
             self._cool(chains, _WARM, 3000, share=0.02)
         else:
             self._cool(chains, _MILD, self._short_run, share=0.15)
+        budget.hold_back(2 * incumbent.report_seconds)
         length = _FIRST_SEASON * self._short_run
         while not budget.is_over():
             expected = budget.expected()
@@ -164,7 +165,7 @@ class _Search:
         share, extra = divmod(self._budget.allowed(batch * len(chains)), len(chains))
 
         def run(index: int) -> int:
-            return chains[index].run(heat, share + (index < extra), self._control.deadline)
+            return chains[index].run(heat, share + (index < extra), self._budget.is_over)
 
         each = map if self._workers == 1 else self._pool.map
         self._budget.spent += sum(each(run, range(len(chains))))

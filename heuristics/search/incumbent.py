@@ -11,7 +11,7 @@ from rmtp.model.day import Day
 from rmtp.model.plan import Plan
 from rmtp.model.validator import certified_cost, check_plan
 
-_REPORTING_SHARE = 0.03
+_REPORTING_SHARE = 0.04
 """Writing out and validating plans may take this share of the time."""
 
 
@@ -19,6 +19,7 @@ class Incumbent:
     def __init__(self, day: Day, arrays: DayArrays, problem: Problem, control: Control) -> None:
         self.plan: Plan | None = None
         self.cost = math.inf
+        self.report_seconds = 0.0
         self._day, self._arrays, self._problem, self._control = day, arrays, problem, control
         self._reported = math.inf
         self._next_report = 0.0
@@ -38,7 +39,8 @@ class Incumbent:
         if cost < self.cost:
             self.plan, self.cost = plan, cost
             self._control.on_plan(plan)
-        self._next_report = time.monotonic() + (time.thread_time() - started) / _REPORTING_SHARE
+        self.report_seconds = time.thread_time() - started
+        self._next_report = time.monotonic() + self.report_seconds / _REPORTING_SHARE
 
     def start_from(self, plan: Plan) -> State:
         """A state for the caller's plan, which also becomes the one to beat if it is valid."""

@@ -180,6 +180,18 @@ def _promised(state: State, shift_id: int) -> float:
 
 
 @compiled
+def _has_truck_for(problem: Problem, state: State, shift_id: int, kind: int) -> bool:
+    """A truck can bring only one round to a shift."""
+    trucks, round_id = problem.kinds[kind].trucks, state.shifts[shift_id].first
+    if state.rounds_of_kind[kind] < trucks:
+        return True
+    while round_id != NONE:
+        trucks -= problem.rigs[state.rounds[round_id].rig].kind == kind
+        round_id = state.rounds[round_id].next
+    return trucks > 0 and has_round_to_spare(problem, state, kind)
+
+
+@compiled
 def offer_new_round(problem: Problem, state: State, shift_id: int, farm: int, need: float) -> None:
     """Offer a round to this farm alone."""
     shift, offer = state.shifts[shift_id], state.offer
@@ -207,7 +219,7 @@ def offer_new_round(problem: Problem, state: State, shift_id: int, farm: int, ne
         score += _cost_of_rest(problem, state, farm, need - usable, need)
         score -= _worth_of_room(problem, state, usable, min(need, usable))
         rank = score - trip_per_unit * min(usable, state.totals.milk_left)
-        if rank < lowest and has_round_to_spare(problem, state, rig.kind):
+        if rank < lowest and _has_truck_for(problem, state, shift_id, rig.kind):
             rank += state.style.noise * uniform(state)
             if rank < lowest:
                 lowest, best_score, best_rig = rank, score, rig_id

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from rmtp.heuristics.search.records import Problem, State
+from rmtp.heuristics.search.records import Problem, Record, State
 from rmtp.model.plan import Plan
 
 
@@ -59,7 +59,7 @@ def _why_milk_is_left(problem: Problem, state: State) -> set[str]:
     return rules
 
 
-def _what_limits(problem: Problem, state: State, round_: State) -> str:
+def _what_limits(problem: Problem, state: State, round_: Record) -> str:
     """The rule that stops a round from taking more."""
     rig = problem.rigs[round_.rig]
     if round_.load >= rig.capacity - problem.dust:

@@ -19,6 +19,7 @@ from rmtp.heuristics.search.records import (
 from rmtp.model.arrays import PLANT, DayArrays, Floats, Ints
 
 _MAX_RIGS_PER_KIND = 32
+_MAX_ROUNDS = 65_536
 _SHORTCUT_CANDIDATES = 64
 _COPIED = (
     "mixing_limit",
@@ -49,7 +50,7 @@ def trucks_by_kind(arrays: DayArrays) -> Ints:
 
 def build_problem(arrays: DayArrays) -> Problem:
     rigs = _rigs(arrays)
-    problem = blank(problem_type(_table_size(arrays, rigs)))
+    problem = blank(problem_type(_table_size(arrays, rigs), _round_up(len(arrays.supply))))
     for name in _COPIED:
         problem[name] = getattr(arrays, name)
     problem.nodes = len(arrays.supply)
@@ -73,8 +74,13 @@ def _table_size(arrays: DayArrays, rigs: list[Rig]) -> int:
         trucks,
         len(rigs) / 8,
         sum(len(rig.sizes) for rig in rigs) / 64,
-        min(trucks * arrays.max_rounds, full_loads) / 2,
+        min(trucks * arrays.max_rounds, full_loads, _MAX_ROUNDS) / 2,
     )
+    return _round_up(needed)
+
+
+def _round_up(needed: float) -> int:
+    """Each size of table is compiled anew, so there are few."""
     return BASE_SIZE * 2 ** max(0, math.ceil(math.log2(needed / BASE_SIZE)))
 
 

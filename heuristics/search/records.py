@@ -157,7 +157,7 @@ PRICES = _record(milk=float, farm=float, minute=float, truck=float)
 
 
 @cache
-def problem_type(size: int) -> np.dtype:
+def problem_type(size: int, nodes: int) -> np.dtype:
     return _record(
         nodes=int,
         kind_count=int,
@@ -193,9 +193,9 @@ def problem_type(size: int) -> np.dtype:
         rigs=(RIG, 8 * size),
         sizes=(float, 64 * size),
         neighbours=(int, size * NEIGHBOURS),
-        km=(float, size * size),
-        short_km=(float, size * size),  # By way of the best empty stop, if one helps.
-        shortcuts=(np.int32, size * size * SHORTCUTS),
+        km=(float, nodes * nodes),
+        short_km=(float, nodes * nodes),  # By way of the best empty stop, if one helps.
+        shortcuts=(int, nodes * nodes * SHORTCUTS),
     )
 
 

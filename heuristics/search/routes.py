@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from rmtp.heuristics.search.compiled import compiled
 from rmtp.heuristics.search.edits import new_stamp
 from rmtp.heuristics.search.records import (
@@ -63,7 +61,7 @@ def _take_shortcut(problem: Problem, state: State, here: int, visit_id: int) -> 
     """Go to the visit by way of a farm, if one is free: a round calls at a farm only once."""
     there = state.visits[visit_id].farm
     for rank in range(SHORTCUTS):
-        farm = np.int64(_shortcut(problem, here, there, rank))
+        farm = _shortcut(problem, here, there, rank)
         if farm == PLANT:
             return
         note = state.farm_notes[farm]
