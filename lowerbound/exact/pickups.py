@@ -86,7 +86,8 @@ def _scan(
     found: Records,
 ) -> int:
     """Write the pickups under `limit` until `found` is full, and count them."""
-    count, routed, travel, time_room = 0, (0, 0), 0.0, 0.0
+    count, travel, time_room = 0, 0.0, 0.0
+    routed = (np.int64(0), np.int64(0))
     for option in terms.options:
         farms, number = np.int64(option["farms"]), np.int64(option["rig"])
         rig = tables.rigs[number]
@@ -143,7 +144,7 @@ def _add_route(tables: Tables, terms: Terms, prices: Prices, pickup: np.void) ->
 
 @compiled
 def _best_of_routes(
-    tables: Tables, terms: Terms, prices: Prices, farms: int, cost_per_km: float
+    tables: Tables, terms: Terms, prices: Prices, farms: int | np.int64, cost_per_km: float
 ) -> tuple[float, float]:
     """The least reduced cost of any route, and the most milk that any route has time for."""
     least, most_room = np.inf, 0.0
@@ -172,7 +173,7 @@ def _travel(prices: Prices, route: np.void, cost_per_km: float) -> float:
 
 
 @compiled
-def _fill(tables: Tables, prices: Prices, farms: int, room: float) -> float:
+def _fill(tables: Tables, prices: Prices, farms: int | np.int64, room: float) -> float:
     """The most that milk from `farms` can earn in `room`: a fractional knapsack."""
     earned, ranks = 0.0, int(prices.ranks[farms])
     while ranks and room > 0:

@@ -78,7 +78,7 @@ class Relaxation:
             for time, weight in row.times:
                 self.of_times[number, time] = weight
         waiting = np.arange(self.of_times.shape[1]) >= self.stages
-        self.time_cost = waiting * arrays.waiting_cost_per_minute
+        self.time_cost = np.where(waiting, arrays.waiting_cost_per_minute, 0.0)
         self.latest = horizon(outline, arrays) * np.where(waiting, outline.rounds, 1)
 
     def _terms(self, bay: Bay) -> Terms:
@@ -113,8 +113,8 @@ class Relaxation:
         everywhere = range(len(self.bays))
         for farm, supply in enumerate(self.arrays.supply[1:]):
             if supply > 0:
-                yield Row(everywhere, {self.features.milk[farm]: 1}, supply, exact=True)
-                yield Row(everywhere, {self.features.visit[farm]: 1}, 2)
+                yield Row(everywhere, {int(self.features.milk[farm]): 1}, supply, exact=True)
+                yield Row(everywhere, {int(self.features.visit[farm]): 1}, 2)
 
     def _fleet(self) -> Iterable[Row]:
         """A truck makes few rounds, and at most one for each shift."""

@@ -129,7 +129,8 @@ class Settlement:
         return round_
 
     def _add_loads(self, farms: list[int], sizes: list[float]) -> dict[tuple[int, int], Expression]:
-        highs, loads = self.highs, {}
+        highs = self.highs
+        loads: dict[tuple[int, int], Expression] = {}
         for compartment, size in enumerate(sizes):
             inside = [highs.addVariable() for _ in farms]
             loads |= {(farm, compartment): x for farm, x in zip(farms, inside, strict=True)}
