@@ -1,13 +1,10 @@
 """`rmtp formulations`, and `rmtp solve --without`: the model as something to play with."""
 
 import json
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from os import PathLike
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -21,10 +18,12 @@ from rmtp.cli.common import (
     print_table,
     say,
 )
-from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.text import counted, money, printable
+
+if TYPE_CHECKING:
+    from rmtp.modelling import ModelResult
 
 _COLUMNS = {
     "formulation": ("Formulation", "{}"),
@@ -87,15 +86,12 @@ def solve_without(
     """Solve the MILP with families left out, and show which rules its plan breaks."""
     began = time.monotonic()
     from rmtp.files import write_plan
-    from rmtp.modelling import build_model, solve_under
+    from rmtp.solving.without import solve_in_child
 
     names = names_in(without)
     if not names:
         raise InputError("--without needs the name of a family")
-    model = build_model(day, without=names, symmetry=True)
-    with _noting_ctrl_c() as pressed:
-        control = Control(deadline=began + time_limit, stop_requested=pressed)
-        result = solve_under(control, model, solver=solver)
+    result = solve_in_child(day, names, solver=solver, deadline=began + time_limit)
     document: dict[str, Any] = {
         "instance": day.name,
         "status": result.status,
@@ -122,7 +118,7 @@ def solve_without(
         raise typer.Exit(NO_VALID_PLAN)
 
 
-def _show(day: Day, names: list[str], result: Any) -> None:
+def _show(day: Day, names: list[str], result: "ModelResult") -> None:
     from rmtp.cli.display import _show_day, _show_plan
     from rmtp.model.timeline import derive_timeline
 
@@ -142,14 +138,3 @@ def _show(day: Day, names: list[str], result: Any) -> None:
         say(f"Status       {result.status}: the objective is no cost and no bound; {found}")
     for violation in result.violations:
         say(f"  {printable(str(violation))}")
-
-
-@contextmanager
-def _noting_ctrl_c() -> Iterator[Callable[[], bool]]:
-    """Turn Ctrl-C into a request to stop, so that the best plan so far is still shown."""
-    pressed = threading.Event()
-    before = signal.signal(signal.SIGINT, lambda *_: pressed.set())
-    try:
-        yield pressed.is_set
-    finally:
-        signal.signal(signal.SIGINT, before)

@@ -118,3 +118,15 @@ def test_solve_without_a_family_shows_the_broken_rule_and_no_cost(tmp_path):
     assert (result["status"], result["cost"], result["lower_bound"]) == ("relaxed", None, None)
     assert [violation["rule"] for violation in result["violations"]] == ["mixing"]
     assert "mixing: round 1" in run_cli("solve", tmp_path / "day.json", "--without", "mixing").out
+
+
+def test_solve_without_refuses_an_unknown_family():
+    output = run_cli("solve", "tiny-04", "--without", "mixng")
+    assert output.code == 2
+    assert "mixng" in output.err
+
+
+def test_solve_without_gives_up_on_a_child_that_overruns(monkeypatch):
+    monkeypatch.setattr("rmtp.solving.without._GRACE_SECONDS", 0.0)
+    output = run_cli("solve", "tiny-04", "--without", "mixing", "--time-limit", 0.001, "--json")
+    assert (output.code, output.json["status"], output.json["plan"]) == (1, "unknown", None)
