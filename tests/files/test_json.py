@@ -30,9 +30,10 @@ def test_the_frozen_day_keeps_its_meaning(samples):
     assert [farm.id for farm in day.farms] == ["007", "ฟาร์มสุข", "=Müller"]
     assert (day.distances[0][1], day.distances[1][0]) == (10, 11)
     assert day == read_day(samples / "day.xlsx") == read_day(samples / "day")
+    assert day == read_day(samples / "day-libreoffice.xlsx")
 
 
-@pytest.mark.parametrize("name", ["plan.json", "plan.csv", "plan.xlsx"])
+@pytest.mark.parametrize("name", ["plan.json", "plan.csv", "plan.xlsx", "plan-libreoffice.xlsx"])
 def test_the_frozen_plan_keeps_its_cost(samples, name):
     # 46 km at 2, two compartments at 10, one shift at 100. It is back at 350 + 46 + 30 = 426,
     # and waits 30 minutes at 1.
