@@ -11,7 +11,7 @@ from rmtp.model.day import Day
 from rmtp.model.plan import Plan
 from rmtp.model.validator import certified_cost, check_plan
 
-_REPORTING_SHARE = 0.04
+_REPORTING_SHARE = 0.05
 """Writing out and validating plans may take this share of the time."""
 
 
@@ -32,14 +32,14 @@ class Incumbent:
         """Validate a state's plan and pass it on, if it is the best so far."""
         if state.totals.cost >= self._reported:
             return
-        started = time.thread_time()
+        started = time.monotonic()
         self._reported = state.totals.cost
         plan = to_plan(self._day, self._arrays, self._problem, state)
         cost = certified_cost(self._day, plan, "search")
         if cost < self.cost:
             self.plan, self.cost = plan, cost
             self._control.on_plan(plan)
-        self.report_seconds = time.thread_time() - started
+        self.report_seconds = time.monotonic() - started
         self._next_report = time.monotonic() + self.report_seconds / _REPORTING_SHARE
 
     def start_from(self, plan: Plan) -> State:
