@@ -3,7 +3,8 @@
 The command line reads `METHODS` for its help, so the rungs themselves are imported when used.
 """
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from rmtp.model.control import Bound, Control
@@ -11,7 +12,8 @@ from rmtp.model.day import Day
 
 METHODS = ("auto", "counting", "lp", "milp", "rounds", "shifts", "enumeration")
 
-_SECONDS_BEFORE_CLOSING = 2.0
+_HEAD_START_SECONDS_PER_FARM = 0.1
+_SECONDS_TO_ENUMERATE_A_TINY_DAY = 3.0
 _MOST_FARMS_FOR_MILP = 5
 
 
@@ -46,14 +48,16 @@ class _Climb:
         closed = self.best is not None and self.best.value >= self._incumbent.enough()
         return closed or self.control.expired()
 
-    def follow(self, bounds: Iterable[Bound], pause: Control) -> None:
-        for bound in bounds:
+    def follow(self, bounds: Iterator[Bound], seconds: float = math.inf) -> None:
+        """Take bounds for a while. The iterator can be followed further later."""
+        pause = self.control.within(seconds)
+        while not (self.is_over() or pause.expired()) and (bound := next(bounds, None)):
             self.offer(bound)
-            if pause.expired() or self.is_over():
-                return
 
-    def run(self, method: str) -> None:
-        day, control = self.day, self.control
+    def run(self, method: str, seconds: float = math.inf) -> None:
+        if method != "counting" and self.is_over():
+            return
+        day, control = self.day, self.control.within(seconds)
         if method == "counting":
             from rmtp.lowerbound.counting import counting_bound
 
@@ -61,11 +65,11 @@ class _Climb:
         elif method in ("rounds", "shifts"):
             from rmtp.lowerbound.decomposition.bounds import rising_bounds
 
-            self.follow(rising_bounds(day, control, with_shifts=method == "shifts"), control)
+            self.follow(rising_bounds(day, control, with_shifts=method == "shifts"))
         elif method == "enumeration":
-            from rmtp.lowerbound.exact import applies_to, enumeration_bound
+            from rmtp.lowerbound.exact import enumeration_bound
 
-            self.offer(enumeration_bound(day, control) if applies_to(day) else None)
+            self.offer(enumeration_bound(day, control))
         else:
             self.offer(_from_milp(day, method, control))
 
@@ -85,13 +89,18 @@ def _climb_all(climb: _Climb) -> None:
         return
     from rmtp.lowerbound.decomposition.bounds import rising_bounds
     from rmtp.lowerbound.exact import applies_to
+    from rmtp.lowerbound.warm_up import finish_compiling
 
     decomposition = rising_bounds(day, control, with_shifts=True)
-    can_enumerate = applies_to(day)
-    if can_enumerate or len(day.farms) <= _MOST_FARMS_FOR_MILP:
-        # Only these two can close a gap, but the decomposition has a good bound sooner.
-        climb.follow(decomposition, control.within(_SECONDS_BEFORE_CLOSING))
-        if not climb.is_over():
-            climb.run("enumeration" if can_enumerate else "milp")
-    if not climb.is_over():
-        climb.follow(decomposition, control)
+    climb.offer(next(decomposition, None))
+    finish_compiling()
+    is_tiny = len(day.farms) <= _MOST_FARMS_FOR_MILP
+    if is_tiny or applies_to(day, control.seconds_left()):
+        # The decomposition seldom closes a gap, but it has a good bound soonest.
+        climb.follow(decomposition, _HEAD_START_SECONDS_PER_FARM * len(day.farms))
+        if is_tiny:
+            # The MILP is the slower, but the surer way to show that there is no plan.
+            climb.run("enumeration", _SECONDS_TO_ENUMERATE_A_TINY_DAY)
+            climb.run("milp", control.seconds_left() / 2)
+        climb.run("enumeration")
+    climb.follow(decomposition)

@@ -1,12 +1,18 @@
+from rmtp.benchmarks.certify import certify
 from rmtp.benchmarks.findings import findings
 from rmtp.benchmarks.reading import reading
+from rmtp.benchmarks.rivals import rivals
 from rmtp.benchmarks.search import search
+from rmtp.benchmarks.soundness import soundness
 from rmtp.cli import new_app, run
 
 app = new_app("Measure rmtp. Each command prints a Markdown table.")
+app.command()(certify)
 app.command()(findings)
 app.command()(reading)
+app.command()(rivals)
 app.command()(search)
+app.command()(soundness)
 
 if __name__ == "__main__":
     run(app, "python -m rmtp.benchmarks")

@@ -17,6 +17,7 @@ _SMOOTHING = 0.7
 _BOX = 0.03
 """How far a dual may stray from the best so far, as a share of a farm's usual price."""
 _WIDEST_BOX = 1e7
+_TRUSTED = 0.9
 _FIRM = 1000
 _EXACT_EVERY = 20
 
@@ -62,6 +63,11 @@ class ColumnGeneration:
             master.tidy_columns(solution.duals)
             trial = self._admissible(smoothing * best + (1 - smoothing) * solution.duals)
             value, added = self._price(trial, exact=False)
+            promised = (1 - smoothing) * (solution.value - estimate)
+            if not solution.is_real and value - estimate > _TRUSTED * promised:
+                box = min(2 * box, _WIDEST_BOX)  # Only the box held that step back.
+            elif value < estimate:
+                box = max(box / 2, _BOX)
             if value > estimate:
                 estimate, best = value, trial
             elif not (added or smoothing):

@@ -43,8 +43,8 @@ def build_timetable(day: RelaxedDay, shortest_ride: Floats, most_cells: int) -> 
         cells, cell = 1, 1.0
     else:
         # After the last window every truck waits; a few shifts more show what that costs.
-        queue = max(day.fewest_shifts * minutes[-1] + first - ends.max(), 0.0) + 2 * minutes[-1]
-        span = max(ends.max() + queue - first, 1.0)
+        all_back = ends.max() + day.round_trips.max() * arrays.minutes_per_km
+        span = max(all_back - first, day.fewest_shifts * minutes[-1], 1.0) + 2 * minutes[-1]
         cell = span / most_cells
         if minutes[-1] > cell:  # Most shifts are full, so those should lose nothing to rounding.
             cell = minutes[-1] / np.floor(minutes[-1] / cell) * (1 - 1e-9)

@@ -29,6 +29,7 @@ class Node:
     """Where to start from. Without any, a node starts from those of the last node solved."""
     limits: tuple[Row, ...] = field(default=(), compare=False)
     branch: Branch | None = field(default=None, compare=False)
+    is_final: bool = field(default=False, compare=False)
 
 
 class Tree:
@@ -46,6 +47,8 @@ class Tree:
         """Yield the weakest leaf after each step, until that leaf can be lifted no further."""
         duals = self.leaves[0].duals
         while self.leaves[0].bound < self.cutoff() and not control.expired():
+            if self.leaves[0].is_final:
+                return
             node = heapq.heappop(self.leaves)
             inherited, node.duals = node.bound, node.duals or duals
             last = None
@@ -61,10 +64,9 @@ class Tree:
                     Node(node.bound, node.parts, node.duals, (*node.limits, branch.limit), branch)
                     for branch in self._prober.choose(node.limits, last, control)
                 ]
+            node.is_final = True
             for leaf in children or [node]:
                 heapq.heappush(self.leaves, leaf)
-            if self.leaves[0] is node:
-                return
 
     def _solve(self, node: Node, control: Control) -> Iterator[Progress]:
         """Generate columns, and at a root go on adding cuts while they help."""

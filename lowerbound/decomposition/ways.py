@@ -92,7 +92,7 @@ class RoadMap:
 
 
 def _shortest_paths(km: Floats, closed: Iterable[int]) -> Floats:
-    """Between farms. A path may start or end at a closed farm, but passes neither it nor the plant."""
+    """A path may start or end at a closed farm, but passes neither it nor the plant."""
     roads = km.copy()
     roads[:, PLANT] = roads[[PLANT, *closed]] = np.inf
     # SciPy reads a zero as "no road" unless it is told otherwise.

@@ -1,0 +1,48 @@
+"""Compile every rung's loops together, so that only the very first run waits for the compiler."""
+
+from functools import cache
+
+from rmtp.lowerbound.decomposition.bounds import rising_bounds
+from rmtp.lowerbound.decomposition.labelling import label_rounds
+from rmtp.lowerbound.exact import enumeration_bound
+from rmtp.model.control import Control
+from rmtp.model.day import Day
+
+
+def finish_compiling() -> None:
+    """Call this after the first pricing, which shows whether numba's cache was empty."""
+    if label_rounds.stats.cache_misses:
+        _run_every_rung()
+
+
+@cache
+def _run_every_rung() -> None:
+    day = Day.model_validate(
+        {
+            "name": "warm-up",
+            "windows": [(0, 100)],
+            "speed": 60,
+            "loading_rate": 10,
+            "max_farms_per_compartment": 2,
+            "max_rounds_per_truck": 2,
+            "max_round_minutes": 480,
+            "compartment_cleaning_minutes": 5,
+            "plant": {
+                "tank_capacity": 5,
+                "unloading_rate": 10,
+                "processing_rate": 5,
+                "cleaning_cost": 100,
+                "cleaning_minutes": 30,
+                "waiting_cost_per_hour": 60,
+                "opens": 0,
+            },
+            "trucks": [
+                {"id": name, "compartments": [2, 2], "cost_per_km": 1, "cleaning_cost": 10}
+                for name in "ST"
+            ],
+            "farms": [{"id": name, "supply": 2.5} for name in "ABC"],
+            "distances": [[10 + row + column for column in range(4)] for row in range(4)],
+        }
+    )
+    next(bound for bound in rising_bounds(day, Control(), True) if bound.method == "shifts")
+    enumeration_bound(day, Control())
