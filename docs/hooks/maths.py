@@ -1,0 +1,23 @@
+"""Typeset the maths as MathML while the site is built, so that a page needs no script for it."""
+
+import html
+import re
+from typing import Any
+
+from latex2mathml.converter import convert
+from mkdocs.plugins import get_plugin_logger
+from mkdocs.structure.pages import Page
+
+_log = get_plugin_logger(__name__)
+_FORMULA = re.compile(r'(<(span|div) class="arithmatex">)\\[(\[](.*?)\\[)\]](</\2>)', re.DOTALL)
+
+
+def on_page_content(content: str, page: Page, **_: Any) -> str:
+    def typeset(formula: re.Match[str]) -> str:
+        opening, tag, latex, closing = formula.groups()
+        mathml = convert(html.unescape(latex), display="block" if tag == "div" else "inline")
+        for command in re.findall(r"\\[A-Za-z]+", mathml):
+            _log.warning("%s: %s is not a known LaTeX command", page.file.src_uri, command)
+        return opening + mathml + closing
+
+    return _FORMULA.sub(typeset, content)
