@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from rmtp.data.awkward import awkward_day
+from rmtp.lowerbound.exact.branching import by_capacity, by_company, by_option, by_start
 from rmtp.lowerbound.exact.outline import Bay, Outline, all_options
 from rmtp.lowerbound.exact.pickups import best_of_each_option, pickups_below
-from rmtp.lowerbound.exact.relaxation import Relaxation
+from rmtp.lowerbound.exact.relaxation import Pricing, Relaxation
 from rmtp.lowerbound.exact.tables import build_tables, in_working_units, members
 from rmtp.model.arrays import to_arrays
 
@@ -126,3 +127,34 @@ def test_pricing_finds_every_pickup_at_its_least_reduced_cost(seed):
     )
     best = best_of_each_option(tables, terms, prices, spread=0.0)["reduced_cost"].min()
     assert best == pytest.approx(min(expected.values()))
+
+
+def test_branching_on_company_loses_no_way_to_serve_a_farm():
+    _, tables, _ = prepared(0)
+    outline = Outline(1, (Bay(0, 0, 2, all_options(tables)),), starts=((0.0, np.inf),))
+    apart, together, split = by_company(outline, farm=0, other=1)
+    options = [set(each.bays[0].options["farms"] & 3) for each in (apart, together, split)]
+    assert [sorted(each - {0}) for each in options] == [[1, 2], [2, 3], [1, 2, 3]]
+    assert [(each.unsplit, each.split) for each in (apart, together, split)] == [
+        (1, 0),
+        (1, 0),
+        (0, 1),
+    ]
+
+
+def test_branching_on_an_option_leaves_the_other_rounds_free():
+    options = all_options(prepared(0)[1])
+    none, some = by_option(Outline(1, (Bay(0, 0, 3, options),)), 0, lambda each: each["rig"] == 0)
+    passing = np.count_nonzero(options["rig"] == 0)
+    assert [(bay.rounds, len(bay.options)) for bay in none.bays] == [(3, len(options) - passing)]
+    assert [(bay.rounds, len(bay.options)) for bay in some.bays] == [
+        (1, passing),
+        (2, len(options)),
+    ]
+
+
+def test_branching_on_a_start_or_on_capacity_leaves_no_gap():
+    outline = Outline(1, (), starts=((400.0, 600.0),), capacity=(4.0, np.inf))
+    assert [half.starts for half in by_start(outline, 0, 450.0)] == [((400, 450),), ((450, 600),)]
+    halves = by_capacity(outline, np.array([4, 4.00001, 5, 6]), Pricing(100.0, [], [], 50.0))
+    assert [half.capacity for half in halves] == [(4, 4.00001), (5, np.inf)]
