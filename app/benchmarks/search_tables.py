@@ -18,7 +18,7 @@ from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 
 _ITALY_REFERENCE = 555.20
-_SDVRP_BEST_KNOWN = {
+SDVRP_BEST_KNOWN = {
     "SD1.txt": 22828,
     "SD2.txt": 70828,
     "SD3.txt": 43060,
@@ -121,7 +121,7 @@ def italy(runs: Runs) -> str:
 
 def sdvrp(runs: Runs) -> str:
     seconds, rows = runs.seconds or 20, []
-    for name, known in _SDVRP_BEST_KNOWN.items():
+    for name, known in SDVRP_BEST_KNOWN.items():
         if runs.only not in name:
             continue
         day = read_day(_outside(runs, f"sdvrp/{name}"))

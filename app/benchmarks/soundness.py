@@ -67,7 +67,7 @@ def _shipped() -> Iterator[tuple[Day, float]]:
 
 
 def _sdvrp(outside: Path) -> Iterator[tuple[Day, float]]:
-    from rmtp.benchmarks.search_tables import _SDVRP_BEST_KNOWN as SDVRP_BEST_KNOWN
+    from rmtp.benchmarks.search_tables import SDVRP_BEST_KNOWN
     from rmtp.files import read_day
 
     for name, cost in SDVRP_BEST_KNOWN.items():
