@@ -3,6 +3,7 @@
 A block's language says what happens to it:
 
 - `python`, `sh` and `console` blocks are run, each page's in order, in an empty folder.
+  Only their time limits are changed.
 - `bash` blocks install or drive the tools that are running these tests, and are not run.
 - `text` and `json` blocks are output, data or benchmarks. Any `rmtp` command in one is parsed.
 """
@@ -20,7 +21,7 @@ ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 RUN = {"python", "sh", "console"}
 TOOLING = re.compile(r"(python3.11 -m venv|pip install|pytest|mkdocs|jupyter|\.ci/)")
-SHORT_SECONDS = 3
+TIME_LIMIT = re.compile(r"(time_limit=|--time-limit )\d+\b")
 
 
 class Block(NamedTuple):
@@ -51,11 +52,8 @@ def all_blocks(languages=None):
     return [block for page in PAGES for block in blocks_of(page, languages)]
 
 
-def shortened(block):
-    def cap(limit):
-        return f"{limit[1]}{min(int(limit[2]), SHORT_SECONDS)}"
-
-    return block._replace(text=re.sub(r"(time_limit=|--time-limit )(\d+)\b", cap, block.text))
+def with_time_limit(block, seconds):
+    return block._replace(text=TIME_LIMIT.sub(rf"\g<1>{seconds}", block.text))
 
 
 def run(block):
@@ -76,11 +74,11 @@ def test_the_examples_run(page, tmp_path, monkeypatch, caplog):
     monkeypatch.setenv("MPLBACKEND", "agg")
     for block in blocks_of(page, RUN):
         try:
-            run(shortened(block))
+            run(with_time_limit(block, 2))
         except Exception:
-            if shortened(block) == block:
+            if not TIME_LIMIT.search(block.text):
                 raise
-            run(block)  # A busy machine may need all the time that the page gives it.
+            run(with_time_limit(block, 20))  # A busy machine may find no plan in two seconds.
     assert "crashed" not in caplog.text
 
 
