@@ -78,6 +78,14 @@ def test_the_long_way_home_can_pay_where_waiting_is_dear():
     assert_bounded(day, plan_of([520], trip("T1", 400, 1, ("A", 4))), cost=120 + 10 + 40)
 
 
+def test_an_empty_stop_can_pay_by_making_a_round_longer():
+    one_way = [[0, 20, 500], [20, 0, 10], [100, 500, 0]]
+    day = make_day([4, 0], [4], one_way, {"opens": 520}, windows=[(360, 420)])
+    # Going home by B adds 90 km, and saves 80 minutes of waiting at 10 a minute.
+    plan = plan_of([520], trip("T1", 390, 1, ("A", 4), ("B", 0)))
+    assert_bounded(day, plan, cost=130 + 10 + 40)
+
+
 @pytest.mark.parametrize("step", [0.3, 0.7, 1.3])
 def test_a_full_truck_stays_one_truck_on_any_grid(monkeypatch, step):
     monkeypatch.setattr(effort, "step_for", lambda arrays: step)
