@@ -26,7 +26,9 @@ def counting_bound(day: Day) -> Bound:
 
 
 def fewest_shifts(arrays: DayArrays) -> int:
-    return _containers(_due(arrays).sum(), arrays.tank_capacity)
+    milk = arrays.supply.sum() - QUANTITY_TOLERANCE * (len(arrays.supply) - 1)
+    at_least_one = int(_due(arrays).any())
+    return max(at_least_one, _containers(max(milk, 0.0), arrays.tank_capacity + QUANTITY_TOLERANCE))
 
 
 def _due(arrays: DayArrays) -> Floats:
@@ -34,18 +36,22 @@ def _due(arrays: DayArrays) -> Floats:
     return np.maximum(arrays.supply - QUANTITY_TOLERANCE, 0.0)
 
 
+def _overfill(arrays: DayArrays) -> float:
+    """A compartment's own tolerance, and the room that a negative trace at each farm makes."""
+    return QUANTITY_TOLERANCE * len(arrays.supply)
+
+
 def _containers(milk: float, capacity: float) -> int:
-    """How many it takes to hold `milk`, when each may be overfilled by the tolerance."""
-    return max(int(milk > 0), math.ceil(milk / (capacity + QUANTITY_TOLERANCE) - 1e-9))
+    return max(int(milk > 0), math.ceil(milk / capacity - 1e-9))
 
 
 def _compartment_cleaning(arrays: DayArrays) -> float:
     """The cheapest compartments that give enough volume, and that give enough places."""
     truck, slot = np.nonzero(arrays.compartments)
-    room = arrays.compartments[truck, slot] + QUANTITY_TOLERANCE
+    room = arrays.compartments[truck, slot] + _overfill(arrays)
     price = arrays.compartment_cost[truck]
-    # A trace of each farm's milk can ride in each compartment without counting as milk.
-    traces = QUANTITY_TOLERANCE * len(room)
+    # A trace from each farm can ride in each compartment of each round, and not count as milk.
+    traces = QUANTITY_TOLERANCE * len(room) * arrays.max_rounds
     due = np.maximum(_due(arrays) - traces, 0.0)
 
     places = sum(_containers(milk, room.max()) for milk in due)
@@ -73,8 +79,8 @@ def _cheapest_cover(demand: float, sizes: Floats, prices: Floats, copies: int) -
 def _travel(arrays: DayArrays) -> float:
     """The better of two arguments: milk must be carried home, and farms must be entered."""
     due = _due(arrays)
-    room = (arrays.compartments + QUANTITY_TOLERANCE).sum(axis=1)
-    payload = np.minimum(room, arrays.tank_capacity + QUANTITY_TOLERANCE)
+    payload = np.minimum(arrays.compartments.sum(axis=1), arrays.tank_capacity)
+    payload += _overfill(arrays) * arrays.compartments.shape[1]
 
     there_and_back = _km_from_plant(arrays.km) + _km_from_plant(arrays.km.T)
     carrying = (due @ there_and_back) * (arrays.cost_per_km / payload).min()

@@ -5,10 +5,12 @@ The command line reads `METHODS` for its help, so the rungs themselves are impor
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
+from rmtp.model.errors import InputError
 
 METHODS = ("auto", "counting", "lp", "milp", "rounds", "shifts", "enumeration")
 
@@ -82,6 +84,14 @@ def _from_milp(day: Day, method: str, control: Control) -> Bound | None:
     return solve_milp(day, control, start=control.best_plan()).bound
 
 
+def _try_milp(climb: _Climb, seconds: float) -> None:
+    if not climb.is_over():
+        from rmtp.model.milp import tolerant_bound
+
+        with suppress(InputError):  # The model is too large, or its numbers too far apart.
+            climb.offer(tolerant_bound(climb.day, climb.control.within(seconds)))
+
+
 def _climb_all(climb: _Climb) -> None:
     day, control = climb.day, climb.control
     climb.run("counting")
@@ -101,6 +111,6 @@ def _climb_all(climb: _Climb) -> None:
         if is_tiny:
             # The MILP is the slower, but the surer way to show that there is no plan.
             climb.run("enumeration", _SECONDS_TO_ENUMERATE_A_TINY_DAY)
-            climb.run("milp", control.seconds_left() / 2)
+            _try_milp(climb, control.seconds_left() / 2)
         climb.run("enumeration")
     climb.follow(decomposition)

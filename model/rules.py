@@ -54,7 +54,7 @@ def _rounds_by_truck(timeline: Timeline) -> dict[str, list[TimedRound]]:
 
 def supply(day: Day, timeline: Timeline) -> Iterator[Violation]:
     """Every farm's milk is collected exactly, and no load is negative."""
-    loads = defaultdict(list)
+    loads: dict[str, list[float]] = defaultdict(list)
     for round_ in timeline.rounds:
         for stop in round_.trip.stops:
             loads[stop.farm].extend(stop.load)
@@ -178,7 +178,9 @@ def shift_order(day: Day, timeline: Timeline) -> Iterator[Violation]:
         if early > MINUTE_TOLERANCE:
             message = f"starts {early:g} min before {event} at {clock(free)}"
             yield Violation("shift-order", early, message, shift=shift.number)
-        free, event = shift.end, f"shift {shift.number} ends"
+        # Or a run of empty shifts could wind the clock back, by a tolerance each.
+        if shift.end >= free:
+            free, event = shift.end, f"shift {shift.number} ends"
 
 
 def truck_availability(day: Day, timeline: Timeline) -> Iterator[Violation]:

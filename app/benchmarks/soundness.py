@@ -18,7 +18,7 @@ from rmtp.model.day import Day
 from rmtp.model.validator import check_plan
 from rmtp.solving.best import FLOAT_NOISE
 
-_RUNGS = ("counting", "lp", "rounds", "shifts", "enumeration")
+_RUNGS: tuple[str, ...] = ("counting", "lp", "rounds", "shifts", "enumeration")
 _SECONDS_FOR_AN_OPTIMUM = 20.0
 
 

@@ -11,21 +11,21 @@ from rmtp.text import counted, money, printable, quantity
 
 
 def show_solution(result: SolveResult) -> None:
-    _show_day(result.day)
+    show_day(result.day)
     if result._timeline is not None:
-        _show_plan(result.day, result._timeline)
+        show_plan(result.day, result._timeline)
     _show_outcome(result, result.bound_method)
 
 
 def show_bound(result: BoundResult) -> None:
-    _show_day(result.day)
+    show_day(result.day)
     _show_outcome(result, result.method)
 
 
 def show_validation(validation: Validation) -> None:
     day = validation.day
-    _show_day(day)
-    _show_plan(day, validation._timeline)
+    show_day(day)
+    show_plan(day, validation._timeline)
     _show_costs(day, {"Plan": validation._timeline.costs})
     say()
     if validation.feasible:
@@ -36,12 +36,12 @@ def show_validation(validation: Validation) -> None:
         say(f"  {printable(str(violation))}")
 
 
-def _show_day(day: Day) -> None:
+def show_day(day: Day) -> None:
     sizes = f"{counted(len(day.farms), 'farm')}, {counted(len(day.trucks), 'truck')}"
     say(printable(f"{day.name}: {quantity(day.total_supply)} {day.unit} of milk, {sizes}"))
 
 
-def _show_plan(day: Day, timeline: Timeline) -> None:
+def show_plan(day: Day, timeline: Timeline) -> None:
     order = {truck.id: index for index, truck in enumerate(day.trucks)}
     for round_ in sorted(timeline.rounds, key=lambda r: (order[r.truck.id], r.depart)):
         say()

@@ -119,12 +119,12 @@ def solve_without(
 
 
 def _show(day: Day, names: list[str], result: "ModelResult") -> None:
-    from rmtp.cli.display import _show_day, _show_plan
+    from rmtp.cli.display import show_day, show_plan
     from rmtp.model.timeline import derive_timeline
 
-    _show_day(day)
+    show_day(day)
     if result.plan is not None:
-        _show_plan(day, derive_timeline(day, result.plan))
+        show_plan(day, derive_timeline(day, result.plan))
     say()
     say(f"Left out     {', '.join(names)}")
     say(f"Solver       {result.solver_status}, for this model only")

@@ -22,12 +22,13 @@ from rmtp.lowerbound.decomposition.rows import (
     shift_count_row,
 )
 from rmtp.lowerbound.decomposition.shift_subproblem import ShiftSubproblem
-from rmtp.lowerbound.decomposition.timetable import build_timetable, time_costs_nothing
+from rmtp.lowerbound.decomposition.timetable import build_timetable
 from rmtp.lowerbound.decomposition.tree import Node, Tree
 from rmtp.lowerbound.incumbent import Incumbent
 from rmtp.model.arrays import Floats, to_arrays
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
+from rmtp.model.loosened import loosened
 from rmtp.model.timeline import Costs
 
 _MOST_EXTRA_SHIFTS = 100
@@ -38,6 +39,10 @@ def rising_bounds(day: Day, control: Control, with_shifts: bool) -> Iterator[Bou
     arrays = to_arrays(day)
     counted = counting_bound(day)
     if counted.parts is None or not arrays.supply.any() or not effort.is_within_reach(arrays):
+        return
+    if not effort.absorbs_tolerance(arrays):
+        arrays = to_arrays(loosened(day))
+    if not arrays.supply.any():
         return
     relaxed = relax(arrays, effort.step_for(arrays), effort.hubs_for(arrays))
     if relaxed.nodes == 1:
@@ -63,7 +68,7 @@ class Decomposition:
     def run(self, control: Control, with_shifts: bool) -> Iterator[Bound]:
         """Rounds come first either way: they are quick, and their duals give shifts a start."""
         day = self.day
-        with_shifts &= day.fewest_shifts > 1 or not time_costs_nothing(day)
+        with_shifts &= day.fewest_shifts > 1 or self.times.cells > 1
         tree = self._round_tree()
         for leaf in tree.grow(control, branching=not with_shifts):
             yield self._bound(leaf.bound, leaf.parts, "rounds")

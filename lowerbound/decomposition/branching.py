@@ -15,19 +15,15 @@ _WHOLE = 0.02
 
 
 class Split(NamedTuple):
-    """Every plan's count is at most `count` rounded down, or at least `count` rounded up."""
+    """Every plan's count is at most `total` rounded down, or at least `total` rounded up."""
 
     row: Row
-    count: float
+    total: float
     stake: float
     """A guess at how much it matters, to compare with others of its family."""
 
-    @property
-    def family(self) -> Hashable:
-        return self.row.name[0]
-
     def sides(self) -> tuple[Row, Row]:
-        below = math.floor(self.count)
+        below = math.floor(self.total)
         return self.row._replace(upper=below), self.row._replace(lower=below + 1)
 
 

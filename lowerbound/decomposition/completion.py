@@ -13,7 +13,7 @@ from rmtp.lowerbound.decomposition.features import Features
 from rmtp.lowerbound.decomposition.labels import Resources
 from rmtp.lowerbound.decomposition.network import Network, places_taken
 from rmtp.lowerbound.decomposition.relaxed_day import TruckType
-from rmtp.model.arrays import PLANT, Floats
+from rmtp.model.arrays import PLANT, Floats, Ints
 
 
 class Ceiling(NamedTuple):
@@ -54,7 +54,7 @@ def is_hopeless(table: Floats, bands_per_km: float, label: Resources, load: int)
 
 def shortest_rides(net: Network, truck: TruckType) -> Rest:
     """The rest of a round in km. It does not depend on prices."""
-    no_gain = np.where(np.arange(net.need.max() + 1)[:, None] <= net.need, 0.0, -np.inf)
+    no_gain = np.where(_amounts(net, truck) <= net.need, 0.0, -np.inf)
     home = _best_exit(truck, truck.exits.within + truck.exits.leg)
     return _rest(np.ascontiguousarray(net.km.T), no_gain, home, truck, 1)
 
@@ -63,7 +63,7 @@ def label_prospects(
     net: Network, truck: TruckType, prices: Features, cleaning: Floats, rides: Rest, top: Ceiling
 ) -> Prospects:
     """`cleaning` is the truck's reduced cost for each number of compartments."""
-    taken = np.arange(net.need.max() + 1)[:, None]
+    taken = _amounts(net, truck)
     gain = prices.visits + taken * prices.milk + (taken == net.need) * prices.whole
     gain[taken > net.need] = -np.inf
     exits = truck.exits
@@ -81,6 +81,11 @@ def label_prospects(
         loaded=_prospects(rest.loaded, rides.loaded, before_cleaning, top.band_km),
         bands_per_km=1 / top.band_km,
     )
+
+
+def _amounts(net: Network, truck: TruckType) -> Ints:
+    """A column of all that one stop might take."""
+    return np.arange(min(net.need.max(), truck.room[-1]) + 1)[:, None]
 
 
 def _best_exit(truck: TruckType, value_by_way: Floats) -> Floats:

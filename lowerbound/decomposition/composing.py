@@ -37,9 +37,9 @@ def compose(offers: np.ndarray, costs: Floats, volume_costs: Floats) -> Ints:
         lower(table[volume + 1 :], best_cost[1 : tank - volume + 1], table[volume])
 
     chosen, count = np.empty(tank, dtype=np.int64), 0
-    volume = np.argmin(table + volume_costs)
+    volume = int(np.argmin(table + volume_costs))
     while volume > 0:
-        load = 1 + np.argmin(best_cost[1 : volume + 1] + table[:volume][::-1])
+        load = 1 + int(np.argmin(best_cost[1 : volume + 1] + table[:volume][::-1]))
         chosen[count], count, volume = best_offer[load], count + 1, volume - load
     return chosen[:count]
 

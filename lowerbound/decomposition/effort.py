@@ -11,9 +11,11 @@ from rmtp.lowerbound.decomposition.network import (
 )
 from rmtp.lowerbound.decomposition.relaxed_day import RelaxedDay
 from rmtp.model.arrays import DayArrays
+from rmtp.model.timeline import QUANTITY_TOLERANCE
 
-MOST_FARMS = 1000
-MOST_TRUCK_TYPES = 100
+_MOST_FARMS = 1000
+_MOST_TRUCK_TYPES = 100
+_MOST_LOADS = 2000
 _SMALL_DAY, _LARGE_DAY = 12, 150
 _MOST_PLACES = 12
 _MOST_CELLS = 700
@@ -21,7 +23,19 @@ _KNAPSACK_WORK = 4e7
 
 
 def is_within_reach(arrays: DayArrays) -> bool:
-    return len(arrays.supply) - 1 <= MOST_FARMS and arrays.truck_type.max() < MOST_TRUCK_TYPES
+    largest_load = min(arrays.compartments.sum(axis=1).max(), arrays.tank_capacity)
+    return (
+        len(arrays.supply) - 1 <= _MOST_FARMS
+        and arrays.truck_type.max() < _MOST_TRUCK_TYPES
+        and arrays.supply.sum() <= _MOST_LOADS * largest_load
+    )
+
+
+def absorbs_tolerance(arrays: DayArrays) -> bool:
+    """Whether a step is more than the tolerances of all the farms, compartments and shifts."""
+    rounds = len(arrays.compartments) * arrays.max_rounds
+    limits = len(arrays.supply) + rounds * (arrays.compartments.shape[1] + 1)
+    return step_for(arrays) > QUANTITY_TOLERANCE * limits
 
 
 def step_for(arrays: DayArrays) -> float:

@@ -165,7 +165,7 @@ def _loaded(old: np.void, gain: float, places: int, memory: int) -> Resources:
 @njit(cache=True)
 def _driven(old: np.void, drive: Resources, memory: int) -> Resources:
     within, driven = old["within"] + drive.within, old["driven"] + drive.driven
-    return Resources(old["cost"] + drive.cost, within, driven, np.int64(old["places"]), memory)
+    return Resources(old["cost"] + drive.cost, within, driven, old["places"] + drive.places, memory)
 
 
 @njit(cache=True, inline="always")

@@ -39,7 +39,7 @@ def build_timetable(day: RelaxedDay, shortest_ride: Floats, most_cells: int) -> 
     minutes = np.maximum(minutes + arrays.tank_cleaning_minutes - TIME_SLACK, 0.0)
     starts, ends = arrays.windows.T
     first = max(arrays.opens, starts[0]) - TIME_SLACK
-    if time_costs_nothing(day):
+    if most_cells == 1 or arrays.waiting_cost_per_minute == 0 or np.isinf(ends).any():
         cells, cell = 1, 1.0
     else:
         # After the last window every truck waits; a few shifts more show what that costs.
@@ -61,7 +61,3 @@ def build_timetable(day: RelaxedDay, shortest_ride: Floats, most_cells: int) -> 
         cells_per_km=float(arrays.minutes_per_km / cell),
         waiting_per_cell=0.0 if cells == 1 else float(arrays.waiting_cost_per_minute * cell),
     )
-
-
-def time_costs_nothing(day: RelaxedDay) -> bool:
-    return day.arrays.waiting_cost_per_minute == 0 or np.isinf(day.arrays.windows).any()

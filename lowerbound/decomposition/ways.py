@@ -58,10 +58,10 @@ class RoadMap:
         for index, mask in enumerate(masks):
             for fewer in np.flatnonzero((masks & ~mask == 0) & (masks != mask)):
                 useful[:, index] &= km[:, index] < km[:, fewer]
-        end, index = np.nonzero(useful)
-        order = np.lexsort((km[end, index], end))
+        end, choice = np.nonzero(useful)
+        order = np.lexsort((km[end, choice], end))
         first = np.append(0, useful.sum(axis=1).cumsum())
-        return Ways(first, km[end, index][order], np.zeros(len(end)), masks[index][order])
+        return Ways(first, km[end, choice][order], np.zeros(len(end)), masks[choice][order])
 
     def entries(self) -> Ways:
         return self._gates(self._km[PLANT], self._paths.transpose(0, 2, 1), 0.0)

@@ -7,7 +7,7 @@ import numpy as np
 from rmtp.model.arrays import PLANT, DayArrays, to_arrays
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
-from rmtp.model.timeline import MINUTE_TOLERANCE
+from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
 
 MAX_FARMS = 15
 """The tables have an entry for every set of farms."""
@@ -18,6 +18,7 @@ MAX_LOADS = 8
 MAX_RIGS = 60
 """The most compartments in one truck of each type."""
 MAX_PACKING_STEPS = 500_000_000
+SMALLEST_SHARE = 1e-4
 
 
 def applies_to(day: Day, seconds: float = math.inf) -> bool:
@@ -34,7 +35,7 @@ def applies_to(day: Day, seconds: float = math.inf) -> bool:
     packing_steps = int((widths * (widths + 1) // 2).sum()) * 3 ** len(day.farms)
     if widths.sum() > MAX_RIGS or packing_steps > MAX_PACKING_STEPS:
         return False
-    return not _may_serve_a_shift_twice(arrays)
+    return _is_well_scaled(arrays) and not _may_serve_a_shift_twice(arrays)
 
 
 def enumeration_bound(day: Day, control: Control) -> Bound | None:
@@ -49,9 +50,16 @@ def enumeration_bound(day: Day, control: Control) -> Bound | None:
     return Proof(day, control).run()
 
 
+def _is_well_scaled(arrays: DayArrays) -> bool:
+    """Milk is measured in the largest compartment, and must stay clear of HiGHS's tolerances."""
+    supplies = arrays.supply[arrays.supply > QUANTITY_TOLERANCE]
+    sizes = arrays.compartments[arrays.compartments > 0]
+    smallest = min(supplies.min(initial=np.inf), sizes.min(), arrays.tank_capacity)
+    return bool(smallest >= SMALLEST_SHARE * sizes.max())
+
+
 def _may_serve_a_shift_twice(arrays: DayArrays) -> bool:
-    """A truck could, if cleaning it and a whole further round took no time."""
+    """A truck could, if cleaning it and driving a further round took no time."""
     shortest = np.min(arrays.km[PLANT, 1:]) + np.min(arrays.km[1:, PLANT])
     minutes = shortest * arrays.minutes_per_km + arrays.compartment_cleaning_minutes
-    timeless_milk = arrays.loading_minutes + arrays.unloading_minutes == 0
-    return bool(timeless_milk and minutes <= 2 * MINUTE_TOLERANCE and arrays.max_rounds > 1)
+    return bool(minutes <= 2 * MINUTE_TOLERANCE and arrays.max_rounds > 1)

@@ -54,7 +54,6 @@ class Record:
         key = np.array([slots["shift"], slots["window"], chosen["rig"], farms]).tobytes()
         if key in self._settled:
             return
-        self._settled.add(key)
         latest, cutoff = horizon(outline, self.arrays), self.cutoff()
 
         def settlement(leniency: float) -> Settlement:
@@ -63,7 +62,10 @@ class Record:
 
         bound = settlement(1.0).solve(self.control)
         self.close(fallback if bound is None else bound)
-        if bound is None or bound >= cutoff:
+        if bound is None:
+            return  # Another outline may hold the same choice at a lower bound.
+        self._settled.add(key)
+        if bound >= cutoff:
             return
         # The bound has the benefit of the whole tolerance. A plan should need none of it.
         for strict in map(settlement, (0.0, 0.9)):

@@ -122,10 +122,10 @@ class Relaxation:
             self.features.type, np.bincount(self.arrays.truck_type), strict=True
         ):
             turns = min(self.arrays.max_rounds, self.outline.shifts)
-            yield Row(range(len(self.bays)), {kind: -1}, -trucks * turns)
+            yield Row(range(len(self.bays)), {int(kind): -1}, -trucks * turns)
             for shift in range(len(self.outline.starts)):
                 if self.outline.rounds_in(shift) > trucks:
-                    yield Row(self._bays_of(shift), {kind: -1}, -trucks)
+                    yield Row(self._bays_of(shift), {int(kind): -1}, -trucks)
 
     def _tank(self) -> Iterable[Row]:
         for shift, limit in enumerate(volume_limits(self.outline, self.arrays)):

@@ -50,6 +50,7 @@ def in_working_units(arrays: DayArrays, leniency: float) -> DayArrays:
     return arrays._replace(
         supply=supply / unit,
         compartments=np.where(arrays.compartments > 0, arrays.compartments + slack, 0.0) / unit,
+        windows=arrays.windows - np.array([leniency * MINUTE_TOLERANCE, 0.0]),
         tank_capacity=(arrays.tank_capacity + slack) / unit,
         loading_minutes=arrays.loading_minutes * unit,
         unloading_minutes=arrays.unloading_minutes * unit,

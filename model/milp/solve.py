@@ -14,6 +14,7 @@ from rmtp.model.arrays import Floats
 from rmtp.model.control import OPTIMALITY_GAP, Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError, SoundnessError
+from rmtp.model.loosened import loosened
 from rmtp.model.milp.assign import tidied
 from rmtp.model.milp.build import build_model
 from rmtp.model.milp.experiment import warm_start
@@ -62,11 +63,36 @@ def solve_milp(
         search.offer(start)
     with suppress(_OutOfTimeError):
         search.run()
+        if search.has_no_solution:
+            search.confirm_no_plan()
     return search.outcome()
+
+
+def tolerant_bound(day: Day, control: Control) -> Bound | None:
+    """A bound that holds too for plans that need the validator's tolerances. It gives no plan."""
+    no_plans = replace(control, best_plan=lambda: None, on_plan=lambda plan: None)
+    search = _Search(loosened(day), no_plans, threads=1, solver=HIGHS)
+    with suppress(_OutOfTimeError):
+        search.run()
+    if search.has_no_solution:
+        control.on_bound(proof := _bound(math.inf, "milp"))
+        return proof
+    return search.bound
 
 
 def lp_bound(day: Day, control: Control = Control()) -> Bound | None:  # noqa: B008
     """The bound from the LP relaxation, or None if time runs out. May raise `ModelTooLarge`."""
+    value = _lp_value(day, control)
+    if value == math.inf:  # A plan may still pass the validator, by its tolerances.
+        value = _lp_value(loosened(day), control)
+    if value is None:
+        return None
+    bound = _bound(value, "lp")
+    control.on_bound(bound)
+    return bound
+
+
+def _lp_value(day: Day, control: Control) -> float | None:
     sizing = Sizing(day)
     size = sizing.first()
     try:
@@ -76,11 +102,7 @@ def lp_bound(day: Day, control: Control = Control()) -> Bound | None:  # noqa: B
     if not matrix.is_well_scaled:
         return None
     value = solve_lp(matrix, control)
-    if value is None:
-        return None
-    bound = _bound(min(value, sizing.cost_outside(size)), "lp")
-    control.on_bound(bound)
-    return bound
+    return None if value is None else min(value, sizing.cost_outside(size))
 
 
 def require_valid_start(day: Day, start: Plan) -> None:
@@ -116,6 +138,8 @@ class _Search:
         self.bound: Bound | None = None
         self.nodes = 0
         self.note = ""
+        self.has_no_solution = False
+        """Under the exact rules. That is not yet a proof that no plan passes the validator."""
 
     def run(self) -> None:
         ceiling = self.sizing.first()
@@ -140,6 +164,16 @@ class _Search:
             ceiling = Size(2 * ceiling.rounds, 2 * ceiling.shifts)
         self.note = "A proof needs a larger model than fits. Lower max_rounds_per_truck."
 
+    def confirm_no_plan(self) -> None:
+        silent = Control(self.control.deadline, self.control.stop_requested)
+        second = _Search(loosened(self.day), silent, self.threads, self.solver)
+        second.run()
+        self.nodes += second.nodes
+        if second.has_no_solution:
+            self._publish(_bound(math.inf, "milp"))
+        elif second.plan is not None:
+            self.note = "No plan keeps the exact rules, but one may within the tolerances."
+
     def outcome(self) -> MilpOutcome:
         bound = self.bound
         if bound is not None and bound.value > self.cost:
@@ -157,7 +191,12 @@ class _Search:
         return cost is not None
 
     def _raise_bound(self, value: float) -> None:
-        bound = _bound(value, "milp")
+        if value == math.inf:
+            self.has_no_solution = True
+        else:
+            self._publish(_bound(value, "milp"))
+
+    def _publish(self, bound: Bound) -> None:
         if self.bound is None or bound.value > self.bound.value:
             self._check(bound)
             self.bound = bound
@@ -171,7 +210,8 @@ class _Search:
             )
 
     def _is_closed(self) -> bool:
-        return self.bound is not None and self.bound.value >= self.cost * (1 - OPTIMALITY_GAP)
+        value = -math.inf if self.bound is None else self.bound.value
+        return self.has_no_solution or value >= self.cost * (1 - OPTIMALITY_GAP)
 
     def _proof_fits(self) -> bool:
         return fits(self.day, self.sizing.enough(self.cost))
