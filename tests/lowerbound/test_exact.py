@@ -120,7 +120,7 @@ def test_a_day_without_milk_costs_nothing():
 
 
 def test_a_day_on_which_nothing_costs_anything():
-    assert run(bare_day([5], [[0, 0], [0, 0]], loading_rate=10))[0] == 0
+    assert run(bare_day([5], [[0, 0], [0, 0]], compartment_cleaning_minutes=5))[0] == 0
 
 
 def test_plans_with_more_rounds_than_are_listed_still_count(monkeypatch):
