@@ -8,8 +8,8 @@ from rmtp.model.control import OPTIMALITY_GAP, Bound
 from rmtp.model.day import Day
 from rmtp.model.errors import SoundnessError
 from rmtp.model.plan import Plan
-from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
-from rmtp.model.validator import certified_cost
+from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE, Costs
+from rmtp.model.validator import certified_cost, check_plan
 
 FLOAT_NOISE = 1e-6
 """The share of a plan's cost by which a solver's arithmetic may lift a bound above it."""
@@ -51,6 +51,17 @@ class BestSoFar:
         if self.bound and self.cost - self.bound.value <= OPTIMALITY_GAP * self.cost:
             return "optimal"
         return "feasible"
+
+    @property
+    def bound_parts(self) -> Costs | None:
+        """A proof that has no parts of its own takes those of the plan that attains it."""
+        if self.bound is not None and self.bound.parts is not None:
+            return self.bound.parts
+        if self.plan is None or self.status != "optimal":
+            return None
+        share = (self.lower_bound or 0.0) / (self.cost or 1.0)
+        parts = check_plan(self.day, self.plan).costs.to_dict()
+        return Costs(**{name: share * cost for name, cost in parts.items()})
 
     @property
     def is_settled(self) -> bool:

@@ -100,5 +100,5 @@ def _findings(race: Race) -> dict[str, Any]:
         "interrupted": race.interrupted,
         "history": tuple(best.history),
         "seconds": time.monotonic() - best.started,
-        "_bound_parts": best.bound.parts if best.bound else None,
+        "_bound_parts": best.bound_parts,
     }

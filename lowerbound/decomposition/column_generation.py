@@ -18,8 +18,11 @@ _BOX = 0.03
 """How far a dual may stray from the best so far, as a share of a farm's usual price."""
 _WIDEST_BOX = 1e7
 _TRUSTED = 0.9
+"""A step that gains this share of what the master promised shows that the box can widen."""
 _FIRM = 1000
+"""How much wider the box is for rows that the master must not break."""
 _EXACT_EVERY = 20
+_ROUNDING = 1e-12
 
 
 class Progress(NamedTuple):
@@ -85,6 +88,8 @@ class ColumnGeneration:
         limits = np.select([duals > 0, duals < 0], [master.lower, master.upper])
         priced = self.subproblem.price(master.space.name(master.prices(duals)), shift_counts, exact)
         value = master.fixed_cost + float(duals @ limits) + priced.least
+        # Large duals cancel in that sum, and their rounding must not lift it.
+        value -= _ROUNDING * float(np.abs(duals * limits).sum())
         return value, master.add_columns(priced.columns)
 
     def _admissible(self, duals: Floats) -> Floats:

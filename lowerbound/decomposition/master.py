@@ -32,8 +32,11 @@ class Solution(NamedTuple):
 
 
 class Master:
-    """Each row has two artificial columns, so the LP always has a solution. Their costs confine
-    the row's dual to a box, which is also what keeps the duals from swinging."""
+    """Each row has two artificial columns, so the LP always has a solution.
+
+    Their costs confine the row's dual to a box, which also keeps the duals from swinging.
+    `farm_price` is a farm's usual share of the cost, and the unit in which HiGHS sees all costs.
+    """
 
     def __init__(
         self, space: FeatureSpace, rows: list[Row], farm_price: float, fixed_cost: float
@@ -44,8 +47,8 @@ class Master:
         self.columns: list[Column] = []
         self.lower, self.upper = np.empty(0), np.empty(0)
         self.row_number: dict[tuple[Hashable, ...], int] = {}
-        self._known: set[Column] = set()
         self.farm_price = farm_price
+        self._known: set[Column] = set()
         self._weights = sparse.csr_array((0, space.size))
         self._counts = sparse.csr_array((0, space.size))
         self._parts = np.empty((0, 4))
@@ -108,9 +111,9 @@ class Master:
         spare = np.array([row.name not in names for row in self.rows])
         spare[: self._standing] = False
         if spare.sum() > _MOST_SPARE_ROWS:
-            basic = np.array(self._lp.getBasis().row_status) == highspy.HighsBasisStatus.kBasic
+            basic = _is_basic(self._lp.getBasis().row_status)
             spare[: len(basic)] &= basic
-            spare[-_MOST_SPARE_ROWS // 4 :] = False
+            spare[-_MOST_SPARE_ROWS // 4 :] = False  # The newest have not had their chance.
             artificial = np.flatnonzero(self._is_artificial)[np.repeat(spare, 2)]
             self._lp.deleteCols(len(artificial), artificial)
             self._lp.deleteRows(int(spare.sum()), np.flatnonzero(spare))
@@ -125,14 +128,10 @@ class Master:
         most = _COLUMNS_PER_NODE * self.space.day.nodes + 300
         if len(self.columns) < most:
             return
-        count = most // 2
         reduced = self._parts.sum(axis=1) - self._counts @ self.prices(duals)
         in_lp = np.flatnonzero(~self._is_artificial)
-        status = np.array(
-            [s == highspy.HighsBasisStatus.kBasic for s in self._lp.getBasis().col_status]
-        )
-        keep = status[in_lp]
-        keep[np.argsort(reduced)[:count]] = True
+        keep = _is_basic(self._lp.getBasis().col_status)[in_lp]
+        keep[np.argsort(reduced)[: most // 2]] = True
         self._lp.deleteCols(int((~keep).sum()), in_lp[~keep])
         self._is_artificial = np.delete(self._is_artificial, in_lp[~keep])
         self.columns = [column for column, kept in zip(self.columns, keep, strict=True) if kept]
@@ -180,6 +179,10 @@ class Master:
             parts=amounts @ self._parts + [0, 0, 0, self.fixed_cost],
             slack=float(values[self._is_artificial].sum()),
         )
+
+
+def _is_basic(statuses: list[highspy.HighsBasisStatus]) -> np.ndarray:
+    return np.array([status == highspy.HighsBasisStatus.kBasic for status in statuses], dtype=bool)
 
 
 def _matrix(lines: list[tuple], width: int) -> sparse.csr_array:

@@ -69,3 +69,10 @@ def test_a_plan_that_leans_on_the_tolerances_does_not_refute_a_true_bound():
     assert after(leaning, optimum, day=day).status == "optimal"
     # Three links of 0.001 min and 3 x 1e-5 t at 15 min a tonne, at 1,000 a minute.
     assert worth_of_tolerances(day, leaning) == pytest.approx(3 * 0.00145 * 1000)
+
+
+def test_a_proof_without_parts_shows_those_of_the_plan_that_attains_it():
+    assert after(PLAN, 1000).bound_parts is None
+    parts = after(PLAN, 1321.9).bound_parts
+    assert parts.total == pytest.approx(1321.9)
+    assert parts.tank_cleaning == pytest.approx(1000, rel=1e-4)
