@@ -16,7 +16,7 @@ from rmtp.model.day import Day
 from rmtp.solving.best import BestSoFar, Progress
 from rmtp.solving.messages import Task
 
-_DAYS = ("paper-example", "matrix-03-n15", "matrix-07-n25", "matrix-16-n45")
+_DAYS = ("matrix-02-n10", "matrix-05-n20", "matrix-16-n45")
 
 History = Sequence[Progress]
 
