@@ -17,8 +17,12 @@ class Incumbent:
 
     def enough(self) -> float:
         """A bound that would prove it optimal, or infinity while there is no plan."""
+        return self.cost() * (1 - 0.9 * OPTIMALITY_GAP)
+
+    def cost(self) -> float:
+        """Of the cheapest valid plan that the caller has had, or infinity."""
         plan = self._control.best_plan()
         if plan is not None and plan is not self._plan:
             self._plan, cost = plan, check_plan(self._day, plan).cost
             self._cost = min(self._cost, math.inf if cost is None else cost)
-        return self._cost * (1 - 0.9 * OPTIMALITY_GAP)
+        return self._cost

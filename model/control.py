@@ -10,6 +10,8 @@ from rmtp.model.timeline import Costs
 
 OPTIMALITY_GAP = 1e-4
 """A plan is called optimal when a bound is within this share of its cost."""
+FLOAT_NOISE = 1e-6
+"""The share of a plan's cost by which a solver's arithmetic may lift a bound above it."""
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,9 @@ from rmtp.data.best_plans import best_plan
 from rmtp.data.days import day_names, shipped_day
 from rmtp.lowerbound.gap import percent_diff
 from rmtp.lowerbound.ladder import prove
-from rmtp.model.control import Control
+from rmtp.model.control import FLOAT_NOISE, Control
 from rmtp.model.day import Day
 from rmtp.model.validator import check_plan
-from rmtp.solving.best import FLOAT_NOISE
 
 _RUNGS: tuple[str, ...] = ("counting", "lp", "rounds", "shifts", "enumeration")
 _SECONDS_FOR_AN_OPTIMUM = 20.0

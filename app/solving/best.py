@@ -4,15 +4,12 @@ import time
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from rmtp.model.control import OPTIMALITY_GAP, Bound
+from rmtp.model.control import FLOAT_NOISE, OPTIMALITY_GAP, Bound
 from rmtp.model.day import Day
 from rmtp.model.errors import SoundnessError
 from rmtp.model.plan import Plan
 from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE, Costs
 from rmtp.model.validator import certified_cost, check_plan
-
-FLOAT_NOISE = 1e-6
-"""The share of a plan's cost by which a solver's arithmetic may lift a bound above it."""
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 

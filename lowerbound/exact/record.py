@@ -8,6 +8,7 @@ from rmtp.lowerbound.exact.outline import Outline, horizon
 from rmtp.lowerbound.exact.routes import Records
 from rmtp.lowerbound.exact.settle import Settlement
 from rmtp.lowerbound.exact.tables import build_tables, in_working_units
+from rmtp.lowerbound.incumbent import Incumbent
 from rmtp.model.arrays import to_arrays
 from rmtp.model.control import Control
 from rmtp.model.day import Day
@@ -27,16 +28,12 @@ class Record:
         self.tables, self.book = build_tables(self.arrays)
         self.best_cost = math.inf
         self._closed = math.inf
-        self._adopted: Plan | None = None
+        self._incumbent = Incumbent(day, control)
         self._settled: set[bytes] = set()
 
     def cutoff(self) -> float:
         """The final bound cannot be above this, so dearer plans are of no interest."""
-        plan = self.control.best_plan()
-        if plan is not None and plan is not self._adopted:
-            self._adopted = plan
-            cost = check_plan(self.day, plan).cost
-            self.best_cost = min(self.best_cost, math.inf if cost is None else cost)
+        self.best_cost = min(self.best_cost, self._incumbent.cost())
         return min(self._closed, self.best_cost * (1 - MARGIN))
 
     def close(self, bound: float) -> None:

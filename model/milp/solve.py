@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from rmtp.model.arrays import Floats
-from rmtp.model.control import OPTIMALITY_GAP, Bound, Control
+from rmtp.model.control import FLOAT_NOISE, OPTIMALITY_GAP, Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError, SoundnessError
 from rmtp.model.loosened import loosened
@@ -26,8 +26,6 @@ from rmtp.model.milp.size import Size, Sizing, fits, refuse_if_too_large, size_o
 from rmtp.model.plan import Plan
 from rmtp.model.validator import check_plan
 
-NOISE = 1e-6
-"""A bound may pass a valid plan's cost by this share, from rounding, before it is an error."""
 _DOUBLINGS_TO_FIND_A_PLAN = 3
 
 
@@ -177,7 +175,7 @@ class _Search:
     def outcome(self) -> MilpOutcome:
         bound = self.bound
         if bound is not None and bound.value > self.cost:
-            bound = replace(bound, value=self.cost)  # By no more than NOISE: see `_check`.
+            bound = replace(bound, value=self.cost)  # By no more than FLOAT_NOISE: see `_check`.
         cost = None if self.plan is None else self.cost
         return MilpOutcome(self.plan, bound, cost, self.nodes, self.note)
 
@@ -203,7 +201,7 @@ class _Search:
             self.control.on_bound(bound)
 
     def _check(self, bound: Bound | None) -> None:
-        if bound is not None and bound.value > self.cost * (1 + NOISE) + 1e-9:
+        if bound is not None and bound.value > self.cost * (1 + FLOAT_NOISE) + 1e-9:
             raise SoundnessError(
                 f"{self.solver} bounds {self.day.name} by {bound.value}, "
                 f"but a valid plan costs {self.cost}"
@@ -249,7 +247,9 @@ class _Search:
             run = solve_with(self.solver, model, matrix, self.control, on_solution)
         else:
             run = run_highs()
-            if run.status == "optimal" and self.cost > (run.objective or 0) * (1 + 10 * NOISE):
+            if run.status == "optimal" and self.cost > (run.objective or 0) * (
+                1 + 10 * FLOAT_NOISE
+            ):
                 # The solution kept the rows only within HiGHS's tolerance, and is no valid plan.
                 self.nodes += run.nodes or 0
                 run = run_highs(mip_feasibility_tolerance=1e-8)
