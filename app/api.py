@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from rmtp.heuristics.de.options import DEOptions
 from rmtp.inputs import DaySource, PlanSource, gather, judge_plan, read_day_and_start
-from rmtp.results import BoundResult, SolveResult, Validation
+from rmtp.results import Result, Validation
 from rmtp.solving.best import Progress
 from rmtp.solving.methods import begin_race, run_bound, run_solve
 from rmtp.solving.options import (
@@ -27,7 +27,7 @@ def solve(
     iterations: int | None = None,
     solver: str | None = None,
     on_progress: Callable[[Progress], None] | None = None,
-) -> SolveResult:
+) -> Result:
     """Find a cheap valid plan. Ctrl-C ends the run and returns the best so far.
 
     Args:
@@ -62,7 +62,7 @@ def bound(
     seed: int = 0,
     start: PlanSource | None = None,
     on_progress: Callable[[Progress], None] | None = None,
-) -> BoundResult:
+) -> Result:
     """Prove a cost that no plan can beat. There is an answer at any size and time limit.
 
     `auto` also searches for plans, since a good one shortens the proof. Each other method runs

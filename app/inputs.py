@@ -3,12 +3,12 @@
 import logging
 import os
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from rmtp.files import read_day, read_day_and_plan
 from rmtp.model.day import Day
 from rmtp.model.diagnosis import unit_warnings
-from rmtp.model.errors import Fault, InputError
+from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.plan import Plan
 from rmtp.model.validator import check_plan
 from rmtp.results import Validation
@@ -16,6 +16,7 @@ from rmtp.text import printable
 
 DaySource: TypeAlias = Day | str | os.PathLike[str]
 PlanSource: TypeAlias = Plan | str | os.PathLike[str]
+Value = TypeVar("Value")
 
 
 class Inputs(NamedTuple):
@@ -23,17 +24,20 @@ class Inputs(NamedTuple):
     start: Plan | None
 
 
+def attempt(faults: list[Fault], step: Callable[[], Value]) -> Value | None:
+    """The step's value; or None, with its faults added to the list."""
+    try:
+        return step()
+    except InputError as error:
+        faults += error.faults
+        return None
+
+
 def gather(*steps: Callable[[], Any]) -> list[Any]:
     """Each step's value, or one `InputError` with the faults of them all."""
-    values: list[Any] = []
     faults: list[Fault] = []
-    for step in steps:
-        try:
-            values.append(step())
-        except InputError as error:
-            faults += error.faults
-    if faults:
-        raise InputError(faults)
+    values = [attempt(faults, step) for step in steps]
+    refuse(faults)
     return values
 
 

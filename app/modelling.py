@@ -11,20 +11,19 @@ import pyomo.environ as pyo
 
 from rmtp.files import read_day, read_day_and_plan
 from rmtp.files.output import PathLike, check_output, write_atomically
-from rmtp.inputs import DaySource, PlanSource
+from rmtp.inputs import DaySource, PlanSource, read_day_and_start
 from rmtp.model import milp
 from rmtp.model.control import Control
-from rmtp.model.errors import Fault, InputError
+from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.milp.build import dropped_rules
 from rmtp.model.milp.check import BrokenRow, broken_rows
 from rmtp.model.milp.experiment import run_model
 from rmtp.model.milp.export import FORMATS, model_text
 from rmtp.model.milp.highs import compile_model, solve_lp
-from rmtp.model.milp.solve import require_valid_start
 from rmtp.model.plan import Plan
 from rmtp.model.rules import Violation
 from rmtp.model.validator import check_plan
-from rmtp.solving.options import DEFAULT_SECONDS
+from rmtp.solving.options import DEFAULT_SECONDS, time_limit_fault
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -106,22 +105,22 @@ def solve_model(
     *,
     time_limit: float = DEFAULT_SECONDS,
     solver: str = "highs",
-    start: Plan | None = None,
+    start: PlanSource | None = None,
 ) -> ModelResult:
     """Solve a model from `build_model` as it now stands, and have the validator judge its plan.
 
     The solution is also left in the model's variables. Only HiGHS uses `start`.
     """
-    return solve_under(_within(time_limit), model, solver=solver, start=start)
+    _require_our_model(model)
+    refuse(time_limit_fault(time_limit))
+    start = read_day_and_start(model.day, start).start
+    return solve_under(Control().within(time_limit), model, solver=solver, start=start)
 
 
 def solve_under(
     control: Control, model: pyo.ConcreteModel, *, solver: str, start: Plan | None = None
 ) -> ModelResult:
     began = time.monotonic()
-    _require_our_model(model)
-    if start is not None:
-        require_valid_start(model.day, start)
     run, plan = run_model(model, control, solver=solver, start=start)
     verdict = None if plan is None else check_plan(model.day, plan)
     if verdict is None:
@@ -180,6 +179,7 @@ def compare_formulations(
     """
     import pandas as pd
 
+    refuse(time_limit_fault(time_limit))
     day = read_day(day)
     if not isinstance(formulations, Mapping):
         names = [formulations] if isinstance(formulations, str) else list(formulations)
@@ -197,7 +197,7 @@ def formulation_options(name: str) -> dict[str, Any]:
 def _measure(model: pyo.ConcreteModel, time_limit: float) -> dict[str, Any]:
     matrix = compile_model(model)
     assert matrix is not None  # Nothing is fixed, so every row has a variable.
-    control = _within(time_limit)
+    control = Control().within(time_limit)
     lp_bound = solve_lp(matrix, control)
     result = solve_under(control, model, solver="highs")
     return {
@@ -213,12 +213,6 @@ def _measure(model: pyo.ConcreteModel, time_limit: float) -> dict[str, Any]:
         "seconds": result.seconds,
         "solver_status": result.solver_status,
     }
-
-
-def _within(seconds: float) -> Control:
-    if not (isinstance(seconds, int | float) and seconds >= 0):
-        raise InputError([Fault(f"must be 0 or more seconds, not {seconds!r}", "time limit")])
-    return Control().within(seconds)
 
 
 def _require_our_model(model: object) -> None:

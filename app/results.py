@@ -73,14 +73,19 @@ class Validation(_PlanTables):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _RunResult(_PlanTables):
+class Result(_PlanTables):
+    """The best plan and the best bound of a run, and how far apart they are."""
+
     day: Day = field(repr=False)
     status: Status
     """`optimal` is within 0.01% of the bound, and `infeasible` is proved to have no plan."""
     method: str
+    """For `solve`, the one asked for. For `bound`, the one that gave the bound."""
     cost: float | None
     """The validator's cost of `plan`."""
     lower_bound: float | None
+    bound_method: str | None
+    """What proved `lower_bound`, or that there is no plan."""
     seconds: float
     plan: Plan | None = field(repr=False)
     """The cheapest valid plan that the run came upon."""
@@ -120,6 +125,7 @@ class _RunResult(_PlanTables):
             "method": self.method,
             "cost": self.cost,
             "lower_bound": self.lower_bound,
+            "bound_method": self.bound_method,
             "percent_diff": self.percent_diff,
             "seconds": self.seconds,
             "costs": _parts_dict(self._plan_parts),
@@ -127,24 +133,8 @@ class _RunResult(_PlanTables):
             "notes": list(self.notes),
             "interrupted": self.interrupted,
             "history": [moment._asdict() for moment in self.history],
+            "plan": self.plan and self.plan.model_dump(mode="json"),
         }
-
-
-@dataclass(frozen=True, kw_only=True)
-class SolveResult(_RunResult):
-    """The best plan found, and how far from the optimum it can be at most."""
-
-    bound_method: str | None
-    """What proved `lower_bound`, or that there is no plan."""
-
-    def to_dict(self) -> dict[str, Any]:
-        plan = None if self.plan is None else self.plan.model_dump(mode="json")
-        return super().to_dict() | {"bound_method": self.bound_method, "plan": plan}
-
-
-@dataclass(frozen=True, kw_only=True)
-class BoundResult(_RunResult):
-    """A cost that no plan can beat. Its `method` is the one that proved it."""
 
 
 def _parts_dict(parts: Costs | None) -> dict[str, float] | None:

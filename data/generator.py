@@ -2,12 +2,12 @@
 
 import math
 import random
-from numbers import Integral
 from typing import Any
 
 from rmtp.model.day import Day
-from rmtp.model.errors import Fault, InputError
+from rmtp.model.errors import refuse
 from rmtp.model.limits import MAX_FARMS
+from rmtp.model.options import choice_fault, range_fault
 
 RECIPES = ("matrix", "map")
 
@@ -24,13 +24,10 @@ def generate_day(recipe: str, farms: int, seed: int = 0) -> Day:
     "matrix" is in the paper's image: large farms, unrelated distances, two short windows.
     "map" has smallholders in villages, with coordinates, and there the mixing limit binds.
     """
-    faults = []
-    if recipe not in RECIPES:
-        faults.append(Fault(f"must be 'matrix' or 'map' (got {recipe!r})", "recipe"))
-    if not (isinstance(farms, Integral) and 1 <= farms <= MAX_FARMS):
-        faults.append(Fault(f"must be a whole number, 1 to {MAX_FARMS:,} (got {farms!r})", "farms"))
-    if faults:
-        raise InputError(faults)
+    refuse(
+        choice_fault("recipe", recipe, RECIPES),
+        range_fault("farms", farms, 1, MAX_FARMS, whole=True),
+    )
     # Python promises that `random()` repeats across versions, so nothing else is drawn from.
     draw = random.Random(f"{recipe} {farms} {seed}")
     day = _matrix_day(draw, farms) if recipe == "matrix" else _map_day(draw, farms)

@@ -1,0 +1,1 @@
+"""Finding plans: the paper's heuristics, and our own. Users import from `rmtp`."""

@@ -7,6 +7,7 @@ import numpy as np
 from rmtp.model.arrays import PLANT, DayArrays, Floats, to_arrays
 from rmtp.model.control import Bound
 from rmtp.model.day import Day
+from rmtp.model.roads import shortest_tours
 from rmtp.model.timeline import QUANTITY_TOLERANCE, Costs
 
 
@@ -82,19 +83,10 @@ def _travel(arrays: DayArrays) -> float:
     payload = np.minimum(arrays.compartments.sum(axis=1), arrays.tank_capacity)
     payload += _overfill(arrays) * arrays.compartments.shape[1]
 
-    there_and_back = _km_from_plant(arrays.km) + _km_from_plant(arrays.km.T)
-    carrying = (due @ there_and_back) * (arrays.cost_per_km / payload).min()
+    carrying = (due @ shortest_tours(arrays.km)) * (arrays.cost_per_km / payload).min()
 
     roads = arrays.km + np.diag(np.full(len(due), np.inf))
     arrivals = np.array([_containers(milk, payload.max()) for milk in due])
     arrivals[PLANT] = _containers(due.sum(), payload.max())
     entering = max(arrivals @ roads.min(axis=0), arrivals @ roads.min(axis=1))
     return float(max(carrying, entering * arrays.cost_per_km.min()))
-
-
-def _km_from_plant(km: Floats) -> Floats:
-    """Shortest paths, by Bellman and Ford: importing SciPy would take longer than this does."""
-    reach = km[PLANT]
-    while ((shorter := (reach[:, None] + km).min(axis=0)) < reach).any():
-        reach = shorter
-    return reach

@@ -81,7 +81,7 @@ def _from_milp(day: Day, method: str, control: Control) -> Bound | None:
 
     if method == "lp":
         return lp_bound(day, control)
-    return solve_milp(day, control, start=control.best_plan()).bound
+    return solve_milp(day, control).bound
 
 
 def _try_milp(climb: _Climb, seconds: float) -> None:

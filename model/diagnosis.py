@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rmtp.model.arrays import Floats
 from rmtp.model.day import Day, Truck
+from rmtp.model.roads import shortest_from_plant
 from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
 
 _ROUNDING = 1 + 1e-9
@@ -20,9 +20,7 @@ _FARMS_NAMED = 10
 
 def why_no_plan(day: Day) -> list[str]:
     """Reasons why no plan exists. Each one alone is a proof."""
-    reasons = [*_too_little_room(day), *_too_few_places(day)]
-    reasons.extend(_unreachable_farms(day))
-    return reasons
+    return [*_too_little_room(day), *_too_few_places(day), *_unreachable_farms(day)]
 
 
 def unit_warnings(day: Day) -> list[str]:
@@ -91,7 +89,7 @@ def _unreachable_farms(day: Day) -> Iterator[str]:
     if day.max_round_minutes is None and day.windows is None:
         return
     minutes = np.array(day.distances) * (60 / day.speed)
-    out, back = _shortest_from_plant(minutes), _shortest_from_plant(minutes.T)
+    out, back = shortest_from_plant(minutes), shortest_from_plant(minutes.T)
     reasons = [
         f"Farm {farm.id!r} cannot be served: {reason}."
         for node, farm in enumerate(day.farms, start=1)
@@ -152,21 +150,6 @@ def _too_slow(day: Day) -> Iterator[str]:
                 f"{work} all the milk takes {day.total_supply * per_unit:,.6g} min, which is more "
                 f"than {_round_count(day)} rounds of {limit:g} min, {span}."
             )
-
-
-def _shortest_from_plant(minutes: Floats) -> Floats:
-    """Dijkstra's method. A detour through farms that load nothing may beat the direct road.
-
-    SciPy's takes longer to import than this does to run, and reads a zero as no road.
-    """
-    best = minutes[0].copy()
-    best[0] = 0.0
-    is_open = np.ones(len(best), dtype=bool)
-    for _ in range(len(best)):
-        node = int(np.argmin(np.where(is_open, best, np.inf)))
-        is_open[node] = False
-        np.minimum(best, best[node] + minutes[node], out=best)
-    return best
 
 
 def _quantity_warnings(day: Day, supplies: list[float]) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 
 MAX_FAULTS = 200
 """More than anyone reads; past it, the same slip has been made in every row."""
@@ -38,6 +38,12 @@ class InputError(Exception):
     def in_file(self, file: object) -> "InputError":
         """The same faults, each naming `file` unless it names one already."""
         return InputError(replace(fault, file=fault.file or str(file)) for fault in self.faults)
+
+
+def refuse(*found: Iterable[Fault]) -> None:
+    """Raise one `InputError` with all these faults, if there are any."""
+    if faults := list(islice(chain(*found), MAX_FAULTS + 1)):
+        raise InputError(faults)
 
 
 @contextmanager

@@ -46,8 +46,7 @@ def _in_round(
 
 def _rounds_by_truck(timeline: Timeline) -> dict[str, list[TimedRound]]:
     rounds = defaultdict(list)
-    # Rounds that take no time can depart together; then the one that is over first goes first.
-    for round_ in sorted(timeline.rounds, key=lambda round_: (round_.depart, round_.ready)):
+    for round_ in timeline.by_departure():
         rounds[round_.truck.id].append(round_)
     return rounds
 

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from rmtp.model.arrays import PLANT, DayArrays, Floats
 from rmtp.model.day import Day
+from rmtp.model.errors import InputError
+from rmtp.model.fields import LATEST_MINUTE
 from rmtp.model.plan import Plan, Round, Shift, Stop
 
 
@@ -39,6 +41,8 @@ def schedule(day: Day, arrays: DayArrays, drafts: Iterable[DraftRound]) -> Plan:
         volume = sum(float(draft.loads.sum()) for draft, *_ in timed)
         unloaded = start + volume * arrays.unloading_minutes
         tank_free = unloaded + volume * arrays.processing_minutes + arrays.tank_cleaning_minutes
+        if start > LATEST_MINUTE:
+            raise InputError(f"the day runs past minute {LATEST_MINUTE:,.0f}, where plans must end")
         shifts.append(Shift(start=start))
         for draft, _, latest, away in timed:
             rounds.append(_round(day, draft, min(latest, start - away), len(shifts)))

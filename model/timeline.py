@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from math import fsum
 
 from rmtp.model.day import Day, Truck
-from rmtp.model.errors import Fault, InputError
+from rmtp.model.errors import Fault, refuse
 from rmtp.model.plan import Plan, Round
 
 QUANTITY_TOLERANCE = 1e-5
@@ -83,13 +83,16 @@ class Timeline:
     shifts: tuple[TimedShift, ...]
     costs: Costs
 
+    def by_departure(self) -> list[TimedRound]:
+        # Rounds that take no time can depart together; then the one that is over first goes first.
+        return sorted(self.rounds, key=lambda round_: (round_.depart, round_.ready))
+
 
 def derive_timeline(day: Day, plan: Plan) -> Timeline:
     """Play the plan out. Raises `InputError` if it names what the day does not have."""
     trucks = {truck.id: truck for truck in day.trucks}
     nodes = {farm.id: node for node, farm in enumerate(day.farms, start=1)}
-    if faults := list(_mismatches(plan, trucks, nodes)):
-        raise InputError(faults)
+    refuse(_mismatches(plan, trucks, nodes))
 
     trips = [_drive(day, nodes, round_) for round_ in plan.rounds]
     deliveries: list[list[float]] = [[] for _ in plan.shifts]

@@ -1,17 +1,16 @@
 """`python -m rmtp.benchmarks certify`: the gap that `rmtp solve` certifies on each day."""
 
-import sys
 from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rmtp.benchmarks import markdown_table
+from rmtp.benchmarks import markdown_table, peak_megabytes
 from rmtp.data.days import day_names
 
 if TYPE_CHECKING:
-    from rmtp.results import SolveResult
+    from rmtp.results import Result
 
 _HEADERS = ("Day", "Cost", "Bound", "%diff", "Status", "Bound by", "Seconds")
 
@@ -44,7 +43,7 @@ def certify(
     if gaps and None not in gaps:
         rows.append(["Mean", "", "", figure(fmean(gap or 0.0 for gap in gaps)), "", "", ""])
     print(markdown_table(_HEADERS, rows))
-    print(f"\nThe largest solver process took {_peak_megabytes():.0f} MB.")
+    print(f"\nThe largest solver process took {peak_megabytes(of_children=True)} MB.")
 
 
 def warm_up() -> None:
@@ -58,14 +57,7 @@ def figure(value: float | None) -> str:
     return "none" if value is None else f"{value:,.2f}"
 
 
-def _row(result: "SolveResult") -> list[str]:
+def _row(result: "Result") -> list[str]:
     figures = map(figure, (result.cost, result.lower_bound, result.percent_diff))
     how = result.status, result.bound_method or "", f"{result.seconds:.0f}"
     return [result.day.name, *figures, *how]
-
-
-def _peak_megabytes() -> float:
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    return peak / (1e6 if sys.platform == "darwin" else 1e3)

@@ -7,7 +7,7 @@ import typer
 
 from rmtp.benchmarks import markdown_table
 from rmtp.cli.common import say
-from rmtp.cli.compare import study_progress
+from rmtp.cli.progress import study_progress
 
 
 def findings(
@@ -19,9 +19,9 @@ def findings(
     from rmtp.study import sheets
     from rmtp.study.claims import claims_sheet
     from rmtp.study.harness import compare
-    from rmtp.study.settings import PRESETS, Preset
+    from rmtp.study.settings import preset_named
 
-    options = PRESETS.get(preset, Preset()).settings.de_options
+    options = preset_named(preset).settings.de_options
     with study_progress() as on_progress:
         # The preset comes first, so that the bounds start from the plans of `search`.
         main = compare(preset=preset, out=out, on_progress=on_progress)

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -15,6 +16,7 @@ from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.solving.best import BestSoFar, Progress
 from rmtp.solving.messages import Task
+from rmtp.solving.tasks import milp_task
 
 _DAYS = ("matrix-02-n10", "matrix-05-n20", "matrix-16-n45")
 
@@ -34,7 +36,9 @@ def rivals(
     if plot:
         check_output(plot, days or ())
     warm_up()
-    tasks = {"MILP on HiGHS": _milp_task} | ({"CP-SAT": _cpsat_task} if cpsat else {})
+    tasks: dict[str, Task] = {"MILP on HiGHS": partial(milp_task, threads=2)}
+    if cpsat:
+        tasks["CP-SAT"] = _cpsat_task
     runs: dict[str, dict[str, History]] = {}
     for day in map(read_day, days or _DAYS):
         runs[day.name] = {"auto": _auto(day, seconds)}
@@ -56,13 +60,6 @@ def _auto(day: Day, seconds: float) -> History:
     if result.interrupted:
         raise KeyboardInterrupt
     return result.history
-
-
-def _milp_task(day: Day, control: Control) -> None:
-    from rmtp.model.milp import solve_milp
-
-    if (bound := solve_milp(day, control, threads=2).bound) is not None:
-        control.on_bound(bound)
 
 
 def _cpsat_task(day: Day, control: Control) -> None:

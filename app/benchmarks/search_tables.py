@@ -1,13 +1,12 @@
 """The tables of the search benchmark, one function each."""
 
 import math
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
-from rmtp.benchmarks import markdown_table
+from rmtp.benchmarks import markdown_table, peak_megabytes
 from rmtp.benchmarks.search_pyvrp import run_pyvrp
 from rmtp.benchmarks.search_runs import Run, Runs
 from rmtp.data.days import shipped_day
@@ -97,19 +96,9 @@ def _large(runs: Runs, farms: int, seconds: float) -> str:
         first = max(run.first_plan_seconds for run in results)
         speed = fmean(run.iterations for run in results) / seconds
         cells = _cells(results, reference_costs()[day.name])
-        rows.append([day.name, *cells, f"{first:.1f}", f"{speed:,.0f}", _peak_megabytes()])
+        rows.append([day.name, *cells, f"{first:.1f}", f"{speed:,.0f}", peak_megabytes()])
     headers = ["Day", "Reference", *_COLUMNS, "First plan, s", "Moves a second", "Peak MB"]
     return _table(f"{farms} farms", runs, seconds, headers, rows)
-
-
-def _peak_megabytes() -> str:
-    """Of this process so far."""
-    if sys.platform == "win32":
-        return ""
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return f"{peak / (2**20 if sys.platform == 'darwin' else 2**10):,.0f}"
 
 
 def italy(runs: Runs) -> str:

@@ -34,14 +34,14 @@ def bound(
     started = time.monotonic()
     from rmtp import api
     from rmtp.cli.display import show_bound
-    from rmtp.cli.progress import live_progress
+    from rmtp.cli.progress import run_progress
     from rmtp.inputs import gather, read_day_and_start
 
     inputs, _ = gather(
         lambda: read_day_and_start(day, start, encoding=encoding, decimal=decimal),
         lambda: check_bound_options(method, time_limit, seed),
     )
-    with live_progress() as on_progress:
+    with run_progress() as on_progress:
         result = api.bound(
             inputs.day,
             method=method,

@@ -38,6 +38,11 @@ StartOption = Annotated[
 ReportOption = Annotated[str | None, typer.Option(metavar="FILE", help="Write an HTML report.")]
 
 
+def names_in(values: Iterable[str]) -> list[str]:
+    """An option may be repeated, or hold several names with commas between."""
+    return [name.strip() for value in values for name in value.split(",") if name.strip()]
+
+
 def console(*, stderr: bool = False) -> Console:
     """A console that shows a name such as `[bold]` or `:cow:` as it is."""
     stream = sys.stderr if stderr else sys.stdout

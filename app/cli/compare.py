@@ -1,37 +1,29 @@
 """`rmtp compare`."""
 
-import math
-import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
-from datetime import timedelta
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from rmtp.cli import de_options as de
 from rmtp.cli.common import (
     NO_VALID_PLAN,
     DecimalOption,
     EncodingOption,
     JsonFlag,
-    console,
+    names_in,
     print_json,
     print_table,
     say,
 )
-from rmtp.heuristics.de.options import DEOptions
+from rmtp.cli.progress import study_progress
 from rmtp.model.errors import Fault, InputError
 from rmtp.text import printable
 
 if TYPE_CHECKING:
-    from rmtp.study.progress import StudyProgress
     from rmtp.study.result import Study
 
 _INTERRUPTED = 130
-_SECONDS_BETWEEN_LINES = 30
 
 
 def _option(metavar: str, meaning: str) -> Any:
@@ -63,39 +55,35 @@ def compare(
     workers: Annotated[int | None, _option("N", "Runs at a time (one for each core).")] = None,
     scheduler: Annotated[str | None, _option("ADDRESS", "Run on this Dask cluster.")] = None,
     as_json: JsonFlag = False,
-    population: Annotated[int | None, _option("NP", "de-*: vectors.")] = None,
-    scale: Annotated[float | None, _option("F", "de-*: mutation scale.")] = None,
-    crossover: Annotated[float | None, _option("CR", "de-*: crossover rate.")] = None,
-    disturbance: Annotated[float | None, _option("K", "de-*: K of Equation (40).")] = None,
-    cooling: Annotated[str | None, _option("HOW", "de-*: linear or ratio.")] = None,
-    generations: Annotated[int | None, _option("G", "de-*: generations, 0 for no limit.")] = None,
+    population: de.Population = None,
+    scale: de.Scale = None,
+    crossover: de.Crossover = None,
+    disturbance: de.Disturbance = None,
+    cooling: de.Cooling = None,
+    generations: de.Generations = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
 ) -> None:
     """Run methods on days, and print each one's %diff from the lower bound."""
     from rmtp.files import read_day
+    from rmtp.inputs import attempt
     from rmtp.study.harness import carry_out
-    from rmtp.study.request import attempt, check_request
+    from rmtp.study.request import check_request
+    from rmtp.study.settings import preset_named
 
-    de_settings = {
-        "population": population,
-        "scale": scale,
-        "crossover": crossover,
-        "disturbance": disturbance,
-        "cooling": cooling,
-        "generations": generations,
-    }
+    de_flags = de.DEFlags(population, scale, crossover, disturbance, cooling, generations)
+    base = preset_named(preset).settings.de_options
     faults: list[Fault] = []
     request = check_request(
         days or (),
-        methods and [name.strip() for names in methods for name in names.split(",")],
+        methods and names_in(methods),
         preset,
         {
             "runs": runs,
             "seed": seed,
             "bound_time": bound_time,
             "time_limit": time_limit,
-            "de_options": attempt(faults, lambda: _de_options(preset, de_settings)),
+            "de_options": attempt(faults, lambda: de_flags.applied_to(base)),
             "equal_evaluations": equal_evaluations,
             "times": attempt(faults, lambda: _seconds(times)),
         },
@@ -119,16 +107,6 @@ def compare(
         raise typer.Exit(NO_VALID_PLAN)
 
 
-def _de_options(preset: str | None, settings: dict[str, Any]) -> DEOptions:
-    from rmtp.study.settings import PRESETS
-
-    given = {name: value for name, value in settings.items() if value is not None}
-    if given.get("generations") == 0:
-        given["generations"] = None
-    base = PRESETS[preset].settings.de_options if preset in PRESETS else DEOptions()
-    return replace(base, **given)
-
-
 def _seconds(times: str | None) -> tuple[float, ...] | None:
     from rmtp.study.settings import PAPER_TIMES
 
@@ -141,39 +119,6 @@ def _seconds(times: str | None) -> tuple[float, ...] | None:
     except ValueError:
         cause = f"must be seconds such as 1,5,10, or paper, or none, not {times!r}"
         raise InputError([Fault(cause, "times")]) from None
-
-
-@contextmanager
-def study_progress() -> Iterator[Callable[["StudyProgress"], None]]:
-    """A bar on a terminal, and in a log a line now and then."""
-    if not sys.stderr.isatty():
-        last_line = -math.inf
-
-        def log(moment: "StudyProgress") -> None:
-            nonlocal last_line
-            if time.monotonic() - last_line >= _SECONDS_BETWEEN_LINES:
-                last_line = time.monotonic()
-                say(_describe(moment), stderr=True)
-
-        yield log
-        return
-    from rich import progress
-
-    columns = (progress.BarColumn(), progress.TimeElapsedColumn(), "{task.description}")
-    with progress.Progress(
-        *columns, console=console(stderr=True), transient=True, redirect_stdout=False
-    ) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda moment: bar.update(
-            task, completed=moment.done, total=moment.total, description=_describe(moment)
-        )
-
-
-def _describe(moment: "StudyProgress") -> str:
-    if moment.total == 0:
-        return "Every run and bound is saved already."
-    left = timedelta(seconds=math.ceil(moment.seconds_left))
-    return f"{moment.done} of {moment.total} runs and bounds done, about {left} left"
 
 
 def _show(study: "Study", out: str | None) -> None:

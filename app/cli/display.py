@@ -1,25 +1,33 @@
 """Plans, costs and verdicts as a dispatcher reads them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from rmtp.cli.common import print_table, say
 from rmtp.model.day import Day
 from rmtp.model.fields import clock
 from rmtp.model.timeline import QUANTITY_TOLERANCE, Costs, TimedRound, Timeline
-from rmtp.results import BoundResult, SolveResult, Validation
+from rmtp.results import Result, Validation
 from rmtp.text import counted, money, printable, quantity
 
+_MEANINGS = {
+    "optimal": "the plan is valid, and no plan is more than 0.01% cheaper",
+    "feasible": "the plan is valid, and a cheaper one may exist",
+    "infeasible": "no plan can keep the rules",
+    "unknown": "no plan was found, though one may exist",
+}
 
-def show_solution(result: SolveResult) -> None:
+
+def show_solution(result: Result) -> None:
     show_day(result.day)
     if result._timeline is not None:
         show_plan(result.day, result._timeline)
-    _show_outcome(result, result.bound_method)
+    _show_outcome(result, _MEANINGS)
 
 
-def show_bound(result: BoundResult) -> None:
+def show_bound(result: Result) -> None:
     show_day(result.day)
-    _show_outcome(result, result.method)
+    no_plan_sought = "the bound holds, but no plan is at hand to measure it by"
+    _show_outcome(result, _MEANINGS | {"unknown": no_plan_sought})
 
 
 def show_validation(validation: Validation) -> None:
@@ -43,7 +51,7 @@ def show_day(day: Day) -> None:
 
 def show_plan(day: Day, timeline: Timeline) -> None:
     order = {truck.id: index for index, truck in enumerate(day.trucks)}
-    for round_ in sorted(timeline.rounds, key=lambda r: (order[r.truck.id], r.depart)):
+    for round_ in sorted(timeline.by_departure(), key=lambda round_: order[round_.truck.id]):
         say()
         for line in _round_lines(day, round_):
             say(printable(line))
@@ -98,28 +106,18 @@ def _show_costs(day: Day, columns: dict[str, Costs | None]) -> None:
     print_table([f"Cost ({day.currency})", *given], rows)
 
 
-def _show_outcome(result: SolveResult | BoundResult, bound_method: str | None) -> None:
+def _show_outcome(result: Result, meanings: Mapping[str, str]) -> None:
     _show_costs(result.day, {"Plan": result._plan_parts, "Bound": result._bound_parts})
     currency = printable(result.day.currency)
     say()
     if result.cost is not None:
         say(f"Cost         {money(result.cost)} {currency}")
     if result.lower_bound is not None:
-        say(f"Lower bound  {money(result.lower_bound)} {currency}, by {bound_method}")
+        say(f"Lower bound  {money(result.lower_bound)} {currency}, by {result.bound_method}")
     if result.percent_diff is not None:
         say(f"%diff        {result.percent_diff:.2f}, by Equation (41)")
     ending = "interrupted after" if result.interrupted else "in"
-    say(f"Status       {result.status}: {_meaning(result)} ({ending} {result.seconds:.1f} s)")
+    meaning = meanings[result.status]
+    say(f"Status       {result.status}: {meaning} ({ending} {result.seconds:.1f} s)")
     for note in result.notes:
         say(f"  {note}")
-
-
-def _meaning(result: SolveResult | BoundResult) -> str:
-    if result.status == "unknown" and isinstance(result, BoundResult):
-        return "the bound holds, but no plan is at hand to measure it by"
-    return {
-        "optimal": "the plan is valid, and no plan is more than 0.01% cheaper",
-        "feasible": "the plan is valid, and a cheaper one may exist",
-        "infeasible": "no plan can keep the rules",
-        "unknown": "no plan was found, though one may exist",
-    }[result.status]

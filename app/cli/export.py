@@ -9,10 +9,10 @@ from rmtp.cli.common import (
     DecimalOption,
     EncodingOption,
     JsonFlag,
+    names_in,
     print_json,
     say,
 )
-from rmtp.cli.formulations import names_in
 
 
 def export(

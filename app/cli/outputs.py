@@ -8,7 +8,7 @@ from rmtp.files import check_plan_output, write_plan
 from rmtp.files.output import check_output
 from rmtp.inputs import gather
 from rmtp.model.errors import Fault, InputError
-from rmtp.results import SolveResult, Validation
+from rmtp.results import Result, Validation
 from rmtp.text import printable
 
 
@@ -21,12 +21,12 @@ def check_outputs(out: str | None, report: str | None, inputs: Sequence[str | No
         raise InputError([Fault("--out and --report name the same file", file=out)])
 
 
-def write_outputs(result: SolveResult | Validation, out: str | None, report: str | None) -> None:
+def write_outputs(result: Result | Validation, out: str | None, report: str | None) -> None:
     """One that fails does not keep the other from being written."""
     gather(lambda: _write_plan(result, out), lambda: _write_report(result, report))
 
 
-def _write_plan(result: SolveResult | Validation, path: str | None) -> None:
+def _write_plan(result: Result | Validation, path: str | None) -> None:
     if path is None:
         return
     if result.plan is None:
@@ -35,7 +35,7 @@ def _write_plan(result: SolveResult | Validation, path: str | None) -> None:
         write_plan(result.plan, result.day, path)
 
 
-def _write_report(result: SolveResult | Validation, path: str | None) -> None:
+def _write_report(result: Result | Validation, path: str | None) -> None:
     if path is not None:
         from rmtp.report.page import write_report
 

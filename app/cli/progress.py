@@ -1,35 +1,84 @@
-"""A live line on the terminal while a solver runs."""
+"""Show on standard error how far a run or a study is."""
 
+import math
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any
 
-from rmtp.cli.common import console
+from rmtp.cli.common import console, say
 from rmtp.lowerbound.gap import percent_diff
 from rmtp.solving.best import Progress
 from rmtp.text import money
 
+if TYPE_CHECKING:
+    from rmtp.study.progress import StudyProgress
+
+_SECONDS_BETWEEN_LINES = 30
+
 
 @contextmanager
-def live_progress() -> Iterator[Callable[[Progress], None] | None]:
-    """Gives an `on_progress`, or None if standard error is not a terminal."""
+def run_progress() -> Iterator[Callable[[Progress], None] | None]:
+    """Gives an `on_progress` for `solve` or `bound`, or None unless there is a terminal."""
     if not sys.stderr.isatty():
         yield None
         return
+    with live_line(_describe_run(Progress(0.0, None, None))) as update:
+        yield lambda moment: update(description=_describe_run(moment))
+
+
+@contextmanager
+def study_progress() -> Iterator[Callable[["StudyProgress"], None]]:
+    """A bar on a terminal, and in a log a line now and then."""
+    if sys.stderr.isatty():
+        with live_line("", has_bar=True) as update:
+            yield lambda moment: update(
+                completed=moment.done, total=moment.total, description=_describe_study(moment)
+            )
+        return
+    last_line = -math.inf
+
+    def log(moment: "StudyProgress") -> None:
+        nonlocal last_line
+        if time.monotonic() - last_line >= _SECONDS_BETWEEN_LINES:
+            last_line = time.monotonic()
+            say(_describe_study(moment), stderr=True)
+
+    yield log
+
+
+@contextmanager
+def live_line(description: str, *, has_bar: bool = False) -> Iterator[Callable[..., Any]]:
+    """A line that is wiped at the end. Gives the function that updates it."""
     from rich import progress
 
-    columns = (progress.SpinnerColumn(), progress.TimeElapsedColumn(), "{task.description}")
+    first = progress.BarColumn() if has_bar else progress.SpinnerColumn()
     with progress.Progress(
-        *columns, console=console(stderr=True), transient=True, redirect_stdout=False
+        first,
+        progress.TimeElapsedColumn(),
+        "{task.description}",
+        console=console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        disable=not sys.stderr.isatty(),
     ) as line:
-        task = line.add_task(_describe(Progress(0.0, None, None)), total=None)
-        yield lambda moment: line.update(task, description=_describe(moment))
+        task = line.add_task(description, total=None)
+        yield lambda **changes: line.update(task, **changes)
 
 
-def _describe(moment: Progress) -> str:
+def _describe_run(moment: Progress) -> str:
     parts = [f"cost {money(moment.cost)}"]
     if moment.lower_bound is not None:
         parts.append(f"bound {money(moment.lower_bound)}")
         if moment.cost is not None:
             parts.append(f"%diff {percent_diff(moment.cost, moment.lower_bound):.2f}")
     return "  ".join([*parts, "(Ctrl-C keeps the best so far)"])
+
+
+def _describe_study(moment: "StudyProgress") -> str:
+    if moment.total == 0:
+        return "Every run and bound is saved already."
+    left = timedelta(seconds=math.ceil(moment.seconds_left))
+    return f"{moment.done} of {moment.total} runs and bounds done, about {left} left"

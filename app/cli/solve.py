@@ -1,10 +1,11 @@
 """`rmtp solve`."""
 
 import time
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from rmtp.cli import de_options as de
 from rmtp.cli.common import (
     NO_VALID_PLAN,
     DayArgument,
@@ -17,14 +18,10 @@ from rmtp.cli.common import (
     TimeLimitOption,
     print_json,
 )
-from rmtp.cli.formulations import solve_without
+from rmtp.cli.without import solve_without
 from rmtp.heuristics.de.options import DEOptions
 from rmtp.model.errors import InputError
 from rmtp.solving.options import DEFAULT_SECONDS, MethodOptions, check_solve_options
-
-
-def _de_option(symbol: str, meaning: str, default: object) -> Any:
-    return typer.Option(metavar=symbol, help=f"de-*: {meaning} ({default} unless given).")
 
 
 def solve(
@@ -51,18 +48,12 @@ def solve(
     iterations: Annotated[
         int | None, typer.Option(metavar="N", help="search: stop after so many steps.")
     ] = None,
-    population: Annotated[int | None, _de_option("NP", "vectors", DEOptions.population)] = None,
-    scale: Annotated[float | None, _de_option("F", "mutation scale", DEOptions.scale)] = None,
-    crossover: Annotated[
-        float | None, _de_option("CR", "crossover rate", DEOptions.crossover)
-    ] = None,
-    disturbance: Annotated[
-        float | None, _de_option("K", "temperature of Equation (40)", DEOptions.disturbance)
-    ] = None,
-    cooling: Annotated[str | None, _de_option("HOW", "linear or ratio", DEOptions.cooling)] = None,
-    generations: Annotated[
-        int | None, _de_option("G", "generations, or 0 for no limit", DEOptions.generations)
-    ] = None,
+    population: de.Population = None,
+    scale: de.Scale = None,
+    crossover: de.Crossover = None,
+    disturbance: de.Disturbance = None,
+    cooling: de.Cooling = None,
+    generations: de.Generations = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
 ) -> None:
@@ -71,23 +62,15 @@ def solve(
     from rmtp import api
     from rmtp.cli.display import show_solution
     from rmtp.cli.outputs import check_outputs, write_outputs
-    from rmtp.cli.progress import live_progress
+    from rmtp.cli.progress import run_progress
     from rmtp.inputs import gather, read_day_and_start
 
-    settings = {
-        "population": population,
-        "scale": scale,
-        "crossover": crossover,
-        "disturbance": disturbance,
-        "cooling": cooling,
-        "generations": generations,
-    }
-    given = {name: value for name, value in settings.items() if value is not None}
+    de_flags = de.DEFlags(population, scale, crossover, disturbance, cooling, generations)
     method = method or ("milp" if without else "auto")
-    options = MethodOptions(start, given or None, iterations, solver)
+    options = MethodOptions(start, de_flags.given() or None, iterations, solver)
     inputs, de_options, *_ = gather(
         lambda: read_day_and_start(day, start, encoding=encoding, decimal=decimal),
-        lambda: _de_options(given),
+        lambda: de_flags.applied_to(DEOptions()) if de_flags.given() else None,
         lambda: check_solve_options(method, time_limit, seed, options),
         lambda: _check_without(method, start, report) if without else None,
         lambda: check_outputs(out, report, [day, start]),
@@ -103,7 +86,7 @@ def solve(
             out=out,
         )
         return
-    with live_progress() as on_progress:
+    with run_progress() as on_progress:
         result = api.solve(
             inputs.day,
             method=method,
@@ -129,9 +112,3 @@ def solve(
 def _check_without(method: str, start: str | None, report: str | None) -> None:
     if method != "milp" or start is not None or report is not None:
         raise InputError("--without goes only with the method milp, and no --start or --report")
-
-
-def _de_options(given: dict[str, Any]) -> DEOptions | None:
-    if given.get("generations") == 0:
-        given = given | {"generations": None}
-    return DEOptions(**given) if given else None

@@ -45,16 +45,15 @@ def read_day(
         return _day_from_text(read_text(path, encoding), path)
 
 
-def write_day(day: Day, path: PathLike) -> None:
+def write_day(day: Day | PathLike, path: PathLike) -> None:
     """Write .json, .xlsx, .vrp or .sd by the suffix, or a folder of CSV files if there is none.
 
     Nothing is lost: a form that cannot hold the day is refused.
     """
     target = Path(path)
     suffix = target.suffix.lower()
-    if not isinstance(day, Day):
-        raise InputError(f"a Day is needed (got {type(day).__name__})").in_file(path)
-    check_day_output(path)
+    check_day_output(path, [day])
+    day = read_day(day)
     with naming_file(path):
         if names_a_folder(path) or suffix == ".xlsx":
             from rmtp.files.tables.day_writer import write_day_tables

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def read_plan(
     source: "Plan | PathLike | pd.DataFrame",
-    day: Day,
+    day: Day | PathLike,
     *,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -32,6 +32,7 @@ def read_plan(
     """
     if isinstance(source, Plan):
         return source
+    day = read_day(day, encoding=encoding, decimal=decimal)
     if not isinstance(source, str | os.PathLike):
         from rmtp.files.tables.frames import plan_from_frame
 
@@ -70,11 +71,11 @@ def check_plan_output(path: PathLike, inputs: Iterable[object] = ()) -> None:
     check_output(path, inputs)
 
 
-def write_plan(plan: Plan, day: Day, path: PathLike) -> None:
+def write_plan(plan: Plan, day: Day | PathLike, path: PathLike) -> None:
     """Write .json, .xlsx, .csv or .sol, by the suffix. With no suffix it is JSON."""
-    if not (isinstance(plan, Plan) and isinstance(day, Day)):
-        given = f"{type(plan).__name__} and {type(day).__name__}"
-        raise InputError(f"a Plan and its Day are needed (got {given})").in_file(path)
+    if not isinstance(plan, Plan):
+        raise InputError(f"a Plan is needed (got {type(plan).__name__})").in_file(path)
+    day = read_day(day)
     check_plan_output(path)
     suffix = Path(path).suffix.lower()
     with naming_file(path):

@@ -4,12 +4,12 @@ import math
 import re
 
 from rmtp.files.classic import fleet, number_text, plain_number
+from rmtp.heuristics.completion import draft_plan
 from rmtp.model.day import Day
 from rmtp.model.errors import MAX_FAULTS, Fault, InputError
 from rmtp.model.limits import MAX_ROUNDS, MAX_STOPS, check_limit
 from rmtp.model.plan import Plan
 from rmtp.model.validator import check_plan
-from rmtp.study.routes import draft_plan
 
 _ROUTE = re.compile(r"(?i)\s*route\s*#?\s*\d+\s*:(.*)")
 _SPLIT_STOP = re.compile(r"\s*(\S+?)\s*\(\s*(\S+?)\s*\)\s*")

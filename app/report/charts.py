@@ -9,9 +9,7 @@ from rmtp.model.day import Truck
 from rmtp.model.rules import Violation
 from rmtp.model.timeline import QUANTITY_TOLERANCE, Costs, TimedRound, TimedShift, Timeline
 from rmtp.report.layout import Layout, lay_out
-from rmtp.results import BoundResult, SolveResult, Validation
-
-Result = SolveResult | BoundResult | Validation
+from rmtp.results import Result, Validation
 
 # Red is kept for violations.
 VIOLATION_COLOUR = "#c8102e"
@@ -91,7 +89,7 @@ class CostRow(NamedTuple):
 
 
 class Charts:
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result | Validation) -> None:
         self.result = result
         self.day = result.day
         self.timeline = result._timeline or Timeline((), (), Costs())
@@ -105,7 +103,7 @@ class Charts:
     @cached_property
     def duties(self) -> list[Duty]:
         rounds: dict[str, list[TimedRound]] = {truck.id: [] for truck in self.day.trucks}
-        for round_ in sorted(self.timeline.rounds, key=lambda round_: round_.depart):
+        for round_ in self.timeline.by_departure():
             rounds[round_.truck.id].append(round_)
         used = [truck for truck in self.day.trucks if rounds[truck.id]]
         return [

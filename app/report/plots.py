@@ -20,16 +20,16 @@ from rmtp.report.charts import (
     ROUTE_COLOURS,
     VIOLATION_COLOUR,
     Charts,
-    Result,
 )
 from rmtp.report.layout import NOT_A_MAP
+from rmtp.results import Result, Validation
 from rmtp.text import money, printable, shortened
 
 _THAI_FONTS = ("Noto Sans Thai", "Leelawadee UI", "Thonburi", "Tahoma", "Loma", "Garuda")
 _TALLEST_INCHES = 120
 
 
-def plot_costs(result: Result, *, ax: Axes | None = None) -> Axes:
+def plot_costs(result: Result | Validation, *, ax: Axes | None = None) -> Axes:
     """Each cost part of the plan, beside the bound's."""
     rows = Charts(result).cost_rows()
     ax = ax or _new_axes(8, 3.5)
@@ -46,7 +46,7 @@ def plot_costs(result: Result, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_routes(result: Result, *, ax: Axes | None = None) -> Axes:
+def plot_routes(result: Result | Validation, *, ax: Axes | None = None) -> Axes:
     """The rounds on a map, or on a layout from the distances if there are no coordinates."""
     charts = Charts(result)
     points, farms = charts.layout.points, result.day.farms
@@ -80,7 +80,7 @@ def plot_routes(result: Result, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_schedule(result: Result, *, ax: Axes | None = None) -> Axes:
+def plot_schedule(result: Result | Validation, *, ax: Axes | None = None) -> Axes:
     """A Gantt chart of each truck, above the tank's shifts and the windows."""
     charts = Charts(result)
     ax = ax or _new_axes(11, 1.6 + 0.28 * len(charts.lanes))
@@ -105,7 +105,7 @@ def plot_schedule(result: Result, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_compartments(result: Result, *, ax: Axes | None = None) -> Axes:
+def plot_compartments(result: Result | Validation, *, ax: Axes | None = None) -> Axes:
     """A row for each round, with each compartment's fill by farm."""
     charts = Charts(result)
     rounds = [round_ for duty in charts.duties for round_ in duty.rounds]

@@ -79,7 +79,7 @@ class _CompileClock(event.Listener):
         return compilation.data["dispatcher"].stats.cache_path is not None
 
 
-def _run(job: Job, parent: _Parent) -> str | None:
+def _run(job: Job, parent: _Parent) -> object:
     compiler = _CompileClock(parent.send)
     event.register("numba:compile", compiler)
     allowed = max(job.deadline - time.monotonic(), _LEAST_SECONDS)
@@ -94,11 +94,11 @@ def _run(job: Job, parent: _Parent) -> str | None:
         if attempt:
             parent.send(Restarted(control.deadline))
         compiler.seconds = 0.0
-        excuse = job.task(job.day, control)
+        answer = job.task(job.day, control)
         if parent.wants_stop or not control.expired() or compiler.seconds < allowed / 2:
             break
         allowed = min(allowed, compiler.seconds)
-    return excuse
+    return answer
 
 
 def main() -> None:

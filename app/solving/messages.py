@@ -9,8 +9,8 @@ from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.plan import Plan
 
-Task = Callable[[Day, Control], str | None]
-"""Sends all that it finds through the control. It may return why it found no plan."""
+Task = Callable[[Day, Control], object]
+"""Sends its plans and bounds through the control. What it returns is sent last."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Restarted:
 
 @dataclass(frozen=True)
 class Finished:
-    excuse: str | None = None
+    answer: object
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,12 @@ import math
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from rmtp.heuristics.de import DEOptions
 from rmtp.inputs import Inputs, warn_of_units
 from rmtp.model.control import Bound
 from rmtp.model.diagnosis import why_no_plan
-from rmtp.results import BoundResult, SolveResult
+from rmtp.results import Result
 from rmtp.solving import tasks
 from rmtp.solving.best import BestSoFar, Progress
 from rmtp.solving.options import SEEDS, MethodOptions
@@ -35,14 +34,12 @@ def begin_race(
     return race
 
 
-def run_solve(race: Race, method: str, seed: int, options: MethodOptions) -> SolveResult:
+def run_solve(race: Race, method: str, seed: int, options: MethodOptions) -> Result:
     if method == "auto":
         _run_auto(race, seed)
     elif method == "milp":
         _offer_counting_bound(race)
         race.run([Entrant(method, partial(tasks.milp_task, solver=options.solver or "highs"))])
-        if race.refusals:
-            raise race.refusals[0]
     elif method == "search":
         search = partial(tasks.search_task, seed=seed, workers=2, iterations=options.iterations)
         race.run([Entrant(method, search)])
@@ -50,11 +47,12 @@ def run_solve(race: Race, method: str, seed: int, options: MethodOptions) -> Sol
         settings = options.de_options or DEOptions()
         de = partial(tasks.de_task, variant=method, seed=seed, options=settings)
         race.run([Entrant(method, de)])
-    bound_method = race.best.bound.method if race.best.bound else None
-    return SolveResult(method=method, bound_method=bound_method, **_findings(race))
+    if race.refusals and method != "auto":  # There the other solver goes on, and a note tells.
+        raise race.refusals[0]
+    return _result(race, method)
 
 
-def run_bound(race: Race, method: str, seed: int) -> BoundResult:
+def run_bound(race: Race, method: str, seed: int) -> Result:
     if method == "auto":
         _run_auto(race, seed)
     elif method != "counting":
@@ -64,7 +62,7 @@ def run_bound(race: Race, method: str, seed: int) -> BoundResult:
     if race.best.bound is None:
         _offer_counting_bound(race)
     assert race.best.bound is not None
-    return BoundResult(method=race.best.bound.method, **_findings(race))
+    return _result(race, race.best.bound.method)
 
 
 def _run_auto(race: Race, seed: int) -> None:
@@ -85,20 +83,22 @@ def _offer_counting_bound(race: Race) -> None:
         race.best.offer_bound(counting_bound(race.best.day))
 
 
-def _findings(race: Race) -> dict[str, Any]:
+def _result(race: Race, method: str) -> Result:
     best = race.best
     notes = [best.bound.note if best.bound else "", *race.remarks, *map(str, race.refusals)]
     if best.status == "unknown":
         notes += race.excuses
-    return {
-        "day": best.day,
-        "status": best.status,
-        "plan": best.plan,
-        "cost": best.cost,
-        "lower_bound": best.lower_bound,
-        "notes": tuple(dict.fromkeys(filter(None, [*notes, *race.crashes]))),
-        "interrupted": race.interrupted,
-        "history": tuple(best.history),
-        "seconds": time.monotonic() - best.started,
-        "_bound_parts": best.bound_parts,
-    }
+    return Result(
+        day=best.day,
+        status=best.status,
+        method=method,
+        plan=best.plan,
+        cost=best.cost,
+        lower_bound=best.lower_bound,
+        bound_method=best.bound.method if best.bound else None,
+        notes=tuple(dict.fromkeys(filter(None, [*notes, *race.crashes]))),
+        interrupted=race.interrupted,
+        history=tuple(best.history),
+        seconds=time.monotonic() - best.started,
+        _bound_parts=best.bound_parts,
+    )

@@ -1,11 +1,12 @@
 """Check the options of `solve` and `bound`."""
 
-import difflib
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from rmtp.heuristics.de.options import VARIANTS, range_fault
-from rmtp.model.errors import Fault, InputError
+from rmtp.heuristics.de.options import VARIANTS
+from rmtp.lowerbound.ladder import METHODS as BOUND_METHODS
+from rmtp.model.errors import Fault, refuse
+from rmtp.model.options import choice_fault, range_fault
 
 SOLVE_METHODS = ("auto", "milp", "search", *VARIANTS)
 DEFAULT_SECONDS = 60.0
@@ -23,29 +24,20 @@ class MethodOptions(NamedTuple):
 
 
 def check_solve_options(method: str, time_limit: float, seed: int, options: MethodOptions) -> None:
-    faults = [
-        *_option_faults(method, SOLVE_METHODS, time_limit, seed),
-        *_method_faults(method, options),
-    ]
-    if faults:
-        raise InputError(faults)
+    refuse(_run_faults(method, SOLVE_METHODS, time_limit, seed), _method_faults(method, options))
 
 
 def check_bound_options(method: str, time_limit: float, seed: int) -> None:
-    from rmtp.lowerbound.ladder import METHODS
-
-    if faults := list(_option_faults(method, METHODS, time_limit, seed)):
-        raise InputError(faults)
+    refuse(_run_faults(method, BOUND_METHODS, time_limit, seed))
 
 
-def _option_faults(
-    method: str, methods: Collection[str], time_limit: float, seed: int
-) -> Iterator[Fault]:
-    if method not in methods:
-        nearest = difflib.get_close_matches(str(method).lower(), methods, n=1)
-        hint = f"; did you mean {nearest[0]!r}?" if nearest else ""
-        yield Fault(f"must be one of {', '.join(methods)}, not {method!r}{hint}", "method")
-    yield from range_fault("time limit", time_limit, 0, _LONGEST_SECONDS)
+def time_limit_fault(seconds: object) -> Iterator[Fault]:
+    return range_fault("time limit", seconds, 0, _LONGEST_SECONDS)
+
+
+def _run_faults(method: str, methods: Iterable[str], seconds: float, seed: int) -> Iterator[Fault]:
+    yield from choice_fault("method", method, methods)
+    yield from time_limit_fault(seconds)
     yield from range_fault("seed", seed, 0, SEEDS - 1, whole=True)
 
 

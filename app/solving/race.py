@@ -139,7 +139,7 @@ class Race:
 
     def _note_end(self, worker: Worker, last_message: object) -> None:
         match last_message:
-            case Finished(excuse) if excuse:
+            case Finished(str(excuse)) if excuse:
                 self.excuses.append(excuse)
             case InputError():
                 self.refusals.append(last_message)

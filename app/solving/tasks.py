@@ -1,4 +1,8 @@
-"""Each solver as a task for a worker process, which alone imports the solver's libraries."""
+"""Each solver as a task for a worker process, which alone imports the solver's libraries.
+
+Plans and bounds go through the control as they are found. A task returns only its excuse: why it
+has no plan.
+"""
 
 from typing import TYPE_CHECKING
 
@@ -11,42 +15,30 @@ if TYPE_CHECKING:
 
 def search_task(
     day: Day, control: Control, *, seed: int, workers: int, iterations: int | None = None
-) -> str | None:
+) -> str:
     from rmtp.heuristics.search import search
 
     start = control.best_plan()
     outcome = search(day, control, seed=seed, start=start, iterations=iterations, workers=workers)
-    if outcome.plan is None:
-        return outcome.message
-    control.on_plan(outcome.plan)
-    return None
+    if outcome.plan is not None:
+        control.on_plan(outcome.plan)  # It may be the start, which the search does not pass on.
+    return outcome.message
 
 
-def de_task(
-    day: Day, control: Control, *, variant: str, seed: int, options: "DEOptions"
-) -> str | None:
+def de_task(day: Day, control: Control, *, variant: str, seed: int, options: "DEOptions") -> str:
     from rmtp.heuristics.de import run_de
 
-    plan = run_de(day, variant, control, seed=seed, options=options).plan
-    if plan is None:
-        return f"Every vector of {variant} left milk behind. Try the method auto."
-    control.on_plan(plan)
-    return None
+    run = run_de(day, variant, control, seed=seed, options=options)
+    return "" if run.plan else f"Every vector of {variant} left milk behind. Try the method auto."
 
 
-def milp_task(day: Day, control: Control, *, solver: str = "highs") -> str:
+def milp_task(day: Day, control: Control, *, solver: str = "highs", threads: int = 1) -> str:
     from rmtp.model.milp import solve_milp
 
-    outcome = solve_milp(day, control, start=control.best_plan(), solver=solver)
-    if outcome.plan is not None:
-        control.on_plan(outcome.plan)
-    if outcome.bound is not None:
-        control.on_bound(outcome.bound)
-    return outcome.note
+    return solve_milp(day, control, solver=solver, threads=threads).note
 
 
 def bound_task(day: Day, control: Control, *, method: str) -> None:
     from rmtp.lowerbound.ladder import prove
 
-    if (bound := prove(day, method, control)) is not None:
-        control.on_bound(bound)
+    prove(day, method, control)

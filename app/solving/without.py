@@ -8,8 +8,6 @@ import time
 from functools import partial
 from queue import Empty
 
-from pydantic import TypeAdapter
-
 from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
@@ -18,7 +16,6 @@ from rmtp.solving.messages import Crashed, Finished, Job, Stop
 from rmtp.solving.worker import Inbox, Worker
 
 _GRACE_SECONDS = 3.0
-_RESULT = TypeAdapter(ModelResult)
 
 
 def solve_in_child(day: Day, without: list[str], *, solver: str, deadline: float) -> ModelResult:
@@ -35,8 +32,8 @@ def solve_in_child(day: Day, without: list[str], *, solver: str, deadline: float
     finally:
         worker.kill()
     match answer:
-        case Finished(str(result)):
-            return _RESULT.validate_json(result)
+        case Finished(ModelResult() as result):
+            return result
         case InputError():
             raise answer
         case Crashed(cause):
@@ -61,6 +58,6 @@ def _next_message(inbox: Inbox, seconds_left: float) -> object:
         return None
 
 
-def _task(day: Day, control: Control, *, without: list[str], solver: str) -> str:
+def _task(day: Day, control: Control, *, without: list[str], solver: str) -> ModelResult:
     model = build_model(day, without=without, symmetry=True)
-    return _RESULT.dump_json(solve_under(control, model, solver=solver)).decode()
+    return solve_under(control, model, solver=solver)

@@ -1,1 +1,1 @@
-"""The comparison harness, and the helpers for authors of heuristics. Users import from `rmtp`."""
+"""The harness that compares methods. Users import from `rmtp`."""

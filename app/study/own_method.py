@@ -56,8 +56,8 @@ class OwnMethod:
                     case Compiling(active):
                         # Compiling happens once, and is no fault of this call.
                         deadline = time.monotonic() + (_START_UP_SECONDS if active else allowed)
-                    case Finished(str(record)):
-                        return RunRecord.model_validate_json(record)
+                    case Finished(RunRecord() as record):
+                        return record
                     case Crashed(cause):
                         reason = f"its process ended with {cause.splitlines()[0]}"
                         return RunRecord(status="crashed", reason=reason)
@@ -67,7 +67,7 @@ class OwnMethod:
         finally:
             worker.kill()
 
-    def _call(self, day: Day, control: Control, *, seed: int, time_limit: float) -> str:
+    def _call(self, day: Day, control: Control, *, seed: int, time_limit: float) -> RunRecord:
         """Runs in the child."""
         sys.path[:0] = self.search_path
         started = time.monotonic()
@@ -78,7 +78,7 @@ class OwnMethod:
             record = _as_record(function(day, seed, time_limit))
         except (Exception, SystemExit) as error:
             record = RunRecord(status="crashed", reason=_describe(error))
-        return record.model_copy(update={"seconds": time.monotonic() - started}).model_dump_json()
+        return record.model_copy(update={"seconds": time.monotonic() - started})
 
 
 def from_function(function: Heuristic, *, for_cluster: bool, folder: str = "") -> OwnMethod:

@@ -4,17 +4,15 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from rmtp.files import read_day
-from rmtp.heuristics.de.options import range_fault
-from rmtp.inputs import DaySource
+from rmtp.inputs import DaySource, attempt
 from rmtp.model.day import Day
 from rmtp.model.errors import Fault, InputError
+from rmtp.model.options import choice_fault, range_fault
 from rmtp.study.methods import Method, MethodSource, read_methods
-from rmtp.study.settings import PRESETS, Preset, Settings
-
-Value = TypeVar("Value")
+from rmtp.study.settings import PRESETS, Settings, preset_named
 
 
 @dataclass(frozen=True)
@@ -39,9 +37,9 @@ def check_request(
 ) -> Request:
     """The preset supplies whatever is None or empty. `faults` are those found already."""
     found = list(faults)
-    if preset is not None and preset not in PRESETS:
-        found.append(Fault(f"must be {' or '.join(PRESETS)}, not {preset!r}", "preset"))
-    base = PRESETS.get(preset or "", Preset())
+    if preset is not None:
+        found += choice_fault("preset", preset, PRESETS)
+    base = preset_named(preset)
     settings = replace(base.settings, **{k: v for k, v in changes.items() if v is not None})
     found += settings.faults()
     if workers is not None:
@@ -60,12 +58,3 @@ def check_request(
     if found or checked is None:
         raise InputError(found)
     return Request(checked_days, checked, settings, workers, scheduler)
-
-
-def attempt(faults: list[Fault], step: Callable[[], Value]) -> Value | None:
-    """The step's value; or None, with its faults added to the list."""
-    try:
-        return step()
-    except InputError as error:
-        faults += error.faults
-        return None

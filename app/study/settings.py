@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from rmtp.data.days import day_names
-from rmtp.heuristics.de.options import VARIANTS, DEOptions, range_fault
+from rmtp.heuristics.de.options import VARIANTS, DEOptions
 from rmtp.model.errors import Fault
+from rmtp.model.options import range_fault
 
 PAPER_TIMES = tuple(60.0 * minutes for minutes in (1, 5, 10, 20, 30, 40, 50, 60))
 """The limits of the paper's equal-time runs, in seconds."""
@@ -76,3 +77,8 @@ PRESETS = {
         ),
     ),
 }
+
+
+def preset_named(name: str | None) -> Preset:
+    """The defaults stand in for no name, and for an unknown one until that is reported."""
+    return PRESETS.get(name or "", Preset())

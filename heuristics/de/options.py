@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
-from numbers import Integral, Real
 from typing import Literal, NamedTuple
 
-from rmtp.model.errors import Fault, InputError
+from rmtp.model.errors import Fault, refuse
+from rmtp.model.options import choice_fault, range_fault
 
 PAPER_GENERATIONS = 1000
 COOLINGS = ("linear", "ratio")
@@ -57,8 +57,7 @@ class DEOptions:
     """How Equation (40) is read: T = (MaxG - (G + 1)) K, or T = MaxG / (G + 1) K."""
 
     def __post_init__(self) -> None:
-        if faults := list(self._faults()):
-            raise InputError(faults)
+        refuse(self._faults())
 
     def _faults(self) -> Iterator[Fault]:
         yield from range_fault("population", self.population, 4, 10_000, whole=True)
@@ -67,15 +66,4 @@ class DEOptions:
         yield from range_fault("disturbance", self.disturbance, 0, 10**12)
         if self.generations is not None:
             yield from range_fault("generations", self.generations, 0, 10**12, whole=True)
-        if self.cooling not in COOLINGS:
-            yield Fault(f"must be 'linear' or 'ratio', not {self.cooling!r}", "cooling")
-
-
-def range_fault(
-    name: str, value: object, low: float, high: float, *, whole: bool = False
-) -> Iterator[Fault]:
-    """The fault, if there is one, of a setting that must be a number in a range."""
-    is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
-    if not (is_number and low <= value <= high):  # type: ignore[operator]
-        kind = "a whole number" if whole else "a number"
-        yield Fault(f"must be {kind} from {low:,} to {high:,}, not {value!r}", name)
+        yield from choice_fault("cooling", self.cooling, COOLINGS)

@@ -40,11 +40,13 @@ def rising_bounds(day: Day, control: Control, with_shifts: bool) -> Iterator[Bou
     counted = counting_bound(day)
     if counted.parts is None or not arrays.supply.any() or not effort.is_within_reach(arrays):
         return
-    if not effort.absorbs_tolerance(arrays):
+    step = effort.step_for(arrays)
+    if not effort.absorbs_tolerance(arrays, step):
         arrays = to_arrays(loosened(day))
-    if not arrays.supply.any():
-        return
-    relaxed = relax(arrays, effort.step_for(arrays), effort.hubs_for(arrays))
+        if not arrays.supply.any():
+            return
+        step = effort.step_for(arrays)
+    relaxed = relax(arrays, step, effort.hubs_for(arrays))
     if relaxed.nodes == 1:
         return
     decomposition = Decomposition(relaxed, counted.parts, Incumbent(day, control))

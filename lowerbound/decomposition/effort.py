@@ -31,11 +31,11 @@ def is_within_reach(arrays: DayArrays) -> bool:
     )
 
 
-def absorbs_tolerance(arrays: DayArrays) -> bool:
+def absorbs_tolerance(arrays: DayArrays, step: float) -> bool:
     """Whether a step is more than the tolerances of all the farms, compartments and shifts."""
     rounds = len(arrays.compartments) * arrays.max_rounds
     limits = len(arrays.supply) + rounds * (arrays.compartments.shape[1] + 1)
-    return step_for(arrays) > QUANTITY_TOLERANCE * limits
+    return step > QUANTITY_TOLERANCE * limits
 
 
 def step_for(arrays: DayArrays) -> float:

@@ -10,8 +10,8 @@ from scipy import sparse
 from rmtp.lowerbound.decomposition.features import Column, FeatureSpace
 from rmtp.lowerbound.decomposition.rows import Row
 from rmtp.model.arrays import Floats
+from rmtp.model.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, forget_thread_count, new_highs
 
-_PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
 _MOST_SPARE_ROWS = 80
 _COLUMNS_PER_NODE = 25
 
@@ -54,11 +54,8 @@ class Master:
         self._parts = np.empty((0, 4))
         self._is_artificial = np.empty(0, dtype=bool)
         self._rows_changed = False
-        # A process's first solve fixes its thread count, and HiGHS then refuses any other.
-        highspy.Highs.resetGlobalScheduler(True)
-        self._lp = highspy.Highs()
-        for option, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
-            self._lp.setOptionValue(option, value)
+        forget_thread_count()
+        self._lp = new_highs(threads=1, presolve="off")
         self._standing = self.add_rows(rows)
 
     def add_rows(self, rows: Iterable[Row]) -> int:
@@ -158,7 +155,7 @@ class Master:
 
     def solve(self, seconds: float) -> Solution | None:
         """None if HiGHS runs out of time, or fails."""
-        strategy = _DUAL_SIMPLEX if self._rows_changed else _PRIMAL_SIMPLEX
+        strategy = DUAL_SIMPLEX if self._rows_changed else PRIMAL_SIMPLEX
         self._rows_changed = False
         self._lp.setOptionValue("simplex_strategy", strategy)
         # HiGHS counts its limit over all the solves of one LP.

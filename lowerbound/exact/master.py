@@ -6,15 +6,14 @@ import numpy as np
 
 from rmtp.lowerbound.exact.outline import ceiling
 from rmtp.lowerbound.exact.relaxation import COST, Pricing, Relaxation
-from rmtp.lowerbound.exact.settle import new_solver
 from rmtp.model.arrays import Floats, Ints
 from rmtp.model.control import Control
+from rmtp.model.highs import PRIMAL_SIMPLEX, new_highs
 
 CONVERGED = 1e-5
 MAX_ITERATIONS = 200
 SPREAD = 0.003
 """New rounds are drawn from those within this share of the plan's cost of the best one."""
-PRIMAL_SIMPLEX = 4
 KEPT_FOR_EACH_FARM = 15
 
 
@@ -55,7 +54,7 @@ class _Master:
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation = relaxation
         self.rounds: list[Floats] = []
-        self.highs = new_solver()
+        self.highs = new_highs(threads=1, presolve="off")
         least = relaxation.least
         most = np.where(relaxation.exact, least, np.inf)
         self.highs.addRows(len(least), least, most, 0, np.zeros(len(least)), [], [])

@@ -5,7 +5,6 @@ import math
 from dataclasses import dataclass, field
 from functools import cache, partial
 
-import highspy
 import numpy as np
 
 from rmtp.lowerbound.exact.branching import Branch, Experience, branches, by_capacity
@@ -26,6 +25,7 @@ from rmtp.lowerbound.exact.walk import Walk, walk_below
 from rmtp.model.arrays import Floats
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
+from rmtp.model.highs import forget_thread_count
 
 METHOD = "enumeration"
 MOST_ROUNDS = 60
@@ -74,8 +74,7 @@ class Proof:
         self.reported: Bound | None = None
 
     def run(self) -> Bound | None:
-        # HiGHS keeps the thread count of a process's first solve, and refuses any other.
-        highspy.Highs.resetGlobalScheduler(True)
+        forget_thread_count()
         self._open_cases()
         while self.cases and self.cases[0].bound < self.record.cutoff():
             if self.control.expired() or self.bytes > MOST_BYTES:

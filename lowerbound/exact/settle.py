@@ -10,20 +10,12 @@ from rmtp.lowerbound.exact.routes import Records, RouteBook
 from rmtp.lowerbound.exact.tables import NOISE, Tables, members
 from rmtp.model.arrays import DayArrays
 from rmtp.model.control import Control
+from rmtp.model.highs import new_highs
 from rmtp.model.schedule import DraftRound
 from rmtp.model.timeline import MINUTE_TOLERANCE
 
 Expression = Any
 """A variable of highspy, or a linear expression in them."""
-
-
-def new_solver() -> highspy.Highs:
-    highs = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("threads", 1)
-    # These models are too small to gain from presolve, which has called feasible ones infeasible.
-    highs.setOptionValue("presolve", "off")
-    return highs
 
 
 class _Round(NamedTuple):
@@ -50,9 +42,11 @@ class Settlement:
     ) -> None:
         self.arrays, self.tables, self.horizon = arrays, tables, horizon
         self.extra_minutes = leniency * MINUTE_TOLERANCE
-        self.highs = new_solver()
-        self.highs.setOptionValue("mip_rel_gap", 1e-7)
-        self.highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
+        # These models are too small to gain from presolve, which has called feasible ones
+        # infeasible.
+        self.highs = new_highs(
+            threads=1, presolve="off", mip_rel_gap=1e-7, mip_heuristic_run_feasibility_jump=False
+        )
         shifts = int(slots["shift"].max()) + 1
         self.starts = [self.highs.addVariable(arrays.opens, horizon) for _ in range(shifts)]
         self.rounds: list[_Round] = []

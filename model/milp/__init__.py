@@ -5,7 +5,7 @@ To read it, start with `symbols`, go on to `routing`, `milk` and `timing`, and e
 
 from rmtp.model.milp.build import build_model
 from rmtp.model.milp.formulation import Formulation
-from rmtp.model.milp.size import ModelTooLarge, estimated_size
+from rmtp.model.milp.size import ModelTooLarge
 from rmtp.model.milp.solve import MilpOutcome, lp_bound, solve_milp, tolerant_bound
 
 __all__ = [
@@ -13,7 +13,6 @@ __all__ = [
     "MilpOutcome",
     "ModelTooLarge",
     "build_model",
-    "estimated_size",
     "lp_bound",
     "solve_milp",
     "tolerant_bound",

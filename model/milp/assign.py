@@ -5,12 +5,25 @@ from itertools import pairwise
 
 import pyomo.environ as pyo
 
-from rmtp.model.arrays import PLANT
+from rmtp.model.arrays import PLANT, Floats
 from rmtp.model.day import Day
 from rmtp.model.milp.additions import twins_of
 from rmtp.model.milp.family import Model
+from rmtp.model.milp.highs import Matrix
+from rmtp.model.milp.size import Size, size_of
 from rmtp.model.plan import Plan, Round
 from rmtp.model.timeline import QUANTITY_TOLERANCE, derive_timeline
+
+
+def warm_start(m: Model, matrix: Matrix, plan: Plan) -> Floats | None:
+    """A valid plan as a whole solution of the model, if the model allows it."""
+    if m.formulation.symmetry:
+        plan = tidied(m.day, plan)
+    room = Size(len(m.rounds) // len(m.trucks), len(m.shifts))
+    if size_of(plan).at_most(room) != size_of(plan):
+        return None
+    assign_plan(m, plan)
+    return matrix.polished(matrix.values())
 
 
 def tidied(day: Day, plan: Plan) -> Plan:
@@ -108,8 +121,7 @@ def _assign_route(m: Model, t: str, r: int, round_: Round) -> None:
 
 def _in_order(day: Day, plan: Plan) -> list[Round]:
     """The rounds by departure. Raises `InputError` if the plan names what the day does not have."""
-    timed = sorted(derive_timeline(day, plan).rounds, key=lambda r: (r.depart, r.ready))
-    return [plan.rounds[round_.number - 1] for round_ in timed]
+    return [plan.rounds[timed.number - 1] for timed in derive_timeline(day, plan).by_departure()]
 
 
 def _has_milk(round_: Round) -> bool:

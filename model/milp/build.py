@@ -6,12 +6,13 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from rmtp.model.day import Day
-from rmtp.model.errors import Fault, InputError
+from rmtp.model.errors import refuse
 from rmtp.model.milp import additions, milk, routing, symbols, timing
 from rmtp.model.milp.family import Family, Model
 from rmtp.model.milp.formulation import Formulation
 from rmtp.model.milp.limits import find_limits, model_arrays
 from rmtp.model.milp.size import Size, most_rounds, refuse_if_too_large, rounds_take_time
+from rmtp.model.options import choice_fault
 
 FAMILIES = {
     family.name: family
@@ -44,11 +45,7 @@ FAMILIES = {
 
 def dropped_rules(formulation: Formulation) -> list[str]:
     """The families left out that are part of the problem, and not mere additions."""
-    if unknown := sorted(formulation.without - FAMILIES.keys()):
-        choices = ", ".join(FAMILIES)
-        raise InputError(
-            Fault(f"unknown family {name!r}; choose from {choices}", "without") for name in unknown
-        )
+    refuse(*(choice_fault("without", name, FAMILIES) for name in sorted(formulation.without)))
     left_out = (family for name, family in FAMILIES.items() if name in formulation.without)
     return [family.name for family in left_out if family.kind == "rule"]
 

@@ -10,16 +10,12 @@ from rmtp.model.day import Day
 from rmtp.model.milp.assign import assign_plan
 from rmtp.model.milp.build import build_model, families_in
 from rmtp.model.milp.family import Model, Unit
-from rmtp.model.milp.formulation import Formulation
+from rmtp.model.milp.formulation import LARGEST_BIG_M, Formulation
 from rmtp.model.milp.size import size_of
 from rmtp.model.plan import Plan
 from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE, derive_timeline
 
 _TOLERANCES = {"count": 1e-6, "milk": QUANTITY_TOLERANCE, "minutes": MINUTE_TOLERANCE}
-
-# The smallest big-Ms hold for valid plans only. With this one, a plan that breaks one rule is not
-# blamed for another.
-_BEYOND_ANY_PLAN = 1e14
 
 
 @dataclass(frozen=True)
@@ -37,8 +33,10 @@ def broken_rows(day: Day, plan: Plan) -> list[BrokenRow]:
     """The rows that a plan breaks. The additions are left out: a valid plan need not keep them."""
     timeline = derive_timeline(day, plan)
     times = [*(shift.end for shift in timeline.shifts), *(r.trip.back for r in timeline.rounds)]
+    # The smallest big-Ms hold for valid plans only. With the largest, a plan that breaks one rule
+    # is not blamed for another.
     formulation = Formulation(
-        symmetry=False, inequalities=False, big_m=_BEYOND_ANY_PLAN, horizon=max([0.0, *times])
+        symmetry=False, inequalities=False, big_m=LARGEST_BIG_M, horizon=max([0.0, *times])
     )
     model = build_model(day, formulation, size_of(plan))
     assign_plan(model, plan)

@@ -4,12 +4,11 @@ import pyomo.environ as pyo
 
 from rmtp.model.arrays import Floats
 from rmtp.model.control import Control
-from rmtp.model.milp.assign import assign_plan, tidied
+from rmtp.model.milp.assign import warm_start
 from rmtp.model.milp.family import Model
-from rmtp.model.milp.highs import INFEASIBLE, Matrix, Run, compile_model, solve_mip
+from rmtp.model.milp.highs import INFEASIBLE, Run, compile_model, solve_mip
 from rmtp.model.milp.other_solvers import HIGHS, require_solver, solve_with
 from rmtp.model.milp.readback import read_plan
-from rmtp.model.milp.size import Size, size_of
 from rmtp.model.plan import Plan
 
 
@@ -38,14 +37,3 @@ def run_model(
             variable.set_value(0, skip_validation=True)  # One in no row is not in the solution.
     matrix.load_polished(solutions[-1])
     return run, read_plan(m)
-
-
-def warm_start(m: Model, matrix: Matrix, plan: Plan) -> Floats | None:
-    """A valid plan as a whole solution of the model, if the model allows it."""
-    if m.formulation.symmetry:
-        plan = tidied(m.day, plan)
-    room = Size(len(m.rounds) // len(m.trucks), len(m.shifts))
-    if size_of(plan).at_most(room) != size_of(plan):
-        return None
-    assign_plan(m, plan)
-    return matrix.polished(matrix.values())

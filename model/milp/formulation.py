@@ -1,14 +1,13 @@
 """The choices that turn one day into one model."""
 
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from rmtp.model.errors import Fault, InputError
+from rmtp.model.errors import Fault, refuse
+from rmtp.model.options import choice_fault, flag_fault, range_fault
 
-CHOICES = {"subtours": ("mtz", "flow"), "timing": ("summed", "stops")}
-
-# HiGHS drops rows with coefficients from here up, and says nothing.
-_UNUSABLE_COEFFICIENT = 1e15
+LARGEST_BIG_M = 10**14
+"""HiGHS drops rows with coefficients ten times as large, and says nothing."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,14 +30,13 @@ class Formulation:
     """Let shifts start at least this late, in minutes, even if no optimum needs it."""
 
     def __post_init__(self) -> None:
-        faults = [
-            Fault(f"must be {' or '.join(allowed)}, not {getattr(self, option)!r}", option)
-            for option, allowed in CHOICES.items()
-            if getattr(self, option) not in allowed
-        ]
-        if self.big_m is not None and not 0 < self.big_m < _UNUSABLE_COEFFICIENT:
-            faults.append(Fault(f"must be above 0 and below {_UNUSABLE_COEFFICIENT:g}", "big_m"))
-        if not 0 <= self.horizon < math.inf:
-            faults.append(Fault("must be a number of minutes, 0 or more", "horizon"))
-        if faults:
-            raise InputError(faults)
+        refuse(self._faults())
+
+    def _faults(self) -> Iterator[Fault]:
+        yield from choice_fault("subtours", self.subtours, ("mtz", "flow"))
+        yield from choice_fault("timing", self.timing, ("summed", "stops"))
+        if self.big_m is not None:
+            yield from range_fault("big_m", self.big_m, 1e-9, LARGEST_BIG_M)
+        yield from flag_fault("symmetry", self.symmetry)
+        yield from flag_fault("inequalities", self.inequalities)
+        yield from range_fault("horizon", self.horizon, 0, LARGEST_BIG_M)

@@ -22,6 +22,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 from rmtp.model.arrays import Floats
 from rmtp.model.control import Control
 from rmtp.model.errors import InputError
+from rmtp.model.highs import forget_thread_count, new_highs
 from rmtp.model.milp.family import Model
 
 GAP = 1e-6
@@ -77,10 +78,7 @@ class Matrix:
         return self._sign * self._cost_unit * objective + 0.0
 
     def highs(self, *, relaxed: bool = False, **options: Any) -> Any:
-        highs = highspy.Highs()
-        for name, value in {"output_flag": False, **options}.items():
-            if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-                raise ValueError(f"HiGHS refuses the option {name}={value!r}")
+        highs = new_highs(**options)
         if highs.passModel(self._lp) == highspy.HighsStatus.kError:
             raise InputError(
                 f"HiGHS cannot take a model with a coefficient of {self.largest_coefficient:g}"
@@ -217,11 +215,10 @@ def _run_with_callbacks(
         lambda event: on_solution(np.array(event.data_out.mip_solution))
     )
     highs.cbMipInterrupt += guarded(check_in)
-    # A process keeps the thread count of its first solve, and refuses any other until a reset.
-    highspy.Highs.resetGlobalScheduler(True)
+    forget_thread_count()
     try:
         highs.run()
     finally:
-        highspy.Highs.resetGlobalScheduler(True)
+        forget_thread_count()
     if errors:
         raise errors[0]

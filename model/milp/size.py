@@ -10,12 +10,12 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
-from rmtp.model.arrays import PLANT, DayArrays, Floats, to_arrays
+from rmtp.model.arrays import PLANT, DayArrays, to_arrays
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.plan import Plan
+from rmtp.model.roads import shortest_tours
 from rmtp.model.timeline import QUANTITY_TOLERANCE
 
 MOST_VARIABLES = 250_000
@@ -67,11 +67,6 @@ def refuse_if_too_large(day: Day, size: Size) -> None:
     )
 
 
-def estimated_size(day: Day) -> int:
-    """About how many variables the first model that `solve_milp` builds has."""
-    return count_variables(day, Sizing(day).first())
-
-
 def without_traces(arrays: DayArrays) -> DayArrays:
     """The validator lets a trace of milk stay at its farm, so no bound may charge for it."""
     return arrays._replace(supply=np.where(arrays.supply > QUANTITY_TOLERANCE, arrays.supply, 0.0))
@@ -102,12 +97,6 @@ def most_rounds(arrays: DayArrays) -> int:
     return int(min(arrays.max_rounds, (np.floor(lengths / turnaround + 1e-3) + 1).sum()))
 
 
-def _shortest_tours(arrays: DayArrays) -> Floats:
-    """Kilometres from the plant to each node and back, by any detour."""
-    roads = csgraph_from_dense(arrays.km, null_value=np.inf)  # A zero is a road, too.
-    return dijkstra(roads, indices=PLANT) + dijkstra(roads.T, indices=PLANT)
-
-
 class Sizing:
     """Counting arguments about the size of one day's plans."""
 
@@ -115,7 +104,7 @@ class Sizing:
         arrays = without_traces(to_arrays(day))
         milk = float(arrays.supply.sum())
         capacities = arrays.compartments.sum(axis=1)
-        tours = _shortest_tours(arrays)
+        tours = shortest_tours(arrays.km)
         self._trucks = len(day.trucks)
         self._most_rounds = most_rounds(arrays) if milk else 1
         self._fewest_shifts = fewest(milk, arrays.tank_capacity)

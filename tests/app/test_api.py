@@ -124,3 +124,11 @@ def test_a_script_needs_no_main_guard_and_may_sit_beside_its_own_model_py(tmp_pa
     script.write_text("import rmtp\nprint(rmtp.solve('paper-example', method='de-1').status)")
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
     assert done.stdout == "feasible\n", done.stderr
+
+
+@pytest.mark.parametrize("method", ["de-1", "milp"])
+def test_a_day_that_outlasts_every_plan_is_refused_in_words(method):
+    # Two shifts are needed, and the first starts at the last minute that a plan can name.
+    day = small_day(plant={"opens": 1e9, "tank_capacity": 4})
+    with pytest.raises(rmtp.InputError, match="runs past minute 1,000,000,000"):
+        rmtp.solve(day, method=method)

@@ -169,12 +169,12 @@ def test_names_stay_text_on_the_terminal():
 
 
 def test_progress_is_drawn_only_on_a_terminal(monkeypatch, capsys):
-    with progress.live_progress() as on_progress:
+    with progress.run_progress() as on_progress:
         assert on_progress is None
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setenv("COLUMNS", "120")
-    with progress.live_progress() as on_progress:
+    with progress.run_progress() as on_progress:
         on_progress(Progress(1.0, 2000.0, 1900.0))
     out, err = capsys.readouterr()
     assert out == ""

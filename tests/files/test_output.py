@@ -8,7 +8,9 @@ from itertools import pairwise
 import openpyxl
 import pytest
 
+import rmtp
 from rmtp import generate_day, read_day, read_plan, write_day, write_plan
+from rmtp.data.best_plans import best_plan
 from rmtp.files.output import check_output, write_atomically
 from support import run_cli, small_day
 
@@ -49,8 +51,16 @@ def test_paths_that_cannot_be_written(folder, saved, tmp_path, faults):
 
 
 def test_there_must_be_something_to_write(tmp_path, faults):
-    assert "got NoneType and Day" in faults(write_plan, None, small_day(), tmp_path / "p.json")[0]
-    assert "a Day is needed (got str)" in faults(write_day, "tiny-01", tmp_path / "d.json")[0]
+    assert "a Plan is needed" in faults(write_plan, None, small_day(), tmp_path / "p.json")[0]
+    assert "a day must be a Day" in faults(write_day, None, tmp_path / "d.json")[0]
+
+
+def test_a_day_may_be_named_wherever_one_is_needed(tmp_path):
+    plan, path = best_plan("tiny-04"), tmp_path / "plan.csv"
+    write_day("tiny-04", tmp_path / "day.xlsx")
+    write_plan(plan, tmp_path / "day.xlsx", path)
+    assert rmtp.read_plan(path, "tiny-04") == plan
+    assert rmtp.day_from_tables(**rmtp.day_to_tables("tiny-04")) == rmtp.read_day("tiny-04")
 
 
 def test_a_formula_stays_text(tmp_path):

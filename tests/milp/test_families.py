@@ -133,7 +133,7 @@ def test_a_product_of_variables_is_refused():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"without": ["mixng"]}, "unknown family 'mixng'.*mixing"),
+        ({"without": ["mixng"]}, "not 'mixng'; did you mean 'mixing'"),
         ({"subtours": "lazy"}, "mtz or flow"),
         ({"big_m": 1e15}, "big_m"),
         ({"horizon": float("nan")}, "horizon"),

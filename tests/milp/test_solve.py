@@ -2,14 +2,15 @@ import math
 
 import pytest
 
+import rmtp
 from rmtp.data.awkward import awkward_day
 from rmtp.data.days import shipped_day
 from rmtp.data.references import tiny_optima
 from rmtp.model.control import Control
 from rmtp.model.errors import InputError, SoundnessError
-from rmtp.model.milp import ModelTooLarge, estimated_size, lp_bound, solve, solve_milp
+from rmtp.model.milp import ModelTooLarge, growing, lp_bound, solve_milp
 from rmtp.model.milp.highs import Run
-from rmtp.model.milp.size import MOST_VARIABLES, Size, Sizing
+from rmtp.model.milp.size import Size, Sizing
 from rmtp.model.validator import check_plan
 from support import plan_of, small_day, trip
 
@@ -184,13 +185,13 @@ def test_streams_only_valid_plans_and_true_bounds(seed):
 def test_a_start_is_kept_when_there_is_no_time_and_beaten_when_there_is():
     day = small_day()
     start = plan_of([600], trip("T1", 360, 1, ("C", 0, 1), ("B", 0, 2), ("A", 3, 0)))
-    assert solve_milp(day, Control(deadline=0), start=start).plan == start
-    assert proved_optimum(day, start=start) == pytest.approx(1322)
+    assert solve_milp(day, Control(deadline=0, best_plan=lambda: start)).plan == start
+    assert proved_optimum(day, control=Control(best_plan=lambda: start)) == pytest.approx(1322)
 
 
 def test_an_invalid_start_is_refused():
     with pytest.raises(InputError, match="supply"):
-        solve_milp(small_day(), start=plan_of([]))
+        rmtp.solve_model(rmtp.build_model(small_day()), start=plan_of([]))
 
 
 def test_a_request_to_stop_keeps_the_first_plan():
@@ -213,13 +214,12 @@ def test_an_error_in_a_callback_reaches_the_caller():
 def test_a_bound_above_a_valid_plan_is_a_loud_error(monkeypatch, claim):
     day = small_day()
     start = solve_milp(day).plan
-    monkeypatch.setattr(solve, "solve_mip", lambda *_, **__: Run("unknown", dual_bound=claim))
+    monkeypatch.setattr(growing, "solve_mip", lambda *_, **__: Run("unknown", dual_bound=claim))
     with pytest.raises(SoundnessError):
-        solve_milp(day, start=start)
+        solve_milp(day, Control(best_plan=lambda: start))
 
 
 def test_a_large_day_is_refused_with_what_to_use_instead():
     day = shipped_day("map-06-n450")
-    assert estimated_size(day) > MOST_VARIABLES
     with pytest.raises(ModelTooLarge, match="auto or search"):
         solve_milp(day)

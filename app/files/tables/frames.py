@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rmtp.files.days import read_day
+from rmtp.files.output import PathLike
 from rmtp.files.tables.cells import guard, is_blank
 from rmtp.files.tables.day_reader import day_from_sheets
 from rmtp.files.tables.day_writer import day_rows
@@ -41,10 +43,10 @@ def day_from_tables(
     return day_from_sheets({name: loader(name) for name in given}, "day", decimal)
 
 
-def day_to_tables(day: Day) -> dict[str, pd.DataFrame]:
+def day_to_tables(day: Day | PathLike) -> dict[str, pd.DataFrame]:
     """The day's four tables. Change them, and pass them back as `day_from_tables(**tables)`."""
     tables = {}
-    for name, rows in day_rows(day).items():
+    for name, rows in day_rows(read_day(day)).items():
         header, *body = [
             [guard(c, formulas=False) if isinstance(c, str) else c for c in row] for row in rows
         ]

@@ -9,6 +9,7 @@ from rmtp.files.names import key_of
 from rmtp.files.tables.csv_files import sheet_from_csv
 from rmtp.files.tables.plan_rows import PLAN_COLUMNS, TIMING, Line, LineReader
 from rmtp.files.tables.sheet import Faults, Sheet, Table
+from rmtp.heuristics.completion import draft_plan
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.limits import MAX_ROUNDS, MAX_STOPS, check_limit
@@ -79,8 +80,6 @@ def _stops(lines: list[Line]) -> list[dict[str, Any]]:
 
 
 def _completed(day: Day, trucks: list[str], stops: list[list[dict[str, Any]]]) -> dict[str, Any]:
-    from rmtp.study.routes import draft_plan
-
     routes = ([(stop["farm"], stop["quantity"]) for stop in route] for route in stops)
     return draft_plan(day, zip(trucks, routes, strict=True)).model_dump()
 

@@ -39,7 +39,7 @@ def _turns(timeline: Timeline) -> dict[int, int]:
     """Each round's number among its own truck's rounds, by its number in the plan."""
     made: Counter[str] = Counter()
     turns = {}
-    for round_ in sorted(timeline.rounds, key=lambda round_: (round_.depart, round_.ready)):
+    for round_ in timeline.by_departure():
         made[round_.truck.id] += 1
         turns[round_.number] = made[round_.truck.id]
     return turns

@@ -3,44 +3,18 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from numbers import Real
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
+from rmtp.heuristics.completion.loads import Route, choose_loads
+from rmtp.heuristics.completion.shifts import choose_shifts
 from rmtp.model.arrays import to_arrays
 from rmtp.model.day import Day
-from rmtp.model.errors import Fault, InputError
+from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.fields import LARGEST_NUMBER, id_text
 from rmtp.model.plan import Plan
 from rmtp.model.schedule import DraftRound, schedule
-from rmtp.study.routes.loads import Route, choose_loads
-from rmtp.study.routes.shifts import choose_shifts
-
-if TYPE_CHECKING:
-    from rmtp.inputs import DaySource
-    from rmtp.results import Validation
 
 BareRoute: TypeAlias = tuple[str, Iterable[str | tuple[str, float]] | Mapping[str, float]]
-
-
-def complete_routes(day: "DaySource", routes: Iterable[BareRoute]) -> "Validation":
-    """Choose the compartments, shifts and times for some routes, and validate the result.
-
-    Args:
-        day: A `Day`, a path, or the name of a shipped day.
-        routes: (truck, stops) pairs, each truck's in the order driven. A stop is a farm's id, or
-            (id, quantity). What is not stated of a farm's milk is shared among its other stops.
-
-    Returns:
-        The `plan` and its `cost`; or, if no completion was found, the `violations` of the nearest.
-
-    Raises:
-        InputError: A route is malformed, or names a truck or farm that the day does not have.
-    """
-    # Imported here, since the readers of plan files import this module.
-    from rmtp.api import validate
-    from rmtp.files import read_day
-
-    day = read_day(day)
-    return validate(day, draft_plan(day, routes))
 
 
 def draft_plan(day: Day, routes: Iterable[BareRoute]) -> Plan:
@@ -81,8 +55,7 @@ def _read_routes(day: Day, routes: Iterable[BareRoute]) -> list[Route]:
         if not faults:
             quantities = [None if quantity is None else float(quantity) for _, quantity in stops]
             checked.append(Route(trucks[truck], [nodes[farm] for farm, _ in stops], quantities))
-    if faults:
-        raise InputError(faults)
+    refuse(faults)
     return checked
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rmtp.heuristics.completion.load_model import Demand, Tanker, solve_loads
 from rmtp.model.arrays import PLANT, DayArrays, Floats
-from rmtp.study.routes.load_model import Demand, Tanker, solve_loads
 
 _NOISE = 1e-7
 

@@ -5,8 +5,8 @@ import random
 from collections import Counter
 from typing import NamedTuple
 
+from rmtp.heuristics.completion.loads import Route, leg_minutes
 from rmtp.model.arrays import DayArrays, Floats
-from rmtp.study.routes.loads import Route, leg_minutes
 
 _NOISE = 1e-7
 _TRIES_PER_ROUTE = 100

@@ -1,19 +1,39 @@
-"""The paper's decoder, for other people's random-key heuristics."""
+"""For authors of heuristics: plans from bare routes, and from vectors of random keys."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rmtp.files import read_day
+from rmtp.heuristics.completion import BareRoute, draft_plan
 from rmtp.heuristics.de.decoder import Score
 from rmtp.heuristics.de.evolution import Decoder
-from rmtp.inputs import DaySource
+from rmtp.inputs import DaySource, judge_plan
 from rmtp.model.arrays import Floats, Ints
 from rmtp.model.errors import Fault, InputError
 from rmtp.model.fields import id_text
 from rmtp.model.plan import Plan
 from rmtp.model.validator import certified_cost
+from rmtp.results import Validation
+
+
+def complete_routes(day: DaySource, routes: Iterable[BareRoute]) -> Validation:
+    """Choose the compartments, shifts and times for some routes, and validate the result.
+
+    Args:
+        day: A `Day`, a path, or the name of a shipped day.
+        routes: (truck, stops) pairs, each truck's in the order driven. A stop is a farm's id, or
+            (id, quantity). What is not stated of a farm's milk is shared among its other stops.
+
+    Returns:
+        The `plan` and its `cost`; or, if no completion was found, the `violations` of the nearest.
+
+    Raises:
+        InputError: A route is malformed, or names a truck or farm that the day does not have.
+    """
+    day = read_day(day)
+    return judge_plan(day, draft_plan(day, routes))
 
 
 class KeyDecoder:

@@ -1,0 +1,165 @@
+"""Solve models of growing size, and turn the solver's word into valid plans and true bounds.
+
+A model holds only so many rounds and shifts. So a bound on the day is the smaller of the model's
+dual bound and the least cost of a plan that does not fit, and the model grows until the second is
+no longer the smaller.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+
+from rmtp.model.arrays import Floats
+from rmtp.model.control import FLOAT_NOISE, OPTIMALITY_GAP, Bound, Control
+from rmtp.model.day import Day
+from rmtp.model.errors import SoundnessError
+from rmtp.model.milp.assign import tidied, warm_start
+from rmtp.model.milp.build import build_model
+from rmtp.model.milp.family import Model
+from rmtp.model.milp.highs import Matrix, Run, solve_mip
+from rmtp.model.milp.other_solvers import HIGHS, solve_with
+from rmtp.model.milp.readback import read_plan, read_scheduled_plan
+from rmtp.model.milp.size import Size, Sizing, fits, refuse_if_too_large, size_of
+from rmtp.model.plan import Plan
+from rmtp.model.validator import check_plan
+
+_DOUBLINGS_TO_FIND_A_PLAN = 3
+
+
+class OutOfTimeError(Exception):
+    """The deadline passed while a model was being built."""
+
+
+def build_in_time(day: Day, size: Size, control: Control) -> tuple[Model, Matrix]:
+    def check_clock() -> None:
+        if control.expired():
+            raise OutOfTimeError
+
+    model = build_model(day, size=size, between_steps=check_clock)
+    check_clock()
+    return model, Matrix(model)
+
+
+def as_bound(value: float, method: str) -> Bound:
+    if value == math.inf:
+        return Bound(value, method, note="The MILP has no solution, with every round and shift.")
+    # Rounded down by more than the solver's arithmetic can be off.
+    return Bound(max(value, 0.0) * (1 - 1e-8), method)
+
+
+class GrowingSolve:
+    """One run: the best plan and bound so far, over models of growing size."""
+
+    def __init__(self, day: Day, control: Control, threads: int = 1, solver: str = HIGHS) -> None:
+        self.day, self.control, self.threads, self.solver = day, control, threads, solver
+        self.sizing = Sizing(day)
+        self.plan: Plan | None = None
+        self.cost = math.inf
+        self.bound: Bound | None = None
+        self.note = ""
+        self.has_no_solution = False
+        """Under the exact rules. That is not yet a proof that no plan passes the validator."""
+
+    def run(self) -> None:
+        with suppress(OutOfTimeError):
+            self._grow()
+
+    def _grow(self) -> None:
+        ceiling = self.sizing.first()
+        refuse_if_too_large(self.day, ceiling)
+        for doublings in count():
+            if (known := self.control.best_plan()) is not None:
+                self.offer(known)
+            size = self.sizing.trimmed(self.sizing.enough(self.cost).at_most(ceiling))
+            if self.plan is not None:
+                size = size.at_least(size_of(tidied(self.day, self.plan)))
+            if doublings and not fits(self.day, size):
+                break
+            cost_before = self.cost
+            self._solve(size)
+            holds_enough = self.sizing.cost_outside(size) >= self.cost
+            if holds_enough or self._is_closed() or self.control.expired():
+                return
+            # With no proof in reach, growing is worth it only while it may bring a better plan.
+            tries = _DOUBLINGS_TO_FIND_A_PLAN if self.plan is None else 1
+            if doublings >= tries and self.cost == cost_before and not self._proof_fits():
+                break
+            ceiling = Size(2 * ceiling.rounds, 2 * ceiling.shifts)
+        self.note = "A proof needs a larger model than fits. Lower max_rounds_per_truck."
+
+    def offer(self, plan: Plan) -> bool:
+        """Keep the plan if it is the best so far. Says whether it is valid."""
+        cost = check_plan(self.day, plan).cost
+        if cost is not None and cost < self.cost:
+            self.plan, self.cost = plan, cost
+            self._check(self.bound)
+            self.control.on_plan(plan)
+        return cost is not None
+
+    def publish(self, bound: Bound) -> None:
+        """Keep the bound if it is the best so far."""
+        if self.bound is None or bound.value > self.bound.value:
+            self._check(bound)
+            self.bound = bound
+            self.control.on_bound(bound)
+
+    def _raise_bound(self, value: float) -> None:
+        if value == math.inf:
+            self.has_no_solution = True
+        else:
+            self.publish(as_bound(value, "milp"))
+
+    def _check(self, bound: Bound | None) -> None:
+        if bound is not None and bound.value > self.cost * (1 + FLOAT_NOISE) + 1e-9:
+            raise SoundnessError(
+                f"{self.solver} bounds {self.day.name} by {bound.value}, "
+                f"but a valid plan costs {self.cost}"
+            )
+
+    def _is_closed(self) -> bool:
+        value = -math.inf if self.bound is None else self.bound.value
+        return self.has_no_solution or value >= self.cost * (1 - OPTIMALITY_GAP)
+
+    def _proof_fits(self) -> bool:
+        return fits(self.day, self.sizing.enough(self.cost))
+
+    def _solve(self, size: Size) -> None:
+        model, matrix = build_in_time(self.day, size, self.control)
+        outside = self.sizing.cost_outside(size)
+        if not matrix.is_well_scaled:
+            self.note = "The day's numbers are too far apart in size to trust the solver's bound."
+        outgrown = False
+
+        def on_solution(values: Floats) -> None:
+            matrix.load_polished(values)
+            if not self.offer(read_scheduled_plan(model)):
+                self.offer(read_plan(model))
+
+        def on_dual_bound(value: float) -> None:
+            nonlocal outgrown
+            if matrix.is_well_scaled:
+                self._raise_bound(min(value, outside))
+            outgrown = value > outside and self.plan is not None and self._proof_fits()
+
+        def run_highs(**options: float) -> Run:
+            return solve_mip(
+                matrix,
+                replace(self.control, stop_requested=lambda: outgrown or self.control.expired()),
+                start=None if self.plan is None else warm_start(model, matrix, self.plan),
+                on_solution=on_solution,
+                on_dual_bound=on_dual_bound,
+                threads=self.threads,
+                **options,
+            )
+
+        if self.solver != HIGHS:
+            run = solve_with(self.solver, model, matrix, self.control, on_solution)
+        else:
+            run = run_highs()
+            claimed = (run.objective or 0) * (1 + 10 * FLOAT_NOISE)
+            if run.status == "optimal" and self.cost > claimed:
+                # The solution kept the rows only within HiGHS's tolerance, and is no valid plan.
+                run = run_highs(mip_feasibility_tolerance=1e-8)
+        if run.dual_bound is not None:
+            on_dual_bound(run.dual_bound)
