@@ -4,6 +4,7 @@ openpyxl's `load_workbook` reads every sheet before the first can be refused, an
 cell into a grid of billions. Its row parser does neither, so that is called directly.
 """
 
+import gc
 import io
 import re
 import warnings
@@ -11,8 +12,8 @@ import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
-from xml.etree.ElementTree import iterparse
+from typing import IO, Any
+from xml.etree.ElementTree import Element, iterparse
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
@@ -54,16 +55,20 @@ class WorkbookFile:
     def sheet(self, name: str, limit: int) -> Sheet:
         rows, cell_count, place = [], 0, f"sheet {name!r}"
         book = self._reader.wb
-        with _reading(place), self._reader.archive.open(self._parts[name]) as part:
+        with (
+            _reading(place),
+            _no_collection(),
+            self._reader.archive.open(self._parts[name]) as part,
+        ):
             parser = WorkSheetParser(
                 part, self._strings, True, book.epoch, book._date_formats, book._timedelta_formats
             )
-            for number, cells in parser.parse():
+            for number, cells in map(parser.parse_row, _elements(part, "row")):
                 filled = {c["column"]: self._value(c) for c in cells if not is_blank(c["value"])}
                 if filled:
                     cell_count += max(filled)
                     check_limit(cell_count, MAX_VALUES, "cells or more")
-                    rows.append(Row(number, [filled.get(k + 1) for k in range(max(filled))]))
+                    rows.append(Row(number, tuple(map(filled.get, range(1, max(filled) + 1)))))
                 if len(rows) > limit + SPARE_ROWS:
                     raise too_many_rows(limit)
         return Sheet(rows, name=place)
@@ -84,11 +89,18 @@ class WorkbookFile:
         if (entry := self._reader.package.find(SHARED_STRINGS)) is None:
             return
         with self._reader.archive.open(entry.PartName[1:]) as part:
-            for _, node in iterparse(part):
-                if node.tag == f"{_MAIN}si":
-                    runs = (node, *node.findall(f"{_MAIN}r"))
-                    yield "".join(run.findtext(f"{_MAIN}t", "") for run in runs)
-                    node.clear()
+            for node in _elements(part, "si"):
+                runs = (node, *node.findall(f"{_MAIN}r"))
+                yield "".join(run.findtext(f"{_MAIN}t", "") for run in runs)
+
+
+def _elements(part: IO[bytes], name: str) -> Iterator[Element]:
+    """Each is emptied after use. openpyxl's own loop may pick a parser written in Python."""
+    tag = _MAIN + name
+    for _, node in iterparse(part):
+        if node.tag == tag:
+            yield node
+            node.clear()
 
 
 def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
@@ -149,3 +161,15 @@ def _reading(place: str = "") -> Iterator[None]:
     except Exception as error:  # A damaged workbook makes openpyxl raise almost anything.
         cause = f"is not a readable .xlsx workbook ({str(error)[:80]})"
         raise InputError([Fault(cause, place)]) from None
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Cells make no cycles, but the collector would search all the rows so far again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
