@@ -26,7 +26,7 @@ _GRACE_AFTER_CTRL_C_SECONDS = 0.5
 _SHORTEST_USEFUL_SECONDS = 3.0
 
 COMPILING_NOTICE = (
-    "Compiling the solvers. This happens once, and may take this run past its time limit."
+    "Compiling a solver for its first use. This may take the run past its time limit."
 )
 
 

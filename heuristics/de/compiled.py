@@ -4,16 +4,13 @@ None of them allocates, so reference counting is off: counting each array of a n
 call would take longer than the decoding itself.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar
-
 import numba
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from rmtp.model.compiled import Function, cached_njit
 
 
 def compiled(function: Function) -> Function:
-    return numba.njit(cache=True, _nrt=False, error_model="numpy")(function)
+    return cached_njit(_nrt=False, error_model="numpy")(function)
 
 
 def inlined(function: Function) -> Function:

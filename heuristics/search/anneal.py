@@ -2,8 +2,6 @@
 
 import math
 
-from numba import njit
-
 from rmtp.heuristics.search import fleet_moves, route_moves, ruin_moves, shift_moves
 from rmtp.heuristics.search.compiled import compiled, uniform
 from rmtp.heuristics.search.edits import copy_plan, is_full
@@ -11,6 +9,7 @@ from rmtp.heuristics.search.records import Problem, State
 from rmtp.heuristics.search.repair import draw_style, repair
 from rmtp.heuristics.search.tidy import tidy
 from rmtp.heuristics.search.timing import evaluate, is_valid, penalty
+from rmtp.model.compiled import cached_njit
 
 MOVE_WEIGHTS = {
     "remove_strings": 20,
@@ -103,7 +102,7 @@ def _max_travel(problem: Problem, state: State, tolerance: float) -> float:
     return totals.travel + tolerance + penalty(state) + other_savings
 
 
-@njit(cache=True, nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+@cached_njit(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
 def anneal(
     problem: Problem,
     state: State,

@@ -1,22 +1,20 @@
 """How the search's hot code is compiled, and the random draws that it makes."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import cast
 
 from numba.extending import register_jitable
 
 from rmtp.heuristics.search.records import State
+from rmtp.model.compiled import Function
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 
-
-def compiled(function: _Function) -> _Function:
+def compiled(function: Function) -> Function:
     """Machine code when compiled code calls it, and plain Python when a test or debugger does.
 
     Nothing here allocates, so reference counting is off: it would cost more than the work itself.
     """
     options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(_Function, register_jitable(**options)(function))
+    return cast(Function, register_jitable(**options)(function))
 
 
 @compiled

@@ -7,8 +7,8 @@ the labelling looks at a few thousand labels instead of millions.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from rmtp.lowerbound.decomposition.compiled import compiled, inlined
 from rmtp.lowerbound.decomposition.features import Features
 from rmtp.lowerbound.decomposition.labels import Resources
 from rmtp.lowerbound.decomposition.network import Network, places_taken
@@ -45,7 +45,7 @@ class Prospects(NamedTuple):
     bands_per_km: float
 
 
-@njit(cache=True, inline="always")
+@inlined
 def is_hopeless(table: Floats, bands_per_km: float, label: Resources, load: int) -> bool:
     """Look a label up in its node's prospects, whose last band and layer stand for all beyond."""
     band = int(min(label.within * bands_per_km, table.shape[0] - 1))
@@ -92,7 +92,7 @@ def _best_exit(truck: TruckType, value_by_way: Floats) -> Floats:
     return np.minimum.reduceat(value_by_way, truck.exits.first[:-1])
 
 
-@njit(cache=True)
+@compiled
 def _rest(cost_into: Floats, gain: Floats, home: Floats, truck: TruckType, layers: int) -> Rest:
     """One layer leaves the mixing limit out."""
     shape = (truck.room[-1] + 1, layers, len(home))
@@ -117,7 +117,7 @@ def _rest(cost_into: Floats, gain: Floats, home: Floats, truck: TruckType, layer
     return Rest(arrived, loaded)
 
 
-@njit(cache=True)
+@compiled
 def _prospects(rest: Floats, rides: Floats, ceiling: Floats, band_km: float) -> Floats:
     loads, layers, nodes = rest.shape
     last = len(ceiling) - 1
@@ -137,7 +137,7 @@ def _prospects(rest: Floats, rides: Floats, ceiling: Floats, band_km: float) -> 
     return prospects
 
 
-@njit(cache=True, inline="always")
+@inlined
 def lower(target: Floats, values: Floats, extra: float) -> None:
     """Lower the start of `target` to `values + extra`, in a form that the compiler vectorises."""
     for index in range(len(values)):

@@ -1,8 +1,8 @@
 """Put offers together into shifts, for the master to choose from."""
 
 import numpy as np
-from numba import njit
 
+from rmtp.lowerbound.decomposition.compiled import compiled
 from rmtp.lowerbound.decomposition.completion import lower
 from rmtp.lowerbound.decomposition.labels import NO_LABEL
 from rmtp.lowerbound.decomposition.shift_tables import time_claims
@@ -10,7 +10,7 @@ from rmtp.lowerbound.decomposition.timetable import Timetable
 from rmtp.model.arrays import Floats, Ints
 
 
-@njit(cache=True)
+@compiled
 def waiting_costs(times: Timetable, offers: np.ndarray, cell: int) -> Floats:
     """What each offer pays to wait for a shift in this cell; infinite if it cannot be back."""
     costs = np.full(len(offers), np.inf)
@@ -23,7 +23,7 @@ def waiting_costs(times: Timetable, offers: np.ndarray, cell: int) -> Floats:
     return costs
 
 
-@njit(cache=True)
+@compiled
 def compose(offers: np.ndarray, costs: Floats, volume_costs: Floats) -> Ints:
     """The offers, with repeats, whose costs and the cost of their total volume are least."""
     tank = len(volume_costs) - 1
@@ -44,7 +44,7 @@ def compose(offers: np.ndarray, costs: Floats, volume_costs: Floats) -> Ints:
     return chosen[:count]
 
 
-@njit(cache=True)
+@compiled
 def node_sums(offers: np.ndarray, pool: np.ndarray, by_node: Floats) -> Floats:
     """For each offer, the sum of `by_node` over its stops."""
     sums = np.zeros(len(offers))

@@ -6,8 +6,8 @@ filled in order of load, each from ones that are already sealed.
 """
 
 import numpy as np
-from numba import njit
 
+from rmtp.lowerbound.decomposition.compiled import compiled, inlined
 from rmtp.lowerbound.decomposition.completion import Prospects, is_hopeless
 from rmtp.lowerbound.decomposition.features import Features
 from rmtp.lowerbound.decomposition.labels import (
@@ -24,7 +24,7 @@ from rmtp.lowerbound.decomposition.ways import FIRST_HUB_BIT
 from rmtp.model.arrays import PLANT, Ints
 
 
-@njit(cache=True)
+@compiled
 def label_rounds(
     net: Network, truck: TruckType, prices: Features, hopes: Prospects, pool: np.ndarray, end: int
 ) -> tuple[int, np.ndarray]:
@@ -44,7 +44,7 @@ def label_rounds(
     return end, loaded
 
 
-@njit(cache=True)
+@compiled
 def _leave_plant(
     net: Network, truck: TruckType, prices: Features, pool: np.ndarray, end: int, filled: np.ndarray
 ) -> int:
@@ -65,7 +65,7 @@ def _leave_plant(
     return end
 
 
-@njit(cache=True)
+@compiled
 def _load(
     net: Network,
     truck: TruckType,
@@ -110,7 +110,7 @@ def _load(
     return end
 
 
-@njit(cache=True)
+@compiled
 def _drive(
     net: Network,
     truck: TruckType,
@@ -154,7 +154,7 @@ def _drive(
     return end
 
 
-@njit(cache=True)
+@compiled
 def _loaded(old: np.void, gain: float, places: int, memory: int) -> Resources:
     """`old` is a label, or a bucket standing for the best of its labels."""
     return Resources(
@@ -162,13 +162,13 @@ def _loaded(old: np.void, gain: float, places: int, memory: int) -> Resources:
     )
 
 
-@njit(cache=True)
+@compiled
 def _driven(old: np.void, drive: Resources, memory: int) -> Resources:
     within, driven = old["within"] + drive.within, old["driven"] + drive.driven
     return Resources(old["cost"] + drive.cost, within, driven, old["places"] + drive.places, memory)
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _recall(memory: int, neighbours_before: Ints, bit_here: Ints) -> int:
     """Keep the hubs, and those neighbours of the stop before that are also neighbours here."""
     kept = memory >> FIRST_HUB_BIT << FIRST_HUB_BIT

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from rmtp.lowerbound.decomposition.compiled import compiled, inlined
 
 LABEL = np.dtype(
     [
@@ -45,7 +46,7 @@ class Resources(NamedTuple):
     memory: int
 
 
-@njit(cache=True, inline="always")
+@inlined
 def is_beaten(pool: np.ndarray, first: int, end: int, new: Resources, compared: int) -> bool:
     beaten = False
     for index in range(first, end):
@@ -62,7 +63,7 @@ def is_beaten(pool: np.ndarray, first: int, end: int, new: Resources, compared: 
     return beaten
 
 
-@njit(cache=True)
+@compiled
 def admit(pool: np.ndarray, first: int, end: int, new: Resources, compared: int) -> int:
     """Drop the labels of the open bucket that `new` beats, and add it last. Returns its index."""
     index = first
@@ -84,7 +85,7 @@ def admit(pool: np.ndarray, first: int, end: int, new: Resources, compared: int)
     return end
 
 
-@njit(cache=True)
+@compiled
 def seal(pool: np.ndarray, bucket: np.void, first: int, end: int, node: int, load: int) -> None:
     cost = within = driven = np.inf
     places = 1 << 30

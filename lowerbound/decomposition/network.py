@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from rmtp.lowerbound.decomposition.compiled import inlined
 from rmtp.lowerbound.decomposition.relaxed_day import TIME_SLACK, RelaxedDay
 from rmtp.lowerbound.decomposition.ways import Ways
 from rmtp.model.arrays import Floats, Ints
@@ -90,7 +90,7 @@ def km_in_round(day: RelaxedDay) -> Floats:
     return (arrays.max_round_minutes - pumping + TIME_SLACK) / arrays.minutes_per_km
 
 
-@njit(cache=True, inline="always")
+@inlined
 def places_taken(load: int, largest_compartment: int) -> int:
     return (load - 1) // largest_compartment + 1
 

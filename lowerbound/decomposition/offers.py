@@ -1,8 +1,8 @@
 """Finish labels into offers: whole rounds, each with its reduced cost and its claims on time."""
 
 import numpy as np
-from numba import njit
 
+from rmtp.lowerbound.decomposition.compiled import compiled, inlined
 from rmtp.lowerbound.decomposition.features import Features
 from rmtp.lowerbound.decomposition.labels import NO_LABEL
 from rmtp.lowerbound.decomposition.network import Network
@@ -26,7 +26,7 @@ OFFER = np.dtype(
 )
 
 
-@njit(cache=True)
+@compiled
 def finish_rounds(
     net: Network,
     truck: TruckType,
@@ -68,7 +68,7 @@ def finish_rounds(
     return offers[:end]
 
 
-@njit(cache=True)
+@compiled
 def unbeaten_offers(offers: np.ndarray, waiting_per_km: float) -> np.ndarray:
     """For each load, the offers that are best at some time of day, wherever they end."""
     kept = np.empty(len(offers), dtype=OFFER)
@@ -81,7 +81,7 @@ def unbeaten_offers(offers: np.ndarray, waiting_per_km: float) -> np.ndarray:
     return kept[:end]
 
 
-@njit(cache=True)
+@compiled
 def carry_over(offers: np.ndarray, old_pool: np.ndarray, pool: np.ndarray) -> int:
     """Copy the labels of these offers to the start of another pool, and return their end."""
     end = 0
@@ -95,7 +95,7 @@ def carry_over(offers: np.ndarray, old_pool: np.ndarray, pool: np.ndarray) -> in
     return end
 
 
-@njit(cache=True)
+@compiled
 def earnings(offers: np.ndarray, pool: np.ndarray, need: Ints, prices: Features) -> Floats:
     """What the prices pay for each offer: its cost less this is its reduced cost."""
     earned = np.zeros(len(offers))
@@ -113,7 +113,7 @@ def earnings(offers: np.ndarray, pool: np.ndarray, need: Ints, prices: Features)
     return earned
 
 
-@njit(cache=True)
+@compiled
 def _cheapest_compartments(room: Ints, cleaning: Floats, load: int) -> Ints:
     """For each least number of compartments, the cheapest number that also holds `load`."""
     cheapest = np.full(len(room), len(room) - 1)
@@ -124,7 +124,7 @@ def _cheapest_compartments(room: Ints, cleaning: Floats, load: int) -> Ints:
     return cheapest
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _sift(offers: np.ndarray, first: int, new: int, waiting_per_km: float) -> int:
     """Weigh `offers[new]` against `offers[first:new]`, keep the unbeaten, and return their end."""
     beaten = False
@@ -140,7 +140,7 @@ def _sift(offers: np.ndarray, first: int, new: int, waiting_per_km: float) -> in
     return end
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _beats(one: np.void, other: np.void, waiting_per_km: float) -> bool:
     """It fits the same windows, is back as early, and is no dearer however long both wait."""
     extra_waiting = max(0.0, other["leg"] - one["leg"]) * waiting_per_km

@@ -1,14 +1,14 @@
 """From the cheapest rounds to the cheapest shifts, and from those to the cheapest day."""
 
 import numpy as np
-from numba import njit
 
+from rmtp.lowerbound.decomposition.compiled import compiled, inlined
 from rmtp.lowerbound.decomposition.completion import lower
 from rmtp.lowerbound.decomposition.timetable import Timetable
 from rmtp.model.arrays import Floats, Ints
 
 
-@njit(cache=True, inline="always")
+@inlined
 def time_claims(times: Timetable, offer: np.void, window: int) -> tuple[int, float]:
     """The first cell whose shift the round can reach, and the time from which it waits."""
     load = offer["load"]
@@ -20,7 +20,7 @@ def time_claims(times: Timetable, offer: np.void, window: int) -> tuple[int, flo
     return first, times.closes[window] + offer["leg"] * times.cells_per_km
 
 
-@njit(cache=True)
+@compiled
 def round_table(times: Timetable, offers: np.ndarray) -> Floats:
     """By load and cell: the cheapest round for a shift that starts then, waiting included."""
     table = np.full((len(times.shortest_ride), times.cells), np.inf)
@@ -39,7 +39,7 @@ def round_table(times: Timetable, offers: np.ndarray) -> Floats:
     return table
 
 
-@njit(cache=True)
+@compiled
 def shift_table(rounds: Floats, tank: int) -> Floats:
     """By volume and cell: the cheapest set of rounds. A knapsack, done for all cells at once."""
     table = np.full((tank + 1, rounds.shape[1]), np.inf)
@@ -57,7 +57,7 @@ def shift_table(rounds: Floats, tank: int) -> Floats:
     return table
 
 
-@njit(cache=True)
+@compiled
 def day_table(duration: Ints, shifts: Floats, most_shifts: int) -> Floats:
     """By count and cell: the cheapest run of that many shifts, none starting before that cell."""
     cells = shifts.shape[1]
