@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from rmtp.model.errors import InputError, SoundnessError
     from rmtp.model.plan import Plan
     from rmtp.modelling import (
-        ModelResult,
         build_model,
         check_rows,
         compare_formulations,
@@ -27,7 +26,7 @@ if TYPE_CHECKING:
     )
     from rmtp.report.page import write_report
     from rmtp.report.plots import plot_compartments, plot_costs, plot_routes, plot_schedule
-    from rmtp.results import Result, Validation
+    from rmtp.results import ModelResult, Result, Validation
     from rmtp.study.harness import compare
     from rmtp.study.result import Study
 
@@ -79,10 +78,10 @@ _HOMES = {
     "model.day": "Day",
     "model.errors": "InputError SoundnessError",
     "model.plan": "Plan",
-    "modelling": "ModelResult build_model check_rows compare_formulations export_model solve_model",
+    "modelling": "build_model check_rows compare_formulations export_model solve_model",
     "report.page": "write_report",
     "report.plots": "plot_compartments plot_costs plot_routes plot_schedule",
-    "results": "Result Validation",
+    "results": "ModelResult Result Validation",
     "study.harness": "compare",
     "study.result": "Study",
 }

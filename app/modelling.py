@@ -2,8 +2,8 @@
 
 import math
 import time
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,11 +19,14 @@ from rmtp.model.milp.build import dropped_rules
 from rmtp.model.milp.check import BrokenRow, broken_rows
 from rmtp.model.milp.experiment import run_model
 from rmtp.model.milp.export import FORMATS, model_text
-from rmtp.model.milp.highs import compile_model, solve_lp
+from rmtp.model.milp.highs import Run, compile_model, solve_lp
+from rmtp.model.milp.readback import unreached_farms
+from rmtp.model.options import choice_fault
 from rmtp.model.plan import Plan
-from rmtp.model.rules import Violation
-from rmtp.model.validator import check_plan
+from rmtp.model.validator import Verdict, check_plan
+from rmtp.results import ModelResult
 from rmtp.solving.options import DEFAULT_SECONDS, time_limit_fault
+from rmtp.text import money
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -36,36 +39,17 @@ FORMULATIONS: dict[str, dict[str, Any]] = {
     "huge-m": _STRONG | {"big_m": 1e5},
     "no-symmetry": _STRONG | {"symmetry": False},
     "no-inequalities": _STRONG | {"inequalities": False},
-    "plain": {"symmetry": False, "inequalities": False},
+    "naive": {"symmetry": False, "inequalities": False, "timing": "stops", "big_m": 1e5},
 }
-"""Options of `build_model`. Each differs from the first in what its name says."""
+"""Options of `build_model`. Each has one difference from the first, and the last has four."""
 
-
-@dataclass(frozen=True, kw_only=True)
-class ModelResult:
-    """What a solver made of a model. The model may have been changed, so it bounds no day."""
-
-    status: str
-    """`feasible` for a plan that the validator passes, and `invalid` for one that it does not;
-    `relaxed` for any plan of a model that lacks a rule's family; `unknown` with no plan."""
-    solver_status: str
-    """About the model alone: `optimal`, `feasible`, `infeasible` or `unknown`."""
-    objective: float | None
-    """The model's objective, as the solver gives it."""
-    model_bound: float | None
-    """The solver's bound on that objective."""
-    cost: float | None
-    """The validator's cost, if the status is `feasible`."""
-    violations: tuple[Violation, ...]
-    nodes: int | None
-    seconds: float
-    plan: Plan | None = field(repr=False)
+NO_PLAN_YET = "The solver stopped with no plan. Give it longer, or a small day such as tiny-04."
 
 
 def build_model(
     day: DaySource,
     *,
-    without: str | Iterable[str] = (),
+    without: str | Iterable[str] | None = None,
     subtours: str = "mtz",
     timing: str = "summed",
     big_m: float | None = None,
@@ -89,7 +73,7 @@ def build_model(
         InputError: An option is wrong, or the model would not fit in memory.
     """
     formulation = milp.Formulation(
-        without=frozenset([without] if isinstance(without, str) else without),
+        without=frozenset(map(str, _several(without or ()))),
         subtours=subtours,
         timing=timing,
         big_m=big_m,
@@ -130,16 +114,31 @@ def solve_under(
     else:
         status = "feasible" if verdict.feasible else "invalid"
     return ModelResult(
+        day=model.day,
         status=status,
         solver_status=run.status,
         objective=run.objective,
         model_bound=None if run.dual_bound == math.inf else run.dual_bound,
         cost=verdict.cost if verdict and status == "feasible" else None,
         violations=verdict.violations if verdict else (),
+        notes=tuple(_notes(model, run, verdict)),
         nodes=run.nodes,
         seconds=time.monotonic() - began,
         plan=plan,
     )
+
+
+def _notes(model: pyo.ConcreteModel, run: Run, verdict: Verdict | None) -> Iterator[str]:
+    if verdict is None:
+        yield from [NO_PLAN_YET] if run.status == "unknown" else []
+        return
+    for truck, farms in unreached_farms(model):
+        yield (
+            f"In the model, truck {truck} stops at {', '.join(farms)} without driving there from "
+            "the plant. The plan has these stops at the end of its round, and that takes time."
+        )
+    if verdict.feasible and not math.isclose(run.objective or 0, verdict.costs.total, rel_tol=1e-4):
+        yield f"The plan keeps every rule, and by those it costs {money(verdict.cost)}."
 
 
 def check_rows(day: DaySource, plan: PlanSource) -> "DataFrame":
@@ -179,19 +178,30 @@ def compare_formulations(
     """
     import pandas as pd
 
-    refuse(time_limit_fault(time_limit))
-    day = read_day(day)
     if not isinstance(formulations, Mapping):
-        names = [formulations] if isinstance(formulations, str) else list(formulations)
-        formulations = {name: formulation_options(name) for name in names}
+        formulations = {name: formulation_options(name) for name in _several(formulations)}
+    refuse(time_limit_fault(time_limit), *map(_option_faults, formulations.items()))
+    day = read_day(day)
     rows = {name: _measure(build_model(day, **o), time_limit) for name, o in formulations.items()}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("formulation")
 
 
 def formulation_options(name: str) -> dict[str, Any]:
-    if name not in FORMULATIONS:
-        raise InputError(f"unknown formulation {name!r}; choose from {', '.join(FORMULATIONS)}")
+    refuse(choice_fault("formulation", name, FORMULATIONS))
     return FORMULATIONS[name]
+
+
+def _several(names: Any) -> list[Any]:
+    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+
+
+def _option_faults(named: tuple[str, object]) -> Iterator[Fault]:
+    name, options = named
+    if not isinstance(options, Mapping):
+        yield Fault(f"must be options, as in {{'subtours': 'flow'}}, not {options!r}", repr(name))
+        return
+    for option in options:
+        yield from choice_fault(f"an option of {name!r}", option, asdict(milp.Formulation()))
 
 
 def _measure(model: pyo.ConcreteModel, time_limit: float) -> dict[str, Any]:

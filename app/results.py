@@ -1,4 +1,4 @@
-"""What `solve`, `bound` and `validate` return."""
+"""What `solve`, `bound`, `validate` and `solve_model` return."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -20,9 +20,12 @@ if TYPE_CHECKING:
 class _PlanTables:
     """A plan as pandas tables. Times are minutes after midnight. With no plan they are empty."""
 
-    @property
+    day: Day
+    plan: Plan | None
+
+    @cached_property
     def _timeline(self) -> Timeline | None:
-        raise NotImplementedError
+        return None if self.plan is None else derive_timeline(self.day, self.plan)
 
     @property
     def rounds(self) -> "DataFrame":
@@ -52,7 +55,7 @@ class Validation(_PlanTables):
     violations: tuple[Violation, ...]
     _verdict: Verdict = field(repr=False)
 
-    @property
+    @cached_property
     def _timeline(self) -> Timeline:
         return self._verdict.timeline
 
@@ -97,10 +100,6 @@ class Result(_PlanTables):
     """(seconds, cost, lower_bound) each time that either improved."""
     _bound_parts: Costs | None = field(repr=False)
 
-    @cached_property
-    def _timeline(self) -> Timeline | None:
-        return None if self.plan is None else derive_timeline(self.day, self.plan)
-
     @property
     def percent_diff(self) -> float | None:
         """Equation (41): (cost - lower_bound) / cost x 100."""
@@ -135,6 +134,30 @@ class Result(_PlanTables):
             "history": [moment._asdict() for moment in self.history],
             "plan": self.plan and self.plan.model_dump(mode="json"),
         }
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelResult(_PlanTables):
+    """What a solver made of a model. The model may have been changed, so it bounds no day."""
+
+    day: Day = field(repr=False)
+    status: str
+    """`feasible` for a plan that the validator passes, and `invalid` for one that it does not;
+    `relaxed` for any plan of a model that lacks a rule's family; `unknown` with no plan."""
+    solver_status: str
+    """About the model alone: `optimal`, `feasible`, `infeasible`, `unbounded` or `unknown`."""
+    objective: float | None
+    """The model's objective, as the solver gives it."""
+    model_bound: float | None
+    """The solver's bound on that objective."""
+    cost: float | None
+    """The validator's cost, if the status is `feasible`."""
+    violations: tuple[Violation, ...]
+    notes: tuple[str, ...]
+    """Sentences for the user, such as how a subtour was turned into a plan."""
+    nodes: int | None
+    seconds: float
+    plan: Plan | None = field(repr=False)
 
 
 def _parts_dict(parts: Costs | None) -> dict[str, float] | None:

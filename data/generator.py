@@ -18,7 +18,7 @@ _FARMS_PER_VILLAGE = 8
 _VILLAGE_SPREAD_KM = 6
 
 
-def generate_day(recipe: str, farms: int, seed: int = 0) -> Day:
+def generate_day(recipe: str, farms: int, *, seed: int = 0) -> Day:
     """A random day. The same arguments give the same day on any machine.
 
     "matrix" is in the paper's image: large farms, unrelated distances, two short windows.

@@ -41,8 +41,12 @@ def place_of(location: Sequence[int | str]) -> str:
 def did_you_mean(word: str, real_words: Collection[str]) -> str:
     """The end of a message about a misspelt word, or nothing if no real one is near."""
     spellings = {real.lower(): real for real in real_words}
-    nearest = difflib.get_close_matches(word[:100].lower(), spellings, n=1)
-    return f"; did you mean {spellings[nearest[0]]!r}?" if nearest else ""
+    typed = word[:100].lower()
+    near = sorted(difflib.get_close_matches(typed, spellings, n=10))  # A tie goes to the first.
+    nearest = max(
+        near, key=lambda real: difflib.SequenceMatcher(a=real, b=typed).ratio(), default=""
+    )
+    return f"; did you mean {spellings[nearest]!r}?" if nearest else ""
 
 
 def refuse_long_lists(raw: Mapping[str, Any], limits: Mapping[str, int]) -> None:

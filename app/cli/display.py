@@ -1,6 +1,7 @@
 """Plans, costs and verdicts as a dispatcher reads them."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from rmtp.cli.common import print_table, say
 from rmtp.model.day import Day
@@ -44,6 +45,13 @@ def show_validation(validation: Validation) -> None:
         say(f"  {printable(str(violation))}")
 
 
+def show_broken_rows(rows: Sequence[Mapping[str, Any]]) -> None:
+    say(f"\nIt breaks {counted(len(rows), 'row')} of the MILP.")
+    if rows:
+        cells = ([r["row"], r["family"], r["equation"], f"{r['amount']:g}"] for r in rows)
+        print_table(["Row", "Family", "Equation", "By how much"], cells, left=3)
+
+
 def show_day(day: Day) -> None:
     sizes = f"{counted(len(day.farms), 'farm')}, {counted(len(day.trucks), 'truck')}"
     say(printable(f"{day.name}: {quantity(day.total_supply)} {day.unit} of milk, {sizes}"))
@@ -79,7 +87,9 @@ def _round_lines(day: Day, round_: TimedRound) -> Iterator[str]:
     yield f"  {clock(round_.depart):<12} leave the plant"
     loads = _aligned([stop.load for stop in trip.stops])
     for stop, load in zip(trip.stops, loads, strict=True):
-        yield f"  {clock(stop.arrive) + '-' + clock(stop.leave):<12} {load}  farm {stop.farm}"
+        times = f"{clock(stop.arrive)}-{clock(stop.leave)}"
+        is_empty = all(abs(milk) <= QUANTITY_TOLERANCE for milk in stop.load)
+        yield f"  {times:<12} {load}  {'by way of farm' if is_empty else 'farm'} {stop.farm}"
     wait = f", wait {round_.waiting_minutes:.0f} min" if round(round_.waiting_minutes) else ""
     yield (
         f"  {clock(trip.back):<12} back{wait}; "

@@ -1,7 +1,9 @@
 """`rmtp formulations`."""
 
 import json
-from typing import Annotated
+from contextlib import suppress
+from functools import partial
+from typing import Annotated, Any
 
 import typer
 
@@ -42,13 +44,22 @@ def formulations(
     decimal: DecimalOption = None,
 ) -> None:
     """Solve a small day with each formulation of the MILP, and compare them."""
+    from rmtp.cli.progress import live_line
     from rmtp.files import read_day
-    from rmtp.modelling import FORMULATIONS, compare_formulations
+    from rmtp.inputs import gather
+    from rmtp.modelling import FORMULATIONS, compare_formulations, formulation_options
 
-    the_day = read_day(day, encoding=encoding, decimal=decimal)
-    names = names_in(only or []) or list(FORMULATIONS)
-    table = compare_formulations(the_day, names, time_limit=time_limit)
-    rows = json.loads(table.reset_index().to_json(orient="records"))
+    names = list(dict.fromkeys(names_in(only or []))) or list(FORMULATIONS)
+    the_day, *_ = gather(
+        lambda: read_day(day, encoding=encoding, decimal=decimal),
+        *(partial(formulation_options, name) for name in names),
+    )
+    rows: list[dict[str, Any]] = []
+    with suppress(KeyboardInterrupt), live_line("") as update:
+        for number, name in enumerate(names, start=1):
+            update(description=f"{name}, {number} of {len(names)} (Ctrl-C keeps those done)")
+            table = compare_formulations(the_day, name, time_limit=time_limit)
+            rows += json.loads(table.reset_index().to_json(orient="records"))
     if as_json:
         print_json({"instance": the_day.name, "rows": rows})
         return

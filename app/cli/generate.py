@@ -27,8 +27,8 @@ def generate(
     from rmtp.model.json_format import day_to_json
 
     if out is None:
-        print(day_to_json(generate_day(recipe, farms, seed)), end="")
+        print(day_to_json(generate_day(recipe, farms, seed=seed)), end="")
         return
     check_day_output(out)
-    write_day(generate_day(recipe, farms, seed), out)
+    write_day(generate_day(recipe, farms, seed=seed), out)
     say(f"Wrote {out}")

@@ -19,12 +19,15 @@ def validate(
     day: DayArgument,
     plan: Annotated[str, typer.Argument(metavar="PLAN", help="A .json, .xlsx, .csv or .sol file.")],
     report: ReportOption = None,
+    rows: Annotated[
+        bool, typer.Option("--rows", help="Also list the rows of the MILP that the plan breaks.")
+    ] = False,
     as_json: JsonFlag = False,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
 ) -> None:
     """Cost a plan, and list every rule that it breaks."""
-    from rmtp.cli.display import show_validation
+    from rmtp.cli.display import show_broken_rows, show_validation
     from rmtp.cli.outputs import check_outputs, write_outputs
     from rmtp.inputs import gather, judge_plan, warn_of_units
 
@@ -33,10 +36,17 @@ def validate(
         lambda: check_outputs(None, report, [day, plan]),
     )
     warn_of_units(validation.day)
+    broken = {}
+    if rows:
+        from rmtp.modelling import check_rows
+
+        broken["rows"] = check_rows(validation.day, validation.plan).to_dict("records")
     write_outputs(validation, None, report)
     if as_json:
-        print_json(validation.to_dict())
+        print_json(validation.to_dict() | broken)
     else:
         show_validation(validation)
+        if rows:
+            show_broken_rows(broken["rows"])
     if not validation.feasible:
         raise typer.Exit(NO_VALID_PLAN)

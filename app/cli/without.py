@@ -2,17 +2,15 @@
 
 import time
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import typer
 
 from rmtp.cli.common import NO_VALID_PLAN, names_in, print_json, say
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
+from rmtp.results import ModelResult
 from rmtp.text import counted, money, printable
-
-if TYPE_CHECKING:
-    from rmtp.modelling import ModelResult
 
 
 def solve_without(
@@ -45,6 +43,7 @@ def solve_without(
         "solver_status": result.solver_status,
         "objective": result.objective,
         "violations": [violation.to_dict() for violation in result.violations],
+        "notes": list(result.notes),
         "plan": result.plan and result.plan.model_dump(mode="json"),
     }
     try:
@@ -59,13 +58,12 @@ def solve_without(
         raise typer.Exit(NO_VALID_PLAN)
 
 
-def _show(day: Day, names: list[str], result: "ModelResult") -> None:
+def _show(day: Day, names: list[str], result: ModelResult) -> None:
     from rmtp.cli.display import show_day, show_plan
-    from rmtp.model.timeline import derive_timeline
 
     show_day(day)
-    if result.plan is not None:
-        show_plan(day, derive_timeline(day, result.plan))
+    if result._timeline is not None:
+        show_plan(day, result._timeline)
     say()
     say(f"Left out     {', '.join(names)}")
     say(f"Solver       {result.solver_status}, for this model only")
@@ -76,6 +74,6 @@ def _show(day: Day, names: list[str], result: "ModelResult") -> None:
         say(printable(f"Status       feasible: valid, at {money(result.cost)} {day.currency}"))
     else:
         found = counted(len(result.violations), "violation")
-        say(f"Status       {result.status}: the objective is no cost and no bound; {found}")
-    for violation in result.violations:
-        say(f"  {printable(str(violation))}")
+        say(f"Status       {result.status}: the objective is not a plan's cost; {found}")
+    for line in (*result.violations, *result.notes):
+        say(f"  {printable(str(line))}")

@@ -1,7 +1,7 @@
 """Read and write a plan in any of its forms."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,6 +34,8 @@ def read_plan(
         return source
     day = read_day(day, encoding=encoding, decimal=decimal)
     if not isinstance(source, str | os.PathLike):
+        if not hasattr(source, "columns"):
+            raise _not_a_plan(source, "a Plan, a path or a DataFrame")
         from rmtp.files.tables.frames import plan_from_frame
 
         return plan_from_frame(source, day, decimal)
@@ -74,7 +76,7 @@ def check_plan_output(path: PathLike, inputs: Iterable[object] = ()) -> None:
 def write_plan(plan: Plan, day: Day | PathLike, path: PathLike) -> None:
     """Write .json, .xlsx, .csv or .sol, by the suffix. With no suffix it is JSON."""
     if not isinstance(plan, Plan):
-        raise InputError(f"a Plan is needed (got {type(plan).__name__})").in_file(path)
+        raise _not_a_plan(plan, "a Plan").in_file(path)
     day = read_day(day)
     check_plan_output(path)
     suffix = Path(path).suffix.lower()
@@ -90,6 +92,15 @@ def write_plan(plan: Plan, day: Day | PathLike, path: PathLike) -> None:
             write_atomically(path, plan_to_solution(plan, day))
         else:
             write_atomically(path, plan_to_json(plan))
+
+
+def _not_a_plan(given: object, wanted: str) -> InputError:
+    if given is None:
+        return InputError("there is no plan (got None); see the status of the run that gave none")
+    advice = "; pass its .plan" if hasattr(given, "plan") else ""
+    if isinstance(given, Mapping):
+        advice = "; make one with rmtp.Plan(**keys)"
+    return InputError(f"the plan must be {wanted} (got {type(given).__name__}){advice}")
 
 
 def _read(path: Path, day: Day, encoding: str | None, decimal: str | None) -> Plan:

@@ -5,11 +5,15 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from rmtp.inputs import judge_plan
 from rmtp.model.day import Truck
+from rmtp.model.errors import InputError
 from rmtp.model.rules import Violation
 from rmtp.model.timeline import QUANTITY_TOLERANCE, Costs, TimedRound, TimedShift, Timeline
 from rmtp.report.layout import Layout, lay_out
-from rmtp.results import Result, Validation
+from rmtp.results import ModelResult, Result, Validation
+
+Drawable = Result | Validation | ModelResult
 
 # Red is kept for violations.
 VIOLATION_COLOUR = "#c8102e"
@@ -89,8 +93,8 @@ class CostRow(NamedTuple):
 
 
 class Charts:
-    def __init__(self, result: Result | Validation) -> None:
-        self.result = result
+    def __init__(self, drawn: Drawable) -> None:
+        self.result = result = _judged(drawn)
         self.day = result.day
         self.timeline = result._timeline or Timeline((), (), Costs())
         self.violations = result.violations if isinstance(result, Validation) else ()
@@ -192,6 +196,19 @@ class Charts:
         ]
         spans = [span for round_ in duty.rounds for span in _truck_spans(round_)]
         return Lane(duty.truck.id, duty.position, spans, marks)
+
+
+def _judged(drawn: Drawable) -> Result | Validation:
+    if isinstance(drawn, ModelResult):
+        if drawn.plan is None:
+            raise InputError(f"there is no plan to draw: the solver says {drawn.solver_status}")
+        return judge_plan(drawn.day, drawn.plan)
+    if isinstance(drawn, Result | Validation):
+        return drawn
+    raise InputError(
+        f"only a result can be drawn (got {type(drawn).__name__}); "
+        "for a plan, pass rmtp.validate(day, plan)"
+    )
 
 
 def _moment(broken: Violation, round_: TimedRound) -> float:

@@ -16,18 +16,18 @@ from rmtp.model.fields import clock
 from rmtp.model.timeline import QUANTITY_TOLERANCE
 from rmtp.report import charts
 from rmtp.report.layout import NOT_A_MAP
-from rmtp.results import Result, Validation
+from rmtp.results import Validation
 
 _MAP_SIZE = np.array([640.0, 520.0])
 _MAP_MARGIN = 36.0
 
 
-def write_report(result: Result | Validation, path: str | os.PathLike[str]) -> None:
-    """Write what `solve` or `validate` returned as one HTML file that opens offline."""
+def write_report(result: charts.Drawable, path: str | os.PathLike[str]) -> None:
+    """Write a result as one HTML file that opens offline."""
     write_atomically(Path(path), render_report(result))
 
 
-def render_report(result: Result | Validation) -> str:
+def render_report(result: charts.Drawable) -> str:
     environment = Environment(
         loader=PackageLoader("rmtp.report"),
         autoescape=True,
@@ -45,8 +45,8 @@ def render_report(result: Result | Validation) -> str:
     )
     shown = charts.Charts(result)
     environment.globals.update(
-        result=result,
-        is_validation=isinstance(result, Validation),
+        result=shown.result,
+        is_validation=isinstance(shown.result, Validation),
         day=result.day,
         charts=shown,
         style=charts,

@@ -20,16 +20,16 @@ from rmtp.report.charts import (
     ROUTE_COLOURS,
     VIOLATION_COLOUR,
     Charts,
+    Drawable,
 )
 from rmtp.report.layout import NOT_A_MAP
-from rmtp.results import Result, Validation
 from rmtp.text import money, printable, shortened
 
 _THAI_FONTS = ("Noto Sans Thai", "Leelawadee UI", "Thonburi", "Tahoma", "Loma", "Garuda")
 _TALLEST_INCHES = 120
 
 
-def plot_costs(result: Result | Validation, *, ax: Axes | None = None) -> Axes:
+def plot_costs(result: Drawable, *, ax: Axes | None = None) -> Axes:
     """Each cost part of the plan, beside the bound's."""
     rows = Charts(result).cost_rows()
     ax = ax or _new_axes(8, 3.5)
@@ -46,18 +46,20 @@ def plot_costs(result: Result | Validation, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_routes(result: Result | Validation, *, ax: Axes | None = None) -> Axes:
+def plot_routes(result: Drawable, *, ax: Axes | None = None) -> Axes:
     """The rounds on a map, or on a layout from the distances if there are no coordinates."""
     charts = Charts(result)
     points, farms = charts.layout.points, result.day.farms
     ax = ax or _new_axes(8, 7)
     is_small = len(farms) <= MOST_FARMS_TO_LABEL
-    for duty in charts.duties:
+    # Each truck's line is thinner than the one before, so a road that they share shows both.
+    widths = np.linspace(3.5, 1.2, len(charts.duties))
+    for duty, width in zip(charts.duties, widths, strict=True):
         for round_ in duty.rounds:
             path = points[charts.path(round_)]
             if charts.violations_at("round", round_.number):
-                ax.plot(*path.T, color=VIOLATION_COLOUR, linewidth=6, alpha=0.3)
-            ax.plot(*path.T, color=duty.colour, linewidth=1.5 if is_small else 0.6)
+                ax.plot(*path.T, color=VIOLATION_COLOUR, linewidth=8, alpha=0.2)
+            ax.plot(*path.T, color=duty.colour, linewidth=width if is_small else 0.6)
             if is_small:
                 _draw_arrows(ax, path, duty.colour)
     broken = [bool(charts.violations_at("farm", farm.id)) for farm in farms]
@@ -80,7 +82,7 @@ def plot_routes(result: Result | Validation, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_schedule(result: Result | Validation, *, ax: Axes | None = None) -> Axes:
+def plot_schedule(result: Drawable, *, ax: Axes | None = None) -> Axes:
     """A Gantt chart of each truck, above the tank's shifts and the windows."""
     charts = Charts(result)
     ax = ax or _new_axes(11, 1.6 + 0.28 * len(charts.lanes))
@@ -105,7 +107,7 @@ def plot_schedule(result: Result | Validation, *, ax: Axes | None = None) -> Axe
     return ax
 
 
-def plot_compartments(result: Result | Validation, *, ax: Axes | None = None) -> Axes:
+def plot_compartments(result: Drawable, *, ax: Axes | None = None) -> Axes:
     """A row for each round, with each compartment's fill by farm."""
     charts = Charts(result)
     rounds = [round_ for duty in charts.duties for round_ in duty.rounds]
@@ -138,7 +140,7 @@ def _draw_arrows(ax: Axes, path: Any, colour: str) -> None:
     for here, there in pairwise(path):
         tail, head = (tuple(here + share * (there - here)) for share in (0.58, 0.6))
         style = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
-        ax.annotate("", head, tail, arrowprops=style)
+        ax.annotate("", head, tail, size=16, arrowprops=style)
 
 
 def _label_rows(ax: Axes, labels: Sequence[str]) -> None:

@@ -11,7 +11,8 @@ from queue import Empty
 from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
-from rmtp.modelling import ModelResult, build_model, solve_under
+from rmtp.modelling import NO_PLAN_YET, build_model, solve_under
+from rmtp.results import ModelResult
 from rmtp.solving.messages import Crashed, Finished, Job, Stop
 from rmtp.solving.worker import Inbox, Worker
 
@@ -39,12 +40,14 @@ def solve_in_child(day: Day, without: list[str], *, solver: str, deadline: float
         case Crashed(cause):
             logging.getLogger("rmtp").warning("warning: the milp process crashed: %s", cause)
     return ModelResult(
+        day=day,
         status="unknown",
         solver_status="unknown",
         objective=None,
         model_bound=None,
         cost=None,
         violations=(),
+        notes=(NO_PLAN_YET,),
         nodes=None,
         seconds=time.monotonic() - began,
         plan=None,

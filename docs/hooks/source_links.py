@@ -16,7 +16,7 @@ from mkdocs.structure.pages import Page
 
 _DOCS = Path(__file__).resolve().parent.parent
 _ROOT = _DOCS.parent
-_LINK = re.compile(r"\[([^\[\]]+)\]\(([\w./-]+\.(?:py|md|csv))\)")
+_LINK = re.compile(r"\[([^\[\]]+)\]\(([\w./-]+\.(?:py|md|csv|txt))\)")
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:

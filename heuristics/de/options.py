@@ -65,5 +65,5 @@ class DEOptions:
         yield from range_fault("crossover", self.crossover, 0, 1)
         yield from range_fault("disturbance", self.disturbance, 0, 10**12)
         if self.generations is not None:
-            yield from range_fault("generations", self.generations, 0, 10**12, whole=True)
+            yield from range_fault("generations", self.generations, 1, 10**12, whole=True)
         yield from choice_fault("cooling", self.cooling, COOLINGS)

@@ -37,7 +37,7 @@ _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt)
 class Run:
     """What a solver says about a model. None of it has been checked against the day."""
 
-    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    status: Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
     objective: float | None = None
     dual_bound: float | None = None
     """Infinite if the model is infeasible."""
@@ -175,6 +175,8 @@ def solve_mip(
     nodes = max(info.mip_node_count, 0)
     if status == _Status.kInfeasible:
         return Run("infeasible", dual_bound=math.inf, nodes=nodes)
+    if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):  # Its LP is unbounded.
+        return Run("unbounded", nodes=nodes)
     # With every integer fixed by the user this was an LP, whose `mip_dual_bound` is a mere 0.
     bound = info.mip_dual_bound if len(matrix.integers) else math.nan
     trusted = math.isfinite(bound) and status in (_Status.kOptimal, *_STOPPED)

@@ -1,5 +1,7 @@
 """From the values of the model's variables to a plan."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -53,6 +55,15 @@ def read_scheduled_plan(m: Model) -> Plan:
                 )
             )
     return schedule(m.day, to_arrays(m.day), drafts)
+
+
+def unreached_farms(m: Model) -> Iterator[tuple[str, list[str]]]:
+    """For each round with a subtour or a jump: its truck, and the stops from there on."""
+    for t, r in m.rounds:
+        route = _route(m, t, r)
+        is_driven = [_is_on(m.drives[t, r, i, j]) for i, j in pairwise([PLANT, *route])]
+        if not all(is_driven):
+            yield t, route[is_driven.index(False) :]
 
 
 def _is_on(binary: Any) -> bool:

@@ -132,3 +132,32 @@ def test_a_day_that_outlasts_every_plan_is_refused_in_words(method):
     day = small_day(plant={"opens": 1e9, "tank_capacity": 4})
     with pytest.raises(rmtp.InputError, match="runs past minute 1,000,000,000"):
         rmtp.solve(day, method=method)
+
+
+@pytest.mark.parametrize(
+    ("given", "advice"),
+    [
+        (None, "there is no plan"),
+        (rmtp.validate(small_day(), PLAN), "pass its .plan"),
+        (PLAN.model_dump(), r"rmtp.Plan\(\*\*keys\)"),
+        (3, r"must be a Plan.*got int"),
+    ],
+)
+def test_what_is_not_a_plan_is_told_so_wherever_one_is_needed(given, advice, tmp_path):
+    day = small_day()
+    calls = [
+        lambda: rmtp.validate(day, given),
+        lambda: rmtp.check_rows(day, given),
+        lambda: rmtp.write_plan(given, day, tmp_path / "plan.json"),
+    ]
+    if given is not None:
+        calls.append(lambda: rmtp.solve(day, start=given))
+        calls.append(lambda: rmtp.solve_model(rmtp.build_model(day), start=given))
+    for call in calls:
+        with pytest.raises(rmtp.InputError, match=advice):
+            call()
+
+
+def test_a_tie_between_near_names_goes_to_the_first():
+    with pytest.raises(rmtp.InputError, match="did you mean 'tiny-04'"):
+        rmtp.read_day("tiny-4")

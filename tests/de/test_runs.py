@@ -35,7 +35,7 @@ def test_every_variant_plans_every_shipped_day_of_5_to_45_farms(name):
 @pytest.mark.parametrize(("recipe", "farms"), [("matrix", 16), ("matrix", 45), ("map", 45)])
 def test_days_like_them_are_planned_too(recipe, farms):
     for seed in range(20):
-        assert run(generate_day(recipe, farms, seed), "de-1", generations=5).plan is not None
+        assert run(generate_day(recipe, farms, seed=seed), "de-1", generations=5).plan is not None
 
 
 @pytest.mark.parametrize(("name", "optimum"), tiny_optima().items())

@@ -51,7 +51,7 @@ def test_paths_that_cannot_be_written(folder, saved, tmp_path, faults):
 
 
 def test_there_must_be_something_to_write(tmp_path, faults):
-    assert "a Plan is needed" in faults(write_plan, None, small_day(), tmp_path / "p.json")[0]
+    assert "there is no plan" in faults(write_plan, None, small_day(), tmp_path / "p.json")[0]
     assert "a day must be a Day" in faults(write_day, None, tmp_path / "d.json")[0]
 
 
@@ -95,7 +95,7 @@ def test_convert_goes_through_every_form_and_back(samples, tmp_path):
 
 def test_generate(tmp_path):
     run_cli("generate", "map", "--farms", 9, "--seed", 4, "--out", tmp_path / "d.xlsx")
-    assert read_day(tmp_path / "d.xlsx") == generate_day("map", 9, 4)
+    assert read_day(tmp_path / "d.xlsx") == generate_day("map", 9, seed=4)
     assert len(json.loads(run_cli("generate", "matrix", "--farms", 3).out)["farms"]) == 3
     refused = run_cli("generate", "grid", "--farms", 0)
     assert (refused.code, refused.err.count("error:")) == (2, 2)

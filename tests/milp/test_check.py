@@ -10,12 +10,11 @@ from hypothesis import strategies as st
 import rmtp
 from rmtp.data.awkward import awkward_day
 from rmtp.model.milp import Formulation, build_model, solve_milp
-from rmtp.model.milp.assign import assign_plan, tidied
+from rmtp.model.milp.assign import assign_plan, tidied, warm_start
 from rmtp.model.milp.check import broken_rows, rows_broken_by_values
-from rmtp.model.milp.experiment import warm_start
 from rmtp.model.milp.highs import Matrix
 from rmtp.model.validator import check_plan
-from support import plan_of, small_day, trip
+from support import plan_of, run_cli, small_day, trip
 
 SEEDS = [1, 3, 8, 9, 22]
 
@@ -104,3 +103,13 @@ def test_rows_are_named_with_the_papers_numbers():
 def test_plans_with_nothing_in_them():
     assert set(rmtp.check_rows(small_day(), plan_of([])).family) == {"supply"}
     assert "route" in set(rmtp.check_rows(small_day(), plan_of([400], trip("T1", 360, 1))).family)
+
+
+def test_the_command_lists_the_rows_beside_the_violations(tmp_path):
+    day, plan = tmp_path / "day.json", tmp_path / "plan.json"
+    rmtp.write_day(small_day(), day)
+    rmtp.write_plan(plan_of([480], trip("T2", 360, 1, ("A", 3), ("B", 2), ("C", 1))), day, plan)
+    (row,) = run_cli("validate", day, plan, "--rows", "--json").json["rows"]
+    assert (row["row"], row["equation"], row["amount"]) == ("limit_mixing[T2,1,1]", "(26)", 1)
+    assert "limit_mixing[T2,1,1]" in run_cli("validate", day, plan, "--rows").out
+    assert "rows" not in run_cli("validate", day, plan, "--json").json

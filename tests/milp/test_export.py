@@ -79,7 +79,7 @@ def test_a_bad_export_reports_every_fault_and_writes_nothing(tmp_path):
     output = run_cli("export", "tiny-04", tmp_path / "m.txt", "--formulation", "best")
     assert output.code == 2
     assert ".lp or .mps" in output.err
-    assert "unknown formulation 'best'" in output.err
+    assert "not 'best'" in output.err
     assert not list(tmp_path.iterdir())
 
 
@@ -107,7 +107,7 @@ def test_formulations_command():
     rows = run_cli("formulations", "tiny-04", "--only", "default,flow", "--json").json["rows"]
     assert [row["formulation"] for row in rows] == ["default", "flow"]
     assert [row["objective"] for row in rows] == pytest.approx([2412.5, 2412.5])
-    assert "infeasible" in run_cli("formulations", "tiny-08", "--only", "plain").out
+    assert "infeasible" in run_cli("formulations", "tiny-08", "--only", "naive").out
 
 
 def test_solve_without_a_family_shows_the_broken_rule_and_no_cost(tmp_path):
@@ -130,3 +130,15 @@ def test_solve_without_gives_up_on_a_child_that_overruns(monkeypatch):
     monkeypatch.setattr("rmtp.solving.without._GRACE_SECONDS", 0.0)
     output = run_cli("solve", "tiny-04", "--without", "mixing", "--time-limit", 0.001, "--json")
     assert (output.code, output.json["status"], output.json["plan"]) == (1, "unknown", None)
+
+
+def test_ctrl_c_keeps_the_formulations_that_are_done(monkeypatch):
+    def until_flow(day, name, **options):
+        if name == "flow":
+            raise KeyboardInterrupt
+        return compare(day, name, **options)
+
+    compare = rmtp.compare_formulations
+    monkeypatch.setattr("rmtp.modelling.compare_formulations", until_flow)
+    rows = run_cli("formulations", "tiny-04", "--json").json["rows"]
+    assert [row["formulation"] for row in rows] == ["default"]

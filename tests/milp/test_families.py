@@ -136,9 +136,47 @@ def test_a_product_of_variables_is_refused():
         ({"without": ["mixng"]}, "not 'mixng'; did you mean 'mixing'"),
         ({"subtours": "lazy"}, "mtz or flow"),
         ({"big_m": 1e15}, "big_m"),
+        ({"big_m": "1e5"}, "big_m: must be a number"),
         ({"horizon": float("nan")}, "horizon"),
+        ({"horizon": "12:00"}, "horizon: must be a number"),
+        ({"symmetry": "no"}, "True or False"),
+        ({"without": 3}, "without"),
     ],
 )
 def test_bad_options(options, message):
     with pytest.raises(rmtp.InputError, match=message):
         rmtp.build_model(small_day(), **options)
+
+
+def test_a_subtour_is_named_since_no_plan_can_show_it():
+    # The cheapest way to enter and leave every farm: to A and back, and round B and C (5 + 6 km).
+    result = rmtp.solve_model(rmtp.build_model(small_day(), without="subtours"))
+    (note,) = (note for note in result.notes if "without driving there" in note)
+    assert "stops at B, C " in note
+    assert rmtp.solve_model(rmtp.build_model(small_day())).notes == ()
+
+
+def test_an_objective_that_is_not_the_cost_is_said_to_differ():
+    day = small_day(**LATE_PLANT)
+    result = rmtp.solve_model(rmtp.build_model(day, without="waiting"))
+    assert f"costs {rmtp.validate(day, result.plan).cost:,.2f}" in result.notes[0]
+
+
+def test_an_unbounded_model_is_called_so():
+    model = rmtp.build_model(small_day())
+    model.cost.expr = -model.wait["T1", 2]
+    result = rmtp.solve_model(model)
+    assert (result.solver_status, result.plan, result.notes) == ("unbounded", None, ())
+
+
+@pytest.mark.parametrize(
+    ("formulations", "message"),
+    [
+        ({"subtours": "flow"}, "must be options"),
+        ({"mine": {"subtour": "flow"}}, "did you mean 'subtours'"),
+        (["flwo"], "did you mean 'flow'"),
+    ],
+)
+def test_bad_formulations(formulations, message):
+    with pytest.raises(rmtp.InputError, match=message):
+        rmtp.compare_formulations(small_day(), formulations)

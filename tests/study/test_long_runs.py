@@ -95,7 +95,7 @@ def test_a_killed_study_of_two_workers_resumes_to_the_rows_of_one(tmp_path):
 
 def test_no_plan_but_the_best_is_kept_in_memory(quick_compare):
     def peak(runs):
-        options = rmtp.DEOptions(generations=0, population=4)
+        options = rmtp.DEOptions(generations=1, population=4)
         tracemalloc.start()
         quick_compare("matrix-16-n45", methods="de-1", runs=runs, de_options=options)
         bytes_at_peak = tracemalloc.get_traced_memory()[1]
