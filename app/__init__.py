@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from rmtp.data.generator import generate_day
     from rmtp.files import read_day, read_plan, write_day, write_plan
     from rmtp.files.tables.frames import day_from_tables, day_to_tables
+    from rmtp.formulations import compare_formulations
     from rmtp.heuristics.de import DEOptions
     from rmtp.model.day import Day
     from rmtp.model.errors import InputError, SoundnessError
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from rmtp.modelling import (
         build_model,
         check_rows,
-        compare_formulations,
         export_model,
         solve_model,
     )
@@ -74,11 +74,12 @@ _HOMES = {
     "data.generator": "generate_day",
     "files": "read_day read_plan write_day write_plan",
     "files.tables.frames": "day_from_tables day_to_tables",
+    "formulations": "compare_formulations",
     "heuristics.de": "DEOptions",
     "model.day": "Day",
     "model.errors": "InputError SoundnessError",
     "model.plan": "Plan",
-    "modelling": "build_model check_rows compare_formulations export_model solve_model",
+    "modelling": "build_model check_rows export_model solve_model",
     "report.page": "write_report",
     "report.plots": "plot_compartments plot_costs plot_routes plot_schedule",
     "results": "ModelResult Result Validation",

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from rmtp.files import read_day, read_day_and_plan
@@ -39,6 +39,12 @@ def gather(*steps: Callable[[], Any]) -> list[Any]:
     values = [attempt(faults, step) for step in steps]
     refuse(faults)
     return values
+
+
+def several(given: Any) -> Any:
+    """Let one name, day or function stand for a list of one."""
+    is_one = isinstance(given, str | Day) or not isinstance(given, Iterable)
+    return [given] if is_one else given
 
 
 def judge_plan(day: DaySource, plan: PlanSource, **reading: str | None) -> Validation:

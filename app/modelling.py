@@ -2,16 +2,16 @@
 
 import math
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 
 from rmtp.files import read_day, read_day_and_plan
 from rmtp.files.output import PathLike, check_output, write_atomically
-from rmtp.inputs import DaySource, PlanSource, read_day_and_start
+from rmtp.inputs import DaySource, PlanSource, read_day_and_start, several
 from rmtp.model import milp
 from rmtp.model.control import Control
 from rmtp.model.errors import Fault, InputError, refuse
@@ -19,9 +19,8 @@ from rmtp.model.milp.build import dropped_rules
 from rmtp.model.milp.check import BrokenRow, broken_rows
 from rmtp.model.milp.experiment import run_model
 from rmtp.model.milp.export import FORMATS, model_text
-from rmtp.model.milp.highs import Run, compile_model, solve_lp
+from rmtp.model.milp.highs import Run
 from rmtp.model.milp.readback import unreached_farms
-from rmtp.model.options import choice_fault
 from rmtp.model.plan import Plan
 from rmtp.model.validator import Verdict, check_plan
 from rmtp.results import ModelResult
@@ -30,18 +29,6 @@ from rmtp.text import money
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-_STRONG = {"symmetry": True, "inequalities": True}
-FORMULATIONS: dict[str, dict[str, Any]] = {
-    "default": _STRONG,
-    "flow": _STRONG | {"subtours": "flow"},
-    "timed-stops": _STRONG | {"timing": "stops"},
-    "huge-m": _STRONG | {"big_m": 1e5},
-    "no-symmetry": _STRONG | {"symmetry": False},
-    "no-inequalities": _STRONG | {"inequalities": False},
-    "naive": {"symmetry": False, "inequalities": False, "timing": "stops", "big_m": 1e5},
-}
-"""Options of `build_model`. Each has one difference from the first, and the last has four."""
 
 NO_PLAN_YET = "The solver stopped with no plan. Give it longer, or a small day such as tiny-04."
 
@@ -73,7 +60,7 @@ def build_model(
         InputError: An option is wrong, or the model would not fit in memory.
     """
     formulation = milp.Formulation(
-        without=frozenset(map(str, _several(without or ()))),
+        without=frozenset(map(str, several(without or ()))),
         subtours=subtours,
         timing=timing,
         big_m=big_m,
@@ -162,67 +149,6 @@ def export_format(path: PathLike, inputs: Iterable[object] = ()) -> str:
         raise InputError([Fault("the name must end in .lp or .mps", file=str(path))])
     check_output(path, inputs)
     return suffix
-
-
-def compare_formulations(
-    day: DaySource,
-    formulations: Iterable[str] | Mapping[str, Mapping[str, Any]] = tuple(FORMULATIONS),
-    *,
-    time_limit: float = DEFAULT_SECONDS,
-) -> "DataFrame":
-    """Size, LP bound, nodes and time of several formulations of one day, a row for each.
-
-    Args:
-        formulations: Names of the built-in ones, or your own names for options of `build_model`.
-        time_limit: Seconds for each formulation.
-    """
-    import pandas as pd
-
-    if not isinstance(formulations, Mapping):
-        formulations = {name: formulation_options(name) for name in _several(formulations)}
-    refuse(time_limit_fault(time_limit), *map(_option_faults, formulations.items()))
-    day = read_day(day)
-    rows = {name: _measure(build_model(day, **o), time_limit) for name, o in formulations.items()}
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("formulation")
-
-
-def formulation_options(name: str) -> dict[str, Any]:
-    refuse(choice_fault("formulation", name, FORMULATIONS))
-    return FORMULATIONS[name]
-
-
-def _several(names: Any) -> list[Any]:
-    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-
-
-def _option_faults(named: tuple[str, object]) -> Iterator[Fault]:
-    name, options = named
-    if not isinstance(options, Mapping):
-        yield Fault(f"must be options, as in {{'subtours': 'flow'}}, not {options!r}", repr(name))
-        return
-    for option in options:
-        yield from choice_fault(f"an option of {name!r}", option, asdict(milp.Formulation()))
-
-
-def _measure(model: pyo.ConcreteModel, time_limit: float) -> dict[str, Any]:
-    matrix = compile_model(model)
-    assert matrix is not None  # Nothing is fixed, so every row has a variable.
-    control = Control().within(time_limit)
-    lp_bound = solve_lp(matrix, control)
-    result = solve_under(control, model, solver="highs")
-    return {
-        "variables": len(matrix.variables),
-        "binaries": len(matrix.integers),
-        "rows": matrix.rows,
-        "nonzeros": matrix.nonzeros,
-        "lp_bound": None if lp_bound == math.inf else lp_bound,
-        "model_bound": result.model_bound,
-        "objective": result.objective,
-        "cost": result.cost,
-        "nodes": result.nodes,
-        "seconds": result.seconds,
-        "solver_status": result.solver_status,
-    }
 
 
 def _require_our_model(model: object) -> None:

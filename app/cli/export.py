@@ -31,11 +31,12 @@ def export(
     """Write the day's MILP for any solver to read."""
     from rmtp import modelling
     from rmtp.files import read_day
+    from rmtp.formulations import formulation_options
     from rmtp.inputs import gather
 
     the_day, options, _ = gather(
         lambda: read_day(day, encoding=encoding, decimal=decimal),
-        lambda: modelling.formulation_options(formulation),
+        lambda: formulation_options(formulation),
         lambda: modelling.export_format(file, [day]),
     )
     model = modelling.build_model(the_day, without=names_in(without or []), **options)

@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from rmtp.heuristics.de.options import DEOptions
-from rmtp.inputs import DaySource
-from rmtp.model.day import Day
+from rmtp.inputs import DaySource, several
 from rmtp.study.execution import execute
 from rmtp.study.methods import MethodSource
 from rmtp.study.progress import StudyProgress
@@ -72,10 +71,10 @@ def compare(
         "time_limit": time_limit,
         "de_options": de_options,
         "equal_evaluations": equal_evaluations,
-        "times": None if times is None else tuple(_several(times)),
+        "times": None if times is None else tuple(several(times)),
     }
-    sources = None if methods is None else _several(methods)
-    request = check_request(_several(days), sources, preset, changes, workers, scheduler)
+    sources = None if methods is None else several(methods)
+    request = check_request(several(days), sources, preset, changes, workers, scheduler)
     return carry_out(request, out, on_progress)
 
 
@@ -95,11 +94,6 @@ def carry_out(
             folder.save_reports(all_reports(study))
             folder.describe(_description(request, workers.count))
     return study
-
-
-def _several(given: Any) -> Any:
-    is_one = isinstance(given, str | Day) or not isinstance(given, Iterable)
-    return [given] if is_one else given
 
 
 def _description(request: Request, workers: int) -> dict[str, Any]:

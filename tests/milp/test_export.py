@@ -139,6 +139,6 @@ def test_ctrl_c_keeps_the_formulations_that_are_done(monkeypatch):
         return compare(day, name, **options)
 
     compare = rmtp.compare_formulations
-    monkeypatch.setattr("rmtp.modelling.compare_formulations", until_flow)
+    monkeypatch.setattr("rmtp.formulations.compare_formulations", until_flow)
     rows = run_cli("formulations", "tiny-04", "--json").json["rows"]
     assert [row["formulation"] for row in rows] == ["default"]
