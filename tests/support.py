@@ -3,6 +3,7 @@
 import io
 import json
 from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
@@ -10,6 +11,8 @@ import pytest
 from rmtp.cli import main
 from rmtp.model.day import Day
 from rmtp.model.plan import Plan
+
+ROOT = Path(__file__).parents[1]
 
 
 class CommandOutput(NamedTuple):
@@ -59,6 +62,50 @@ def small_day(**changes):
     ).replace(**changes)
 
 
+def farms(*supplies):
+    """The small day's farms A, B and C, with other supplies."""
+    return [{"id": name, "supply": milk} for name, milk in zip("ABC", supplies, strict=True)]
+
+
+def truck(name, compartments, per_km=1, cleaning=0):
+    costs = {"cost_per_km": per_km, "cleaning_cost": cleaning}
+    return {"id": name, "compartments": compartments, **costs}
+
+
+def in_other_units(day, milk, money=1):
+    """The same day, with every quantity multiplied by `milk` and every price by `money`."""
+    plant = day.plant
+    return day.replace(
+        farms=[{"id": farm.id, "supply": milk * farm.supply} for farm in day.farms],
+        loading_rate=milk * day.loading_rate,
+        trucks=[
+            truck(
+                old.id,
+                [milk * size for size in old.compartments],
+                per_km=money * old.cost_per_km,
+                cleaning=money * old.cleaning_cost,
+            )
+            for old in day.trucks
+        ],
+        plant={
+            "tank_capacity": milk * plant.tank_capacity,
+            "unloading_rate": milk * plant.unloading_rate,
+            "processing_rate": milk * plant.processing_rate,
+            "cleaning_cost": money * plant.cleaning_cost,
+            "waiting_cost_per_hour": money * plant.waiting_cost_per_hour,
+        },
+    )
+
+
+def renumbered(day, nodes):
+    """The same day, with its farms listed in the order of `nodes`, which count from 1."""
+    order = [0, *nodes]
+    return day.replace(
+        farms=[day.farms[node - 1] for node in order[1:]],
+        distances=[[day.distances[here][there] for there in order] for here in order],
+    )
+
+
 def trip(truck, depart, shift, *stops):
     """A round. Each stop is a farm followed by its load in each compartment."""
     visits = [{"farm": farm, "load": load} for farm, *load in stops]
@@ -67,3 +114,7 @@ def trip(truck, depart, shift, *stops):
 
 def plan_of(shift_starts, *rounds):
     return Plan(shifts=[{"start": start} for start in shift_starts], rounds=rounds)
+
+
+# All of the small day's milk: 61 km, two compartments, and back at 497.
+FULL_ROUND = trip("T1", 400, 1, ("A", 3, 0), ("B", 0, 2), ("C", 0, 1))

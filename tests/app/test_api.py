@@ -13,10 +13,9 @@ import fake_solvers as fake
 import rmtp
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.solving import tasks
-from support import plan_of, small_day, trip
+from support import FULL_ROUND, plan_of, small_day
 
-ROUND = trip("T1", 400, 1, ("A", 3, 0), ("B", 0, 2), ("C", 0, 1))
-PLAN = plan_of([517], ROUND)
+PLAN = plan_of([517], FULL_ROUND)
 QUICK_DE = {"method": "de-7", "de_options": rmtp.DEOptions(generations=5), "time_limit": 600}
 
 
@@ -84,7 +83,7 @@ def test_all_faulty_arguments_are_reported_together():
             method="serch",
             time_limit=float("nan"),
             seed=-1,
-            start=plan_of([400], ROUND),
+            start=plan_of([400], FULL_ROUND),
             solver="cbc",
         )
     start, *options = caught.value.faults

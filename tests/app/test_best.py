@@ -8,10 +8,9 @@ from rmtp.model.control import Bound
 from rmtp.model.errors import SoundnessError
 from rmtp.model.validator import check_plan
 from rmtp.solving.best import BestSoFar, worth_of_tolerances
-from support import plan_of, small_day, trip
+from support import FULL_ROUND, plan_of, small_day
 
-ROUND = trip("T1", 400, 1, ("A", 3, 0), ("B", 0, 2), ("C", 0, 1))
-PLAN, COST = plan_of([497], ROUND), 1322
+PLAN, COST = plan_of([497], FULL_ROUND), 1322
 
 
 def after(*findings, day=None):
@@ -42,7 +41,7 @@ def test_status(findings, status, lower_bound):
 
 
 def test_costs_only_fall_and_bounds_only_rise():
-    waits_an_hour = plan_of([557], ROUND)
+    waits_an_hour = plan_of([557], FULL_ROUND)
     best = after(1000, waits_an_hour, 900, PLAN, waits_an_hour, 1100)
     history = [(moment.cost, moment.lower_bound) for moment in best.history]
     assert history == [(None, 1000), (COST + 90, 1000), (COST, 1000), (COST, 1100)]
@@ -62,8 +61,8 @@ def test_float_noise_is_cut_off():
 
 def test_a_plan_that_leans_on_the_tolerances_does_not_refute_a_true_bound():
     day = small_day(plant={"opens": 600, "waiting_cost_per_hour": 60_000})
-    exact = plan_of([600], ROUND | {"depart": 474})
-    leaning = plan_of([600 - 0.0009], ROUND | {"depart": 474 + 0.0009})
+    exact = plan_of([600], FULL_ROUND | {"depart": 474})
+    leaning = plan_of([600 - 0.0009], FULL_ROUND | {"depart": 474 + 0.0009})
     optimum = check_plan(day, exact).cost
     assert optimum - check_plan(day, leaning).cost == pytest.approx(1.8)
     assert after(leaning, optimum, day=day).status == "optimal"

@@ -12,17 +12,15 @@ from rmtp.model.control import Bound
 from rmtp.model.errors import InputError
 from rmtp.solving.best import Progress
 from rmtp.solving.race import Race
-from support import plan_of, run_cli, small_day, trip
-
-ROUND = trip("T1", 400, 1, ("A", 3, 0), ("B", 0, 2), ("C", 0, 1))
+from support import FULL_ROUND, plan_of, run_cli, small_day, trip
 
 
 @pytest.fixture(autouse=True)
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     rmtp.write_day(small_day(), "day.json")
-    rmtp.write_plan(plan_of([517], ROUND), small_day(), "plan.json")
-    rmtp.write_plan(plan_of([490], ROUND), small_day(), "late.json")
+    rmtp.write_plan(plan_of([517], FULL_ROUND), small_day(), "plan.json")
+    rmtp.write_plan(plan_of([490], FULL_ROUND), small_day(), "late.json")
     return tmp_path
 
 

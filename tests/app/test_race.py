@@ -16,10 +16,9 @@ from rmtp.solving import race as race_module
 from rmtp.solving.best import BestSoFar
 from rmtp.solving.race import COMPILING_NOTICE, Entrant, Race
 from rmtp.solving.worker import Clock
-from support import plan_of, small_day, trip
+from support import FULL_ROUND, plan_of, small_day
 
-ROUND = trip("T1", 400, 1, ("A", 3, 0), ("B", 0, 2), ("C", 0, 1))
-PLAN, COST = plan_of([497], ROUND), 1322
+PLAN, COST = plan_of([497], FULL_ROUND), 1322
 HOUR = 3600
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -82,7 +81,7 @@ def test_a_solver_killed_from_outside_is_reported(tmp_path):
 
 @posix_only
 def test_an_invalid_plan_is_a_loud_error_that_leaves_no_process(tmp_path):
-    late, pid_file = plan_of([400], ROUND), tmp_path / "pid"
+    late, pid_file = plan_of([400], FULL_ROUND), tmp_path / "pid"
     with pytest.raises(SoundnessError, match="fake made an invalid plan"):
         run(partial(fake.send_and_hang, plan=late, pid_file=pid_file))
     assert not is_running(pid_file.read_text())

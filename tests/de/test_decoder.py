@@ -8,7 +8,7 @@ from rmtp.data.days import shipped_day
 from rmtp.heuristics.de.decoder import sort_farms
 from rmtp.heuristics.de.evolution import Decoder
 from rmtp.model.validator import check_plan
-from support import small_day
+from support import farms, small_day
 
 VECTOR_1 = np.array([0.45, 0.57, 0.12, 0.45, 0.63, 0.14, 0.65])  # Table 1
 
@@ -31,10 +31,6 @@ def routes(plan):
         (r.truck, r.shift, {stop.farm: round(sum(stop.load), 6) for stop in r.stops})
         for r in plan.rounds
     ]
-
-
-def farms(*supplies):
-    return [{"id": name, "supply": milk} for name, milk in zip("ABC", supplies, strict=True)]
 
 
 def test_figure_3_gives_the_papers_farm_order():

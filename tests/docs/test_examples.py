@@ -10,14 +10,12 @@ A block's language says what happens to it:
 
 import re
 import shlex
-from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
-from support import run_cli
+from support import ROOT, run_cli
 
-ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 RUN = {"python", "sh", "console"}
 TOOLING = re.compile(r"(python3.11 -m venv|pip install|pytest|mkdocs|jupyter|\.ci/)")

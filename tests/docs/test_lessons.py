@@ -1,13 +1,13 @@
 import re
-from pathlib import Path
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
 
 import rmtp
+from support import ROOT
 
-LESSONS = sorted(Path(__file__).parents[2].glob("docs/lessons/*.ipynb"))
+LESSONS = sorted(ROOT.glob("docs/lessons/*.ipynb"))
 each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 
 

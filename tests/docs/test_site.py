@@ -1,8 +1,7 @@
 import subprocess
 import sys
-from pathlib import Path
 
-ROOT = Path(__file__).parents[2]
+from support import ROOT
 
 
 def test_the_site_builds_strictly_with_maths_pictures_and_code(tmp_path):

@@ -8,23 +8,19 @@ from rmtp.data.references import tiny_optima
 from rmtp.model.diagnosis import unit_warnings, why_no_plan
 from rmtp.model.milp import solve_milp
 from rmtp.model.validator import check_plan
-from support import plan_of, small_day, trip
-
-
-def supplies(*amounts):
-    return [{"id": name, "supply": milk} for name, milk in zip("ABC", amounts, strict=True)]
+from support import farms, plan_of, small_day, trip
 
 
 @pytest.mark.parametrize(
     ("possible", "impossible", "reason"),
     [
         # Two rounds of 8 and 6.
-        ({"farms": supplies(12, 12, 4)}, {"farms": supplies(12, 12, 4.01)}, "at most 28 t in 4"),
+        ({"farms": farms(12, 12, 4)}, {"farms": farms(12, 12, 4.01)}, "at most 28 t in 4"),
         ({"plant": {"tank_capacity": 1.5}}, {"plant": {"tank_capacity": 1.49}}, "the tank's 1.49"),
         # Three compartments, twice, and a farm of over 6 t needs two of them.
         (
-            {"max_farms_per_compartment": 1, "farms": supplies(6.1, 6.1, 12)},
-            {"max_farms_per_compartment": 1, "farms": supplies(6.1, 6.1, 12.1)},
+            {"max_farms_per_compartment": 1, "farms": farms(6.1, 6.1, 12)},
+            {"max_farms_per_compartment": 1, "farms": farms(6.1, 6.1, 12.1)},
             "take milk from a farm 6 times, and the 3 farms with milk need at least 7",
         ),
         # C is 25 + 27 minutes away by way of B, and a quarter of its tonne takes 3 to pump.
@@ -47,7 +43,7 @@ def test_each_argument_starts_just_past_its_limit(possible, impossible, reason):
 
 def test_a_detour_through_a_dry_farm_can_save_a_far_one():
     roads = [[0, 5, 900, 900], [5, 0, 0, 900], [900, 0, 0, 900], [900, 900, 900, 0]]
-    day = small_day(farms=supplies(0, 2, 0), distances=roads, max_round_minutes=40)
+    day = small_day(farms=farms(0, 2, 0), distances=roads, max_round_minutes=40)
     assert why_no_plan(day) == []  # A bound that may pass A twice is weaker, but still true.
     roads[2][0] = 5
     day = day.replace(distances=roads)
@@ -59,7 +55,7 @@ def test_a_plan_that_lives_on_the_tolerances_is_not_denied():
     trace = 0.9e-5
     truck = {"id": "T", "compartments": [4], "cost_per_km": 1, "cleaning_cost": 0}
     day = small_day(
-        farms=supplies(4 + trace, 2 * trace, trace),
+        farms=farms(4 + trace, 2 * trace, trace),
         trucks=[truck],
         max_rounds_per_truck=1,
         max_farms_per_compartment=1,
@@ -110,9 +106,9 @@ def test_the_shipped_days_raise_no_false_alarm():
 @pytest.mark.parametrize(
     ("change", "warning"),
     [
-        ({"farms": supplies(3000, 2000, 1000)}, "A typical farm has 2000"),
-        ({"farms": supplies(0.003, 0.002, 0.001)}, "A typical farm has 0.002"),
-        ({"farms": supplies(3000, 2, 1)}, "One farm has 3000"),
+        ({"farms": farms(3000, 2000, 1000)}, "A typical farm has 2000"),
+        ({"farms": farms(0.003, 0.002, 0.001)}, "A typical farm has 0.002"),
+        ({"farms": farms(3000, 2, 1)}, "One farm has 3000"),
         ({"plant": {"tank_capacity": 10_000}}, "The tank holds 10000"),
         ({"loading_rate": 10_000}, "At a loading_rate of 10000"),
         ({"distances": [[20_000] * 4] * 4}, "Are the distances in metres?"),

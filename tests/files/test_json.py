@@ -10,9 +10,9 @@ from rmtp import InputError, day_names, read_day, read_plan, validate, write_day
 from rmtp.files.schema import schemas
 from rmtp.model.fields import clock
 from rmtp.model.json_format import day_to_json
-from support import small_day
+from support import ROOT, small_day
 
-SCHEMAS = Path(__file__).parents[2] / "docs" / "schemas"
+SCHEMAS = ROOT / "docs" / "schemas"
 
 
 def document(**changes):

@@ -5,11 +5,7 @@ import pytest
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.lowerbound.gap import percent_diff
 from rmtp.model.validator import check_plan
-from support import plan_of, small_day, trip
-
-
-def farms(*supplies):
-    return [{"id": name, "supply": milk} for name, milk in zip("ABC", supplies, strict=True)]
+from support import farms, plan_of, small_day, trip
 
 
 def test_equation_41_divides_by_the_cost():

@@ -13,7 +13,7 @@ from rmtp.lowerbound.exact import applies_to, enumeration_bound, proof, record
 from rmtp.model.control import Control
 from rmtp.model.milp import solve_milp
 from rmtp.model.validator import check_plan
-from support import plan_of, small_day, trip
+from support import in_other_units, plan_of, renumbered, small_day, trip
 
 
 def run(day, **control):
@@ -185,16 +185,5 @@ def test_the_callers_plan_is_used_only_if_it_is_valid():
 
 def test_units_and_the_order_of_farms_do_not_matter():
     day = shipped_day("tiny-07")
-    nodes = [0, *range(len(day.farms), 0, -1)]
-    in_litres = ("tank_capacity", "unloading_rate", "processing_rate")
-    changed = day.replace(
-        farms=[{"id": farm.id, "supply": 1000 * farm.supply} for farm in reversed(day.farms)],
-        distances=[[day.distances[here][there] for there in nodes] for here in nodes],
-        trucks=[
-            dict(truck) | {"compartments": [1000 * size for size in truck.compartments]}
-            for truck in day.trucks
-        ],
-        loading_rate=1000 * day.loading_rate,
-        plant={key: 1000 * getattr(day.plant, key) for key in in_litres},
-    )
+    changed = in_other_units(renumbered(day, range(len(day.farms), 0, -1)), milk=1000)
     assert_proves(changed, tiny_optima()["tiny-07"])

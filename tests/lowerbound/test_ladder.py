@@ -16,6 +16,7 @@ from rmtp.lowerbound.decomposition.bounds import rising_bounds
 from rmtp.lowerbound.ladder import METHODS, prove
 from rmtp.model.control import Control
 from rmtp.model.validator import check_plan
+from support import in_other_units, renumbered
 
 
 def highest(day, steps, with_shifts=True):
@@ -78,34 +79,10 @@ def test_the_parts_add_up_to_the_bound():
 
 def test_numbering_and_units_do_not_matter():
     day = shipped_day("matrix-02-n10")
-    order = [0, *np.random.default_rng(0).permutation(len(day.farms)) + 1]
-    renumbered = day.replace(
-        farms=[day.farms[node - 1] for node in order[1:]],
-        distances=np.array(day.distances)[np.ix_(order, order)],
-    )
-    plant = day.plant
-    in_litres_and_cents = day.replace(
-        farms=[{"id": farm.id, "supply": 1000 * farm.supply} for farm in day.farms],
-        loading_rate=1000 * day.loading_rate,
-        trucks=[
-            {
-                "id": truck.id,
-                "compartments": [1000 * size for size in truck.compartments],
-                "cost_per_km": 100 * truck.cost_per_km,
-                "cleaning_cost": 100 * truck.cleaning_cost,
-            }
-            for truck in day.trucks
-        ],
-        plant={
-            "tank_capacity": 1000 * plant.tank_capacity,
-            "unloading_rate": 1000 * plant.unloading_rate,
-            "processing_rate": 1000 * plant.processing_rate,
-            "cleaning_cost": 100 * plant.cleaning_cost,
-            "waiting_cost_per_hour": 100 * plant.waiting_cost_per_hour,
-        },
-    )
+    shuffled = renumbered(day, np.random.default_rng(0).permutation(len(day.farms)) + 1)
+    in_litres_and_cents = in_other_units(day, milk=1000, money=100)
     expected = root_bound(day)
-    assert root_bound(renumbered) == pytest.approx(expected, rel=4e-4)
+    assert root_bound(shuffled) == pytest.approx(expected, rel=4e-4)
     assert root_bound(in_litres_and_cents) == pytest.approx(100 * expected, rel=4e-4)
 
 

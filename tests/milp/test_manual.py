@@ -1,6 +1,5 @@
 import inspect
 import re
-from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
@@ -8,8 +7,9 @@ import pytest
 from rmtp.model.milp.build import FAMILIES
 from rmtp.model.milp.manual import documented_components, formulation_page
 from rmtp.model.milp.symbols import Meaning
+from support import ROOT
 
-PAGE = Path(__file__).parents[2] / "docs" / "formulation.md"
+PAGE = ROOT / "docs" / "formulation.md"
 ALL_ROWS = [rows for family in FAMILIES.values() for rows in family.members]
 
 

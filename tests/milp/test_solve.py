@@ -12,7 +12,7 @@ from rmtp.model.milp import ModelTooLarge, growing, lp_bound, solve_milp
 from rmtp.model.milp.highs import Run
 from rmtp.model.milp.size import Size, Sizing
 from rmtp.model.validator import check_plan
-from support import plan_of, small_day, trip
+from support import plan_of, small_day, trip, truck
 
 
 def proved_optimum(day, **options):
@@ -20,15 +20,6 @@ def proved_optimum(day, **options):
     assert check_plan(day, outcome.plan).cost == outcome.cost
     assert outcome.cost * (1 - 1e-5) <= outcome.bound.value <= outcome.cost
     return outcome.cost
-
-
-def truck(name, *compartments, per_km=1, cleaning=0):
-    return {
-        "id": name,
-        "compartments": compartments,
-        "cost_per_km": per_km,
-        "cleaning_cost": cleaning,
-    }
 
 
 def one_farm(supply, km=10, **changes):
@@ -55,7 +46,7 @@ def test_litres_cost_the_same_as_tonnes():
     day = small_day(
         loading_rate=10_000,
         plant={"tank_capacity": 10_000, "unloading_rate": 10_000, "processing_rate": 20_000},
-        trucks=[truck("T1", 4000, 4000, per_km=2, cleaning=100)],
+        trucks=[truck("T1", [4000, 4000], per_km=2, cleaning=100)],
         farms=[{"id": k, "supply": q} for k, q in zip("ABC", (3000.7, 2000, 999.3), strict=True)],
     )
     assert proved_optimum(day) == pytest.approx(1322)
@@ -64,14 +55,14 @@ def test_litres_cost_the_same_as_tonnes():
 @pytest.mark.parametrize("price", [1e-9, 1e9])
 def test_the_size_of_the_currency_does_not_matter(price):
     day = small_day(
-        trucks=[truck("T1", 4, 4, per_km=price)],
+        trucks=[truck("T1", [4, 4], per_km=price)],
         plant={"cleaning_cost": 0, "waiting_cost_per_hour": 0},
     )
     assert proved_optimum(day) == pytest.approx(61 * price)
 
 
 def test_a_truck_priced_out_of_use_does_not_blur_the_others():
-    day = small_day(trucks=[*small_day().trucks, truck("never", 9, per_km=1e10)])
+    day = small_day(trucks=[*small_day().trucks, truck("never", [9], per_km=1e10)])
     assert proved_optimum(day) == pytest.approx(1322)
 
 
@@ -86,7 +77,7 @@ def test_a_trace_that_the_validator_lets_stay_is_not_charged_for():
 
 def test_extra_shifts_pay_when_they_let_the_cheap_truck_do_all():
     # One tankful, but four rounds of the cheap truck need four shifts: 4 x (20 + 1).
-    trucks = [truck("cheap", 1), truck("dear", 4, per_km=50)]
+    trucks = [truck("cheap", [1]), truck("dear", [4], per_km=50)]
     day = one_farm(4, trucks=trucks, max_rounds_per_truck=4, plant={"cleaning_cost": 1})
     assert Sizing(day).first() == Size(rounds=2, shifts=2)
     assert proved_optimum(day) == pytest.approx(84)
@@ -95,7 +86,7 @@ def test_extra_shifts_pay_when_they_let_the_cheap_truck_do_all():
 
 def test_a_thousand_rounds_with_no_windows():
     # Five rounds of 2 x 600 km, one after another, run on for days.
-    day = one_farm(5, 600, trucks=[truck("T", 1)], windows=None, max_round_minutes=None).replace(
+    day = one_farm(5, 600, trucks=[truck("T", [1])], windows=None, max_round_minutes=None).replace(
         max_rounds_per_truck=1000
     )
     assert proved_optimum(day) == pytest.approx(5 * (1200 + 1000))
@@ -103,7 +94,7 @@ def test_a_thousand_rounds_with_no_windows():
 
 def test_no_plan_is_proved_although_rounds_are_nearly_unlimited():
     # Loading takes 30 minutes, and the only window has 20.
-    day = one_farm(5, trucks=[truck("T", 9)], windows=[(360, 380)], max_rounds_per_truck=1000)
+    day = one_farm(5, trucks=[truck("T", [9])], windows=[(360, 380)], max_rounds_per_truck=1000)
     assert solve_milp(day).bound.proves_no_plan
 
 
@@ -111,7 +102,7 @@ def test_rounds_that_take_no_time_may_share_a_shift():
     day = one_farm(
         2,
         km=0,
-        trucks=[truck("T", 1)],
+        trucks=[truck("T", [1])],
         loading_rate=None,
         compartment_cleaning_minutes=0,
         plant={"unloading_rate": None},
@@ -124,7 +115,7 @@ def test_free_rounds_without_limit_end_with_a_true_bound():
     day = one_farm(
         1,
         km=0,
-        trucks=[truck("T", 2)],
+        trucks=[truck("T", [2])],
         windows=[(360, 540)],
         max_rounds_per_truck=1000,
         compartment_cleaning_minutes=0,
@@ -139,7 +130,7 @@ def test_an_empty_stop_is_a_short_cut():
     day = small_day(
         farms=[{"id": "A", "supply": 1}, {"id": "dry", "supply": 0}],
         distances=[[0, 90, 1], [10, 0, 50], [50, 2, 0]],
-        trucks=[truck("T", 4)],
+        trucks=[truck("T", [4])],
     )
     assert proved_optimum(day) == pytest.approx(1 + 2 + 10 + 1000)
 
@@ -150,7 +141,7 @@ def test_the_long_way_home_pays_when_waiting_is_dear():
     day = small_day(
         farms=[{"id": "A", "supply": 1}, {"id": "dry", "supply": 0}],
         distances=[[0, 10, 90], [10, 0, 5], [50, 90, 0]],
-        trucks=[truck("T", 4)],
+        trucks=[truck("T", [4])],
         windows=[(360, 540)],
         plant={"opens": 600, "waiting_cost_per_hour": 600},
     )

@@ -6,9 +6,7 @@ from rmtp.data.days import shipped_day
 from rmtp.model.errors import SoundnessError
 from rmtp.model.timeline import Costs
 from rmtp.model.validator import certified_cost, check_plan
-from support import plan_of, small_day, trip
-
-FULL_ROUND = trip("T1", 400, 1, ("A", 3, 0), ("B", 0, 2), ("C", 0, 1))
+from support import FULL_ROUND, plan_of, small_day, trip
 
 
 def test_every_time_and_cost_of_one_round():

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import pytest
 
 from rmtp.benchmarks.search import Group, search
@@ -11,7 +9,7 @@ from rmtp.data.references import reference_costs, tiny_optima
 from rmtp.files import read_plan
 from rmtp.model.errors import InputError
 from rmtp.model.validator import check_plan
-from support import plan_of, small_day, trip
+from support import ROOT, plan_of, small_day, trip
 
 
 @pytest.mark.parametrize("name", day_names())
@@ -25,9 +23,8 @@ def test_each_shipped_plan_is_valid_and_no_dearer_than_its_reference(name):
 
 
 def test_no_solver_reads_a_stored_plan_or_cost():
-    root = Path(__file__).parents[2]
     for folder in ("model", "heuristics", "lowerbound"):
-        for path in (root / folder).rglob("*.py"):
+        for path in (ROOT / folder).rglob("*.py"):
             assert "rmtp.data" not in path.read_text(encoding="utf-8"), path
 
 

@@ -13,7 +13,7 @@ from rmtp.heuristics.search import search
 from rmtp.model.control import Control
 from rmtp.model.errors import InputError
 from rmtp.model.validator import check_plan
-from support import plan_of, small_day, trip
+from support import in_other_units, plan_of, small_day, trip, truck
 
 
 def run(day, iterations=5000, control=None, **options):
@@ -22,11 +22,6 @@ def run(day, iterations=5000, control=None, **options):
     if outcome.plan is not None:
         assert check_plan(day, outcome.plan).cost == outcome.cost
     return outcome
-
-
-def truck(name, compartments, cleaning_cost=0):
-    costs = {"cost_per_km": 1, "cleaning_cost": cleaning_cost}
-    return {"id": name, "compartments": compartments, **costs}
 
 
 def plain_day(supplies, distances, trucks, **changes):
@@ -83,15 +78,7 @@ def test_a_seed_repeats_exactly(workers):
 
 def test_litres_and_cents_solve_as_well():
     day = shipped_day("paper-example")
-    rates = {key: 1000 * getattr(day.plant, key) for key in ("unloading_rate", "processing_rate")}
-    plant = {"tank_capacity": 17_000, "cleaning_cost": 200_000, "waiting_cost_per_hour": 9000}
-    trucks = [
-        truck(t.id, [1000 * size for size in t.compartments], 100 * t.cleaning_cost)
-        | {"cost_per_km": 100 * t.cost_per_km}
-        for t in day.trucks
-    ]
-    farms = [{"id": farm.id, "supply": 1000 * farm.supply} for farm in day.farms]
-    scaled = day.replace(plant=plant | rates, trucks=trucks, farms=farms, loading_rate=10_000)
+    scaled = in_other_units(day, milk=1000, money=100)
     assert run(scaled, 60_000).cost == pytest.approx(100 * run(day, 60_000).cost, rel=1e-3)
 
 

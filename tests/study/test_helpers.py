@@ -1,9 +1,11 @@
+"""`complete_routes` and `KeyDecoder`, on which a student builds a method of their own."""
+
 import numpy as np
 import pytest
 
 import rmtp
 from rmtp.data.awkward import awkward_day
-from support import small_day
+from support import farms, small_day, truck
 
 
 def broken_rules(validation):
@@ -12,8 +14,8 @@ def broken_rules(validation):
 
 def one_truck(compartments, *supplies, **changes):
     return small_day(
-        trucks=[{"id": "T1", "compartments": compartments, "cost_per_km": 2, "cleaning_cost": 100}],
-        farms=[{"id": name, "supply": milk} for name, milk in zip("ABC", supplies, strict=True)],
+        trucks=[truck("T1", compartments, per_km=2, cleaning=100)],
+        farms=farms(*supplies),
         **changes,
     )
 
@@ -24,9 +26,7 @@ def test_a_bare_route_gets_loads_a_shift_and_times():
 
 
 def test_a_shared_farm_is_split_so_as_to_save_a_compartment():
-    day = small_day(
-        farms=[{"id": "A", "supply": 8}, {"id": "B", "supply": 2}, {"id": "C", "supply": 0}]
-    )
+    day = small_day(farms=farms(8, 2, 0))
     completed = rmtp.complete_routes(day, [("T1", ["A"]), ("T2", ["A", "B"])])
     assert completed.rounds["volume"].tolist() == [4, 6]
     assert completed.cost == pytest.approx(2 * 21 + 100 + 3 * 46 + 50 + 1000)

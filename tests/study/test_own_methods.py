@@ -1,15 +1,14 @@
 import os
 import time
 from functools import partial
-from pathlib import Path
 
 import pytest
 
 import rmtp
 from rmtp.study import own_method
-from support import plan_of, run_cli, small_day, trip
+from support import ROOT, plan_of, run_cli, small_day, trip
 
-EXAMPLE = Path(__file__).parents[2] / "docs" / "examples" / "nearest_farm.py"
+EXAMPLE = ROOT / "docs" / "examples" / "nearest_farm.py"
 
 # 61 km at 2, two compartments and one shift.
 VALID = plan_of([447], trip("T1", 350, 1, ("A", 3, 0), ("B", 1, 1), ("C", 0, 1)))
