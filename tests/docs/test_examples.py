@@ -68,15 +68,20 @@ def run(block):
     "page", [page for page in PAGES if blocks_of(page, RUN)], ids=lambda page: page.name
 )
 def test_the_examples_run(page, tmp_path, monkeypatch, caplog):
-    monkeypatch.chdir(tmp_path)
+    def run_page(seconds):
+        folder = tmp_path / f"{seconds}s"
+        folder.mkdir()
+        monkeypatch.chdir(folder)
+        for block in blocks_of(page, RUN):
+            run(with_time_limit(block, seconds))
+
     monkeypatch.setenv("MPLBACKEND", "agg")
-    for block in blocks_of(page, RUN):
-        try:
-            run(with_time_limit(block, 2))
-        except Exception:
-            if not TIME_LIMIT.search(block.text):
-                raise
-            run(with_time_limit(block, 20))  # A busy machine may find no plan in two seconds.
+    try:
+        run_page(2)
+    except Exception:
+        if not any(TIME_LIMIT.search(block.text) for block in blocks_of(page, RUN)):
+            raise
+        run_page(20)  # A busy machine may find no plan in two seconds.
     assert "crashed" not in caplog.text
 
 
