@@ -66,7 +66,7 @@ def test_validate_gives_a_broken_plan_its_parts_and_violations_but_no_cost():
     assert run_cli("validate", "day.json", "plan.json").code == 0
 
 
-def test_bound_answers_in_no_time_on_the_largest_day():
+def test_bound_with_no_time_falls_back_on_counting_on_the_largest_day():
     output = run_cli("bound", "map-06-n450", "--method", "milp", "--time-limit", 0, "--json")
     assert (output.code, output.json["status"], output.json["method"]) == (0, "unknown", "counting")
     assert output.json["lower_bound"] == pytest.approx(sum(output.json["bound_parts"].values()))

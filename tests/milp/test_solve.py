@@ -185,7 +185,7 @@ def test_an_invalid_start_is_refused():
         rmtp.solve_model(rmtp.build_model(small_day()), start=plan_of([]))
 
 
-def test_a_request_to_stop_keeps_the_first_plan():
+def test_a_request_to_stop_keeps_the_plan_so_far():
     plans = []
     control = Control(on_plan=plans.append, stop_requested=lambda: bool(plans))
     outcome = solve_milp(shipped_day("tiny-13"), control)

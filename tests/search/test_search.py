@@ -149,7 +149,7 @@ def test_the_result_is_no_dearer_than_the_start():
     assert run(day, 200, start=start).cost <= check_plan(day, start).cost
 
 
-def test_the_search_goes_on_from_the_start(bench):
+def test_a_start_keeps_its_cost_in_the_searchs_own_records(bench):
     day, start = shipped_day("matrix-16-n45"), best_plan("matrix-16-n45")
     assert bench(day, start).verdict().cost == pytest.approx(check_plan(day, start).cost, rel=1e-3)
 
