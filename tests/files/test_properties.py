@@ -23,38 +23,10 @@ from rmtp.model.fields import id_text
 from support import plan_of, trip
 
 AWKWARD_NAMES = [
-    *(
-        "007",
-        "7",
-        "0",
-        "1.10",
-        "1e3",
-        "plant",
-        "Depot",
-        "Total",
-        "=1+1",
-        "-",
-        "@a",
-        "'=x",
-        "'t Hof",
-    ),
-    *(
-        " a",
-        "a ",
-        "A",
-        "a",
-        "a,b",
-        "a;b",
-        'a"b',
-        "a\nb",
-        "none",
-        "value",
-        "id",
-        "t",
-        "ฟาร์ม",
-        "#N/A",
-    ),
-]
+    "007", "7", "0", "1.10", "1e3", "plant", "Depot", "Total", "=1+1", "-", "@a", "'=x", "'t Hof",
+    " a", "a ", "A", "a", "a,b", "a;b", 'a"b', "a\nb", "none", "value", "id", "t", "ฟาร์ม", "#N/A",
+]  # fmt: skip
+SCRAPS = [b"", b"-", b",", b";", b'"', b"\n", b"0", b"1e999", b"NaN", b"\xff", b"[", b"null", b":"]
 names = st.sampled_from(AWKWARD_NAMES) | st.text(
     st.characters(exclude_categories=("Cc", "Cs", "Cn")), min_size=1, max_size=5
 ).map(id_text)
@@ -116,26 +88,11 @@ def test_a_plan_round_trips_whatever_rules_it_breaks(tmp_path_factory, data):
 
 
 def damaged(data, draw):
-    scraps = [
-        b"",
-        b"-",
-        b",",
-        b";",
-        b'"',
-        b"\n",
-        b"0",
-        b"1e999",
-        b"NaN",
-        b"\xff",
-        b"[",
-        b"null",
-        b":",
-    ]
     for _ in range(draw.randint(1, 3)):
         start = draw.randrange(len(data) + 1)
         borrowed = data[draw.randrange(len(data) + 1) :][: draw.randrange(30)]
         end = start + draw.choice([0, 1, 1, 3, 20, 20, len(data)])
-        data = data[:start] + draw.choice([*scraps, borrowed, borrowed]) + data[end:]
+        data = data[:start] + draw.choice([*SCRAPS, borrowed, borrowed]) + data[end:]
     return data
 
 
