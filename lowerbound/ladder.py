@@ -72,16 +72,16 @@ class _Climb:
             from rmtp.lowerbound.exact import enumeration_bound
 
             self.offer(enumeration_bound(day, control))
+        elif method == "lp":
+            from rmtp.model.milp import lp_bound
+
+            self.offer(lp_bound(day, control))
+        elif method == "milp":
+            from rmtp.model.milp import solve_milp
+
+            self.offer(solve_milp(day, control).bound)
         else:
-            self.offer(_from_milp(day, method, control))
-
-
-def _from_milp(day: Day, method: str, control: Control) -> Bound | None:
-    from rmtp.model.milp import lp_bound, solve_milp
-
-    if method == "lp":
-        return lp_bound(day, control)
-    return solve_milp(day, control).bound
+            raise ValueError(f"no rung is called {method!r}")
 
 
 def _try_milp(climb: _Climb, seconds: float) -> None:

@@ -77,8 +77,9 @@ def make_move(problem: Problem, state: State, move: int) -> bool:  # noqa: C901
             return shift_moves.split_round(problem, state)
         case 18:
             return shift_moves.quicken_shift(problem, state)
-        case _:
+        case 19:
             return shift_moves.change_window(problem, state)
+    return False
 
 
 @compiled

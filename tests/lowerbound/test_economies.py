@@ -1,0 +1,60 @@
+"""What the decomposition does to save memory on large days, forced on a small one."""
+
+import itertools
+
+import pytest
+
+from rmtp.data.days import shipped_day
+from rmtp.lowerbound.decomposition import master, round_pricing
+from rmtp.lowerbound.decomposition.bounds import rising_bounds
+from rmtp.lowerbound.decomposition.network import Detail
+from rmtp.model.control import Control
+
+OPTIMUM = 12_507.49
+"""Of matrix-02-n10: found by a separate program, and proved by the enumeration."""
+
+
+def bounds_in(steps):
+    rising = rising_bounds(shipped_day("matrix-02-n10"), Control(), with_shifts=True)
+    return [bound.value for bound in itertools.islice(rising, steps)]
+
+
+def test_every_detail_can_be_given_up_in_turn():
+    details = [Detail(memory=4, window=True, duration=True, places=True)]
+    while details[-1].coarser() != details[-1]:
+        details.append(details[-1].coarser())
+    assert [sum(map(bool, detail)) for detail in details] == [4, 4, 4, 3, 2, 1, 0]
+
+
+def test_with_too_many_labels_pricing_gets_coarser_and_the_bound_stays_true(monkeypatch):
+    details, build = [], round_pricing.build_network
+    monkeypatch.setattr(round_pricing, "_MOST_LABELS", 15_000)
+    monkeypatch.setattr(
+        round_pricing, "build_network", lambda day, d: details.append(d) or build(day, d)
+    )
+    values = bounds_in(200)
+    assert len(set(details)) > 1
+    assert 0.97 * OPTIMUM < max(values) <= OPTIMUM
+
+
+def test_with_no_room_for_labels_there_is_no_bound(monkeypatch):
+    monkeypatch.setattr(round_pricing, "_MOST_LABELS", 5)
+    assert bounds_in(200) == []
+
+
+@pytest.mark.parametrize(("step", "kept"), [("tidy_rows", "rows"), ("tidy_columns", "columns")])
+def test_dropping_rows_or_columns_leaves_the_bound_true(monkeypatch, step, kept):
+    dropped, tidy = [], getattr(master.Master, step)
+
+    def watched(self, argument):
+        before = len(getattr(self, kept))
+        tidy(self, argument)
+        dropped.append(len(getattr(self, kept)) < before)
+
+    monkeypatch.setattr(master, "_MOST_SPARE_ROWS", 4)
+    monkeypatch.setattr(master, "_COLUMNS_PER_NODE", 0)
+    monkeypatch.setattr(master.Master, step, watched)
+    values = bounds_in(250)
+    assert any(dropped)
+    assert values == sorted(values)
+    assert 0.99 * OPTIMUM < values[-1] <= OPTIMUM
