@@ -7,42 +7,58 @@ another. It also writes beside the source, where pip would leave the files behin
 import hashlib
 import os
 import sys
-from collections.abc import Callable
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 
+from rmtp.model import IMPORTED_AT
+
 Function = TypeVar("Function", bound=Callable[..., Any])
+_MODEL = Path(__file__).parent
 
 
 def cached_njit(**options: Any) -> Callable[[Function], Any]:
     """Like `numba.njit(cache=True)`, for a function that calls only its own folder and `model`."""
 
     def compile_lazily(function: Function) -> Any:
+        folder = _cache_for(Path(function.__code__.co_filename).parent)
         # numba reads the setting now, so the user's own functions are not affected.
         users_setting = numba.config.CACHE_DIR
-        digest = source_digest(Path(function.__code__.co_filename).parent)
-        numba.config.CACHE_DIR = str(cache_home() / digest)
+        numba.config.CACHE_DIR = folder
         try:
-            return numba.njit(cache=True, **options)(function)
+            return numba.njit(cache=bool(folder), **options)(function)
         finally:
             numba.config.CACHE_DIR = users_setting
 
     return compile_lazily
 
 
-def cache_home() -> Path:
-    """In the virtual environment if there is one, so that it goes when that does."""
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return Path(chosen, "rmtp")
-    if sys.prefix != sys.base_prefix and os.access(sys.prefix, os.W_OK):
-        return Path(sys.prefix, ".cache", "rmtp")
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "rmtp")
-
-
 @cache
-def source_digest(folder: Path) -> str:
-    sources = [*sorted(folder.glob("*.py")), *sorted(Path(__file__).parent.glob("*.py"))]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+def _cache_for(source_folder: Path) -> str:
+    """A folder for this state of the sources, or "" if nothing can safely be kept."""
+    sources = [*sorted(source_folder.glob("*.py")), *sorted(_MODEL.glob("*.py"))]
+    if any(IMPORTED_AT < path.stat().st_mtime <= time.time() for path in sources):
+        return ""  # The code in memory may be older than that on the disk.
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    for home in _homes():
+        with suppress(OSError):
+            folder = home / "rmtp" / digest
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return str(folder)
+    return ""
+
+
+def _homes() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen)
+    if sys.prefix != sys.base_prefix:
+        yield Path(sys.prefix, ".cache")  # It goes when the virtual environment does.
+    yield Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    yield _MODEL / "__pycache__"
