@@ -25,3 +25,10 @@ def loosened(day: Day) -> Day:
         windows=windows,
         max_round_minutes=roomier(day.max_round_minutes, MINUTE_TOLERANCE),
     )
+
+
+def has_fine_quantities(day: Day) -> bool:
+    """Whether any has more than three decimals, so that milk may miss a limit by a mere trace."""
+    sizes = [size for truck in day.trucks for size in truck.compartments]
+    quantities = [*(farm.supply for farm in day.farms), *sizes, day.plant.tank_capacity or 0.0]
+    return any(abs(quantity - round(quantity, 3)) > 1e-9 for quantity in quantities)

@@ -4,11 +4,11 @@ import time
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from rmtp.model.control import FLOAT_NOISE, OPTIMALITY_GAP, Bound
+from rmtp.model.control import OPTIMALITY_GAP, Bound
 from rmtp.model.day import Day
-from rmtp.model.errors import SoundnessError
 from rmtp.model.plan import Plan
-from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE, Costs
+from rmtp.model.soundness import check_bound
+from rmtp.model.timeline import Costs
 from rmtp.model.validator import certified_cost, check_plan
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -38,7 +38,7 @@ class BestSoFar:
     def lower_bound(self) -> float | None:
         if self.bound is None or self.bound.proves_no_plan:
             return None
-        # Only noise is cut off here: `_check_soundness` has refused anything more.
+        # Only noise is cut off here: `check_bound` has refused anything more.
         return float(self.bound.value if self.cost is None else min(self.bound.value, self.cost))
 
     @property
@@ -79,31 +79,8 @@ class BestSoFar:
             self._record()
 
     def _record(self) -> None:
-        self._check_soundness()
+        if self.bound is not None and self.plan is not None and self.cost is not None:
+            check_bound(self.day, self.bound, self.plan, self.cost)
         self.history.append(Progress(time.monotonic() - self.started, self.cost, self.lower_bound))
         if self._on_progress is not None:
             self._on_progress(self.history[-1])
-
-    def _check_soundness(self) -> None:
-        if self.bound is None or self.plan is None or self.cost is None:
-            return
-        allowed = FLOAT_NOISE * max(self.cost, 1.0) + worth_of_tolerances(self.day, self.plan)
-        if self.bound.value > self.cost + allowed:
-            claim = "no plan" if self.bound.proves_no_plan else f"a bound of {self.bound.value}"
-            raise SoundnessError(
-                f"{self.bound.method} claims {claim} for {self.day.name}, "
-                f"but a valid plan costs {self.cost}"
-            )
-
-
-def worth_of_tolerances(day: Day, plan: Plan) -> float:
-    """The waiting cost that a plan can shave off by leaning on the validator's tolerances.
-
-    A round waits at the end of a chain of time rules, three for each shift at most. Each link may
-    be short by the tolerance on time, and by the handling of the milk that farms may leave behind.
-    """
-    rates = (day.loading_rate, day.plant.unloading_rate, day.plant.processing_rate)
-    minutes_per_unit = sum(60 / rate for rate in rates if rate is not None)
-    link = MINUTE_TOLERANCE + len(day.farms) * QUANTITY_TOLERANCE * minutes_per_unit
-    minutes = len(plan.rounds) * 3 * len(plan.shifts) * link
-    return minutes / 60 * day.plant.waiting_cost_per_hour

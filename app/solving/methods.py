@@ -86,7 +86,7 @@ def _offer_counting_bound(race: Race) -> None:
 def _result(race: Race, method: str) -> Result:
     best = race.best
     notes = [best.bound.note if best.bound else "", *race.remarks, *map(str, race.refusals)]
-    if best.status == "unknown":
+    if best.status == "unknown" or method == "milp":  # The MILP may have a plan and an excuse.
         notes += race.excuses
     return Result(
         day=best.day,

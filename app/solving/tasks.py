@@ -1,7 +1,7 @@
 """Each solver as a task for a worker process, which alone imports the solver's libraries.
 
 Plans and bounds go through the control as they are found. A task returns only its excuse: why it
-has no plan.
+has no plan, or no proof.
 """
 
 from typing import TYPE_CHECKING

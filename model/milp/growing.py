@@ -13,7 +13,6 @@ from itertools import count
 from rmtp.model.arrays import Floats
 from rmtp.model.control import FLOAT_NOISE, OPTIMALITY_GAP, Bound, Control
 from rmtp.model.day import Day
-from rmtp.model.errors import SoundnessError
 from rmtp.model.milp.assign import tidied, warm_start
 from rmtp.model.milp.build import build_model
 from rmtp.model.milp.family import Model
@@ -93,29 +92,22 @@ class GrowingSolve:
         cost = check_plan(self.day, plan).cost
         if cost is not None and cost < self.cost:
             self.plan, self.cost = plan, cost
-            self._check(self.bound)
             self.control.on_plan(plan)
         return cost is not None
 
     def publish(self, bound: Bound) -> None:
         """Keep the bound if it is the best so far."""
         if self.bound is None or bound.value > self.bound.value:
-            self._check(bound)
             self.bound = bound
             self.control.on_bound(bound)
 
-    def _raise_bound(self, value: float) -> None:
+    def _raise_bound(self, value: float, claim: float | None) -> None:
+        """`claim` is another solver's bound on the same model."""
+        value = value if claim is None else min(value, claim)
         if value == math.inf:
             self.has_no_solution = True
         else:
             self.publish(as_bound(value, "milp"))
-
-    def _check(self, bound: Bound | None) -> None:
-        if bound is not None and bound.value > self.cost * (1 + FLOAT_NOISE) + 1e-9:
-            raise SoundnessError(
-                f"{self.solver} bounds {self.day.name} by {bound.value}, "
-                f"but a valid plan costs {self.cost}"
-            )
 
     def _is_closed(self) -> bool:
         value = -math.inf if self.bound is None else self.bound.value
@@ -129,6 +121,7 @@ class GrowingSolve:
         outside = self.sizing.cost_outside(size)
         if not matrix.is_well_scaled:
             self.note = "The day's numbers are too far apart in size to trust the solver's bound."
+        claim: float | None = None
         outgrown = False
 
         def on_solution(values: Floats) -> None:
@@ -139,7 +132,7 @@ class GrowingSolve:
         def on_dual_bound(value: float) -> None:
             nonlocal outgrown
             if matrix.is_well_scaled:
-                self._raise_bound(min(value, outside))
+                self._raise_bound(min(value, outside), claim)
             outgrown = value > outside and self.plan is not None and self._proof_fits()
 
         def run_highs(**options: float) -> Run:
@@ -154,12 +147,16 @@ class GrowingSolve:
             )
 
         if self.solver != HIGHS:
-            run = solve_with(self.solver, model, matrix, self.control, on_solution)
-        else:
-            run = run_highs()
-            claimed = (run.objective or 0) * (1 + 10 * FLOAT_NOISE)
-            if run.status == "optimal" and self.cost > claimed:
-                # The solution kept the rows only within HiGHS's tolerance, and is no valid plan.
-                run = run_highs(mip_feasibility_tolerance=1e-8)
+            # CBC has proved wrong optima of these models, so a claim counts as far as HiGHS agrees.
+            claim = solve_with(self.solver, model, matrix, self.control, on_solution).dual_bound
+            if claim is None:
+                return
+        run = run_highs()
+        objective = (run.objective or 0) * (1 + 10 * FLOAT_NOISE)
+        if run.status == "optimal" and self.cost > objective:
+            # The solution kept the rows only within HiGHS's tolerance, and is no valid plan.
+            run = run_highs(mip_feasibility_tolerance=1e-8)
         if run.dual_bound is not None:
             on_dual_bound(run.dual_bound)
+        if claim is not None and run.objective is not None and claim > objective + FLOAT_NOISE:
+            self.note = f"{self.solver} claimed a bound of {claim:,.2f}, and HiGHS refuted it."

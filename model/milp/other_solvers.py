@@ -2,6 +2,7 @@
 
 import math
 import subprocess
+import time
 from collections.abc import Callable
 
 import pyomo.environ as pyo
@@ -41,7 +42,7 @@ def solve_with(
     name: str, model: Model, matrix: Matrix, control: Control, on_solution: Callable[[Floats], None]
 ) -> Run:
     """Solve to the end or to the deadline. Nothing is heard from the solver until then."""
-    seconds = control.seconds_left()
+    started, seconds = time.monotonic(), control.seconds_left()
     limit = {"timelimit": max(1, math.floor(seconds))} if seconds < 1e9 else {}
     with LoggingIntercept(module="pyomo"):
         try:
@@ -52,7 +53,9 @@ def solve_with(
             raise InputError(f"the solver {name!r} failed on the MILP: {error}") from None
         ending = results.solver.termination_condition
         if ending == TerminationCondition.infeasible:
-            return INFEASIBLE
+            # CBC says so too if its time runs out while it preprocesses.
+            took_all_its_time = time.monotonic() - started > 0.9 * limit.get("timelimit", math.inf)
+            return Run("unknown") if took_all_its_time else INFEASIBLE
         if not len(results.solution) or ending == TerminationCondition.intermediateNonInteger:
             return Run("unknown")
         model.solutions.load_from(results, default_variable_value=0)

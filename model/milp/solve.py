@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
-from rmtp.model.loosened import loosened
+from rmtp.model.loosened import has_fine_quantities, loosened
 from rmtp.model.milp.growing import GrowingSolve, OutOfTimeError, as_bound, build_in_time
 from rmtp.model.milp.highs import solve_lp
 from rmtp.model.milp.other_solvers import HIGHS, require_solver
 from rmtp.model.milp.size import Sizing
 from rmtp.model.plan import Plan
+from rmtp.model.soundness import check_bound
 
 
 @dataclass(frozen=True)
@@ -33,37 +34,43 @@ def solve_milp(
 ) -> MilpOutcome:
     """The best plan and bound that the MILP gives in the time. May raise `ModelTooLarge`."""
     require_solver(solver)
-    exact = GrowingSolve(day, control, threads, solver)
+    # With fine quantities, a plan may leave a trace behind and beat the exact rules' optimum.
+    is_fine = has_fine_quantities(day)
+    plans_only = replace(control.within(control.seconds_left() / 2), on_bound=lambda _: None)
+    exact = GrowingSolve(day, plans_only if is_fine else control, threads, solver)
     exact.run()
-    note = exact.note
-    if exact.has_no_solution:  # A plan may still pass the validator, by its tolerances.
-        loose = _solve_loosened(day, replace(control, on_bound=lambda _: None), threads, solver)
-        if loose.has_no_solution:
-            exact.publish(as_bound(math.inf, "milp"))
-        elif loose.plan is not None:
+    bound, note = exact.bound, exact.note
+    if is_fine or exact.has_no_solution:
+        loose = _solve_loosened(day, control, threads, solver)
+        bound, note = loose.bound, note or loose.note
+        if exact.has_no_solution and loose.plan is not None:
             note = "No plan keeps the exact rules, but one may within the tolerances."
-    bound = exact.bound
-    if bound is not None and bound.value > exact.cost:
-        bound = replace(bound, value=exact.cost)  # `publish` has refused more than float noise.
-    return MilpOutcome(exact.plan, None if exact.plan is None else exact.cost, bound, note)
+    if exact.plan is None:
+        return MilpOutcome(None, None, bound, note)
+    if bound is not None:
+        check_bound(day, bound, exact.plan, exact.cost)
+        bound = replace(bound, value=min(bound.value, exact.cost))
+    return MilpOutcome(exact.plan, exact.cost, bound, note)
 
 
 def tolerant_bound(day: Day, control: Control) -> Bound | None:
     """A bound that holds too for plans that need the validator's tolerances. It gives no plan."""
-    loose = _solve_loosened(day, control)
-    if loose.has_no_solution:
-        loose.publish(as_bound(math.inf, "milp"))
-    return loose.bound
+    return _solve_loosened(day, control).bound
 
 
 def lp_bound(day: Day, control: Control = Control()) -> Bound | None:  # noqa: B008
     """The bound from the LP relaxation, or None if time runs out. May raise `ModelTooLarge`."""
-    value = _lp_value(day, control)
-    if value == math.inf:
-        value = _lp_value(loosened(day), control)
+    day = loosened(day)
+    sizing = Sizing(day)
+    size = sizing.first()
+    try:
+        _, matrix = build_in_time(day, size, control)
+    except OutOfTimeError:
+        return None
+    value = solve_lp(matrix, control) if matrix.is_well_scaled else None
     if value is None:
         return None
-    bound = as_bound(value, "lp")
+    bound = as_bound(min(value, sizing.cost_outside(size)), "lp")
     control.on_bound(bound)
     return bound
 
@@ -75,17 +82,6 @@ def _solve_loosened(
     no_plans = replace(control, best_plan=lambda: None, on_plan=lambda _: None)
     loose = GrowingSolve(loosened(day), no_plans, threads, solver)
     loose.run()
+    if loose.has_no_solution:
+        loose.publish(as_bound(math.inf, "milp"))
     return loose
-
-
-def _lp_value(day: Day, control: Control) -> float | None:
-    sizing = Sizing(day)
-    size = sizing.first()
-    try:
-        _, matrix = build_in_time(day, size, control)
-    except OutOfTimeError:
-        return None
-    if not matrix.is_well_scaled:
-        return None
-    value = solve_lp(matrix, control)
-    return None if value is None else min(value, sizing.cost_outside(size))

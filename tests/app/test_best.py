@@ -6,8 +6,9 @@ import pytest
 
 from rmtp.model.control import Bound
 from rmtp.model.errors import SoundnessError
+from rmtp.model.soundness import worth_of_tolerances
 from rmtp.model.validator import check_plan
-from rmtp.solving.best import BestSoFar, worth_of_tolerances
+from rmtp.solving.best import BestSoFar
 from support import FULL_ROUND, plan_of, small_day
 
 PLAN, COST = plan_of([497], FULL_ROUND), 1322

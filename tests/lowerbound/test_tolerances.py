@@ -92,3 +92,28 @@ def test_enumeration_declines_what_the_solver_could_not_resolve():
     assert applies_to(one_truck([4], 4000))
     assert not applies_to(one_truck([4], 4e6))
     assert not applies_to(one_truck([8], 4, max_rounds_per_truck=2, loading_rate=1e9))
+
+
+def two_compartments(supply):
+    truck = {"id": "T", "compartments": [4, 4], "cost_per_km": 1, "cleaning_cost": 10}
+    return one_truck([supply], 4, trucks=[truck], max_rounds_per_truck=2)
+
+
+def test_the_milp_does_not_charge_for_washing_out_a_trace():
+    day, bounds = two_compartments(4.000005), []
+    outcome = solve_milp(day, Control(on_bound=bounds.append))
+    assert check_plan(day, plan_of([0], trip("T", 0, 1, ("0", 4, 0)))).cost == 10
+    assert (outcome.cost, outcome.bound.value) == pytest.approx((10, 10))
+    assert max(bound.value for bound in [*bounds, lp_bound(day)]) <= 10
+
+
+def test_a_trace_in_the_loosened_days_own_plan_is_no_contradiction():
+    assert tolerant_bound(two_compartments(4.000025), Control()).value <= 20
+
+
+def test_a_window_closes_a_tolerance_late_for_the_waiting_too():
+    # Leaving 0.0005 minutes after the window, the truck is back just as the plant opens.
+    plant = INSTANT | {"opens": 110.0005, "cleaning_cost": 0, "waiting_cost_per_hour": 1500}
+    day = one_truck([4], 4, distances=[[0, 10], [10, 0]], windows=[(10, 100)], plant=plant)
+    assert check_plan(day, plan_of([110.0005], trip("T", 90.0005, 1, ("0", 4)))).cost == 30
+    assert 29.99 < enumeration_bound(day, Control()).value <= 30

@@ -1,3 +1,4 @@
+import math
 import re
 import shutil
 import subprocess
@@ -7,8 +8,10 @@ import pyomo.environ as pyo
 import pytest
 
 import rmtp
-from rmtp.model.milp import solve_milp
+from rmtp.model.control import Control
+from rmtp.model.milp import growing, solve_milp
 from rmtp.model.milp.export import safe_ids
+from rmtp.model.milp.highs import Run
 from support import run_cli, small_day
 
 ODD_IDS = [["0", "ฟาร์ม", "a b:\n\\End"], ["a_b", "a b", "x" * 300], ["T1", "e1", "1"]]
@@ -93,6 +96,53 @@ def test_other_solvers(solver):
     assert solve_milp(rmtp.read_day("tiny-08"), solver=solver).bound.proves_no_plan
     relaxed = rmtp.solve_model(rmtp.build_model(small_day(), without="mixing"), solver=solver)
     assert relaxed.objective == pytest.approx(1233)
+
+
+@pytest.mark.parametrize("claim", [1500.0, math.inf])
+def test_another_solvers_false_bound_is_refuted_and_never_reported(monkeypatch, claim):
+    monkeypatch.setattr("rmtp.model.milp.solve.require_solver", lambda name: None)
+    monkeypatch.setattr(growing, "solve_with", lambda *_: Run("optimal", dual_bound=claim))
+    bounds = []
+    outcome = solve_milp(small_day(), Control(on_bound=bounds.append), solver="liar")
+    assert max(bound.value for bound in bounds) == pytest.approx(1322)
+    assert "liar claimed a bound" in outcome.note
+
+
+@pytest.mark.parametrize(("claim", "reported"), [(None, None), (1200.0, pytest.approx(1200))])
+def test_no_bound_is_reported_that_the_solver_did_not_give(monkeypatch, claim, reported):
+    monkeypatch.setattr("rmtp.model.milp.solve.require_solver", lambda name: None)
+    monkeypatch.setattr(growing, "solve_with", lambda *_: Run("unknown", dual_bound=claim))
+    bound = solve_milp(small_day(), solver="modest").bound
+    assert (bound and bound.value) == reported
+
+
+@needs("cbc")
+def test_a_day_on_which_cbc_2_10_proves_a_wrong_optimum():
+    # CBC says 864.50. HiGHS, GLPK and the enumeration find this.
+    day = small_day(
+        windows=None,
+        speed=45,
+        loading_rate=None,
+        max_farms_per_compartment=None,
+        max_round_minutes=None,
+        compartment_cleaning_minutes=20,
+        plant={
+            "tank_capacity": None,
+            "unloading_rate": 10000,
+            "processing_rate": 2000,
+            "cleaning_cost": 40,
+            "waiting_cost_per_hour": 1500,
+            "opens": 570,
+        },
+        trucks=[
+            {"id": "T1", "compartments": [4000, 2000], "cost_per_km": 7, "cleaning_cost": 300},
+            {"id": "T2", "compartments": [2718.3], "cost_per_km": 4.5, "cleaning_cost": 300},
+        ],
+        farms=[{"id": "1", "supply": 1700}, {"id": "2", "supply": 2700}],
+        distances=[[0, 41, 0], [26.9, 0, 0], [0, 31.52, 0]],
+    )
+    outcome = solve_milp(day, solver="cbc")
+    assert (outcome.cost, outcome.bound.value) == pytest.approx((824.5, 824.5))
 
 
 def test_a_missing_solver_gets_a_clear_message(monkeypatch):
