@@ -2,6 +2,7 @@
 
 from rmtp.model.day import Day
 from rmtp.model.fields import LARGEST_NUMBER, LATEST_MINUTE
+from rmtp.model.plan import Plan
 from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
 
 
@@ -27,8 +28,19 @@ def loosened(day: Day) -> Day:
     )
 
 
-def has_fine_quantities(day: Day) -> bool:
-    """Whether any has more than three decimals, so that milk may miss a limit by a mere trace."""
+def loosened_plan(day: Day, plan: Plan) -> Plan:
+    """A plan for the day as one for the loosened day: each load is a trace smaller."""
+    share = {f.id: max(1 - QUANTITY_TOLERANCE / f.supply, 0.0) for f in day.farms if f.supply}
+    document = plan.model_dump()
+    for stop in (stop for round_ in document["rounds"] for stop in round_["stops"]):
+        stop["load"] = [load * share.get(stop["farm"], 0.0) for load in stop["load"]]
+    return Plan.model_validate(document)
+
+
+def has_fine_figures(day: Day) -> bool:
+    """Whether some have so many decimals that a plan may miss a limit by less than a tolerance."""
     sizes = [size for truck in day.trucks for size in truck.compartments]
     quantities = [*(farm.supply for farm in day.farms), *sizes, day.plant.tank_capacity or 0.0]
-    return any(abs(quantity - round(quantity, 3)) > 1e-9 for quantity in quantities)
+    times = [day.max_round_minutes or 0.0, *(end for pair in day.windows or () for end in pair)]
+    rounded = [*((q, round(q, 3)) for q in quantities), *((t, round(t, 2)) for t in times)]
+    return any(abs(figure - short) > 1e-9 for figure, short in rounded)

@@ -14,7 +14,6 @@ from rmtp.lowerbound.exact.pickups import Prices, Terms, best_of_each_option
 from rmtp.lowerbound.exact.routes import Records
 from rmtp.lowerbound.exact.tables import NOISE, Tables, sums_by_set
 from rmtp.model.arrays import DayArrays, Floats
-from rmtp.model.timeline import MINUTE_TOLERANCE
 
 # A round enters the rows through a vector of features: these, then those of `Features`.
 COST, FARMS, WHOLE, RIG, ONE, LOAD, CAPACITY, INNER, HOME = range(9)
@@ -155,7 +154,7 @@ class Relaxation:
             else:
                 closing = arrays.windows[:, 1].max()
             waited = ((self.stages + number, 1), (shift, -rounds))
-            yield Row([number], {HOME: 1}, -rounds * (closing + MINUTE_TOLERANCE), waited)
+            yield Row([number], {HOME: 1}, -rounds * closing, waited)
 
     def price(self, duals: Floats, spread: float) -> tuple[Pricing, list[Floats]]:
         """The Lagrangian bound at `duals`, and each bay's most promising rounds."""

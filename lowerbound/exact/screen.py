@@ -71,7 +71,7 @@ def optimistic_cost(arrays: DayArrays, tables: Tables, choice: Choice, count: in
     for slot in range(count):
         pickup, window = choice.pickups[slot], choice.slots[slot]["window"]
         rig, farms = tables.rigs[pickup["rig"]], pickup["whole"] | pickup["part"]
-        load, closing = choice.rounds[slot]["load"], arrays.windows[window, 1] + MINUTE_TOLERANCE
+        load, closing = choice.rounds[slot]["load"], arrays.windows[window, 1]
         overdue = choice.shifts[choice.slots[slot]["shift"]]["start"] - closing
         cheapest, outward = np.inf, np.inf
         for number in range(tables.route_start[farms], tables.route_start[farms + 1]):
@@ -81,7 +81,7 @@ def optimistic_cost(arrays: DayArrays, tables: Tables, choice: Choice, count: in
                 cheapest = min(cheapest, route["km"] * rig["cost_per_km"] + waiting)
                 outward = min(outward, route["drive"] - route["home"])
         cost += cheapest + rig["cleaning_cost"]
-        last_departure = closing - outward - load * arrays.loading_minutes
+        last_departure = closing + MINUTE_TOLERANCE - outward - load * arrays.loading_minutes
         if cost == np.inf or not _has_truck(arrays, tables.rigs, choice, slot, last_departure):
             return np.inf
     return cost

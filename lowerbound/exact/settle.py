@@ -145,14 +145,14 @@ class Settlement:
         load = highs.qsum(round_.loads.values())
         away = drive + arrays.loading_minutes * load
         back, start = round_.departure + away, self.starts[round_.shift]
-        opening, closing = arrays.windows[round_.window] + (0.0, self.extra_minutes)
+        opening, closing = arrays.windows[round_.window]
         self._require(round_.departure + drive - inner - home >= opening)
         self._require(back <= start)
         if np.isfinite(arrays.max_round_minutes):
             working = away + arrays.unloading_minutes * load
             self._require(working <= arrays.max_round_minutes + self.extra_minutes)
         if np.isfinite(closing):
-            self._require(back - home <= closing)
+            self._require(back - home <= closing + self.extra_minutes)
             # A later departure harms nothing, so a truck waits only from its latest return.
             waiting = highs.addVariable(obj=arrays.waiting_cost_per_minute)
             self._require(waiting >= start - home - closing)

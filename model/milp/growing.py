@@ -58,7 +58,7 @@ class GrowingSolve:
         self.bound: Bound | None = None
         self.note = ""
         self.has_no_solution = False
-        """Under the exact rules. That is not yet a proof that no plan passes the validator."""
+        """In a model that holds every plan, or a valid one. The tolerances may be the cause."""
 
     def run(self) -> None:
         with suppress(OutOfTimeError):
@@ -101,13 +101,18 @@ class GrowingSolve:
             self.bound = bound
             self.control.on_bound(bound)
 
-    def _raise_bound(self, value: float, claim: float | None) -> None:
-        """`claim` is another solver's bound on the same model."""
-        value = value if claim is None else min(value, claim)
+    def _raise_bound(self, value: float, outside: float, claim: float) -> None:
+        """`value` is HiGHS's bound on a model, and `claim` another solver's."""
+        value = min(value, claim)
         if value == math.inf:
-            self.has_no_solution = True
-        else:
-            self.publish(as_bound(value, "milp"))
+            # What rules this model out may be a hair, by which the validator would let a plan pass.
+            self.has_no_solution = outside == math.inf or self.plan is not None
+            return
+        bound = as_bound(min(value, outside), "milp")
+        if self.solver != HIGHS and claim > self.cost * (1 + OPTIMALITY_GAP):
+            said = "that there is no plan" if claim == math.inf else f"a bound of {claim:,.2f}"
+            bound = replace(bound, note=f"{self.solver} claimed {said}, and HiGHS refuted it.")
+        self.publish(bound)
 
     def _is_closed(self) -> bool:
         value = -math.inf if self.bound is None else self.bound.value
@@ -121,8 +126,7 @@ class GrowingSolve:
         outside = self.sizing.cost_outside(size)
         if not matrix.is_well_scaled:
             self.note = "The day's numbers are too far apart in size to trust the solver's bound."
-        claim: float | None = None
-        outgrown = False
+        claim, outgrown = math.inf, False
 
         def on_solution(values: Floats) -> None:
             matrix.load_polished(values)
@@ -132,7 +136,7 @@ class GrowingSolve:
         def on_dual_bound(value: float) -> None:
             nonlocal outgrown
             if matrix.is_well_scaled:
-                self._raise_bound(min(value, outside), claim)
+                self._raise_bound(value, outside, claim)
             outgrown = value > outside and self.plan is not None and self._proof_fits()
 
         def run_highs(**options: float) -> Run:
@@ -148,9 +152,10 @@ class GrowingSolve:
 
         if self.solver != HIGHS:
             # CBC has proved wrong optima of these models, so a claim counts as far as HiGHS agrees.
-            claim = solve_with(self.solver, model, matrix, self.control, on_solution).dual_bound
-            if claim is None:
+            theirs = solve_with(self.solver, model, matrix, self.control, on_solution)
+            if theirs.dual_bound is None:
                 return
+            claim = theirs.dual_bound
         run = run_highs()
         objective = (run.objective or 0) * (1 + 10 * FLOAT_NOISE)
         if run.status == "optimal" and self.cost > objective:
@@ -158,5 +163,3 @@ class GrowingSolve:
             run = run_highs(mip_feasibility_tolerance=1e-8)
         if run.dual_bound is not None:
             on_dual_bound(run.dual_bound)
-        if claim is not None and run.objective is not None and claim > objective + FLOAT_NOISE:
-            self.note = f"{self.solver} claimed a bound of {claim:,.2f}, and HiGHS refuted it."

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
-from rmtp.model.loosened import has_fine_quantities, loosened
+from rmtp.model.loosened import has_fine_figures, loosened, loosened_plan
 from rmtp.model.milp.growing import GrowingSolve, OutOfTimeError, as_bound, build_in_time
 from rmtp.model.milp.highs import solve_lp
 from rmtp.model.milp.other_solvers import HIGHS, require_solver
@@ -34,16 +34,16 @@ def solve_milp(
 ) -> MilpOutcome:
     """The best plan and bound that the MILP gives in the time. May raise `ModelTooLarge`."""
     require_solver(solver)
-    # With fine quantities, a plan may leave a trace behind and beat the exact rules' optimum.
-    is_fine = has_fine_quantities(day)
+    # With fine figures, a plan that needs the tolerances may well beat the exact rules' optimum.
+    is_fine = has_fine_figures(day)
     plans_only = replace(control.within(control.seconds_left() / 2), on_bound=lambda _: None)
     exact = GrowingSolve(day, plans_only if is_fine else control, threads, solver)
     exact.run()
     bound, note = exact.bound, exact.note
     if is_fine or exact.has_no_solution:
-        loose = _solve_loosened(day, control, threads, solver)
+        loose = _solve_loosened(day, control, exact.plan, threads, solver)
         bound, note = loose.bound, note or loose.note
-        if exact.has_no_solution and loose.plan is not None:
+        if exact.plan is None and exact.has_no_solution and loose.plan is not None:
             note = "No plan keeps the exact rules, but one may within the tolerances."
     if exact.plan is None:
         return MilpOutcome(None, None, bound, note)
@@ -55,7 +55,7 @@ def solve_milp(
 
 def tolerant_bound(day: Day, control: Control) -> Bound | None:
     """A bound that holds too for plans that need the validator's tolerances. It gives no plan."""
-    return _solve_loosened(day, control).bound
+    return _solve_loosened(day, control, control.best_plan()).bound
 
 
 def lp_bound(day: Day, control: Control = Control()) -> Bound | None:  # noqa: B008
@@ -76,10 +76,11 @@ def lp_bound(day: Day, control: Control = Control()) -> Bound | None:  # noqa: B
 
 
 def _solve_loosened(
-    day: Day, control: Control, threads: int = 1, solver: str = HIGHS
+    day: Day, control: Control, start: Plan | None, threads: int = 1, solver: str = HIGHS
 ) -> GrowingSolve:
-    """Plans for the loosened day are not the day's, so none is passed either way."""
-    no_plans = replace(control, best_plan=lambda: None, on_plan=lambda _: None)
+    """Plans for the loosened day are not the day's, so none is passed on."""
+    start = start and loosened_plan(day, start)
+    no_plans = replace(control, best_plan=lambda: start, on_plan=lambda _: None)
     loose = GrowingSolve(loosened(day), no_plans, threads, solver)
     loose.run()
     if loose.has_no_solution:

@@ -111,9 +111,21 @@ def test_a_trace_in_the_loosened_days_own_plan_is_no_contradiction():
     assert tolerant_bound(two_compartments(4.000025), Control()).value <= 20
 
 
-def test_a_window_closes_a_tolerance_late_for_the_waiting_too():
-    # Leaving 0.0005 minutes after the window, the truck is back just as the plant opens.
-    plant = INSTANT | {"opens": 110.0005, "cleaning_cost": 0, "waiting_cost_per_hour": 1500}
+def test_a_cheap_day_with_dear_waiting_is_still_proved_optimal():
+    # Back at 110 at the latest, the truck waits 6 minutes at 25. Leaning on the window's tolerance
+    # would save 0.025, which is more than 0.01% but is no saving that a bound need allow for.
+    plant = INSTANT | {"opens": 116, "cleaning_cost": 0, "waiting_cost_per_hour": 1500}
     day = one_truck([4], 4, distances=[[0, 10], [10, 0]], windows=[(10, 100)], plant=plant)
-    assert check_plan(day, plan_of([110.0005], trip("T", 90.0005, 1, ("0", 4)))).cost == 30
-    assert 29.99 < enumeration_bound(day, Control()).value <= 30
+    for method in ("enumeration", "milp"):
+        assert prove(day, method, Control()).value == pytest.approx(20 + 10 + 150, rel=2e-5)
+
+
+@pytest.mark.parametrize("limit", [53.333, 53.33])
+def test_a_rounded_limit_that_only_the_tolerance_keeps_gives_no_false_bound(limit):
+    # The only trip takes 0.0003 minutes more than the limit.
+    km = (limit + 0.0003) / 2
+    day = one_truck([4], 4, distances=[[0, km], [km, 0]], max_round_minutes=limit)
+    day = day.replace(max_rounds_per_truck=8, plant={"cleaning_cost": 100})
+    cost, bounds = check_plan(day, plan_of([60], trip("T", 60 - 2 * km, 1, ("0", 4)))).cost, []
+    solve_milp(day, Control(on_bound=bounds.append))
+    assert max(bound.value for bound in bounds) == pytest.approx(cost)

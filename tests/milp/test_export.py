@@ -105,7 +105,7 @@ def test_another_solvers_false_bound_is_refuted_and_never_reported(monkeypatch, 
     bounds = []
     outcome = solve_milp(small_day(), Control(on_bound=bounds.append), solver="liar")
     assert max(bound.value for bound in bounds) == pytest.approx(1322)
-    assert "liar claimed a bound" in outcome.note
+    assert "HiGHS refuted it" in outcome.bound.note
 
 
 @pytest.mark.parametrize(("claim", "reported"), [(None, None), (1200.0, pytest.approx(1200))])
