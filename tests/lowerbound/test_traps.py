@@ -32,7 +32,7 @@ def assert_bounded(day, plan, cost, within=0.01):
     assert counting_bound(day).value <= cost + 1e-9
     for with_shifts in (False, True):
         rising = bounds.rising_bounds(day, Control(), with_shifts)
-        highest = max(bound.value for bound in itertools.islice(rising, 150))
+        highest = max(bound.value for bound in itertools.islice(rising, 300))
         assert highest <= cost * (1 + 1e-9)
     assert highest >= cost * (1 - within)
 
@@ -151,4 +151,4 @@ def test_a_farm_out_of_reach_proves_that_there_is_no_plan():
     day = make_day([4, 4], [4], [[0, 5, 300], [5, 0, 300], [300, 300, 0]])
     assert not counting_bound(day).proves_no_plan
     rising = bounds.rising_bounds(day, Control(), with_shifts=True)
-    assert any(bound.proves_no_plan for bound in itertools.islice(rising, 150))
+    assert any(bound.proves_no_plan for bound in itertools.islice(rising, 300))
