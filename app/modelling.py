@@ -117,7 +117,8 @@ def solve_under(
 
 def _notes(model: pyo.ConcreteModel, run: Run, verdict: Verdict | None) -> Iterator[str]:
     if verdict is None:
-        yield from [NO_PLAN_YET] if run.status == "unknown" else []
+        if run.status == "unknown":
+            yield NO_PLAN_YET
         return
     for truck, farms in unreached_farms(model):
         yield (

@@ -18,7 +18,7 @@ from pydantic import (
     model_validator,
 )
 
-from rmtp.model.errors import MAX_FAULTS, Fault, InputError
+from rmtp.model.errors import MAX_FAULTS, Fault, InputError, refuse
 from rmtp.model.faults import faults_of, refuse_long_lists
 from rmtp.model.fields import (
     MINUTES_PER_DAY,
@@ -159,8 +159,7 @@ class Day(_Record):
                 "farms": Farm.model_fields,
             }
             raise InputError(faults_of(error, keys) + faults) from None
-        if faults:
-            raise InputError(faults)
+        refuse(faults)
         return day
 
 

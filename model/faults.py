@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from rmtp.model.errors import MAX_FAULTS, Fault, InputError
+from rmtp.model.errors import MAX_FAULTS, Fault, refuse
 
 Keys = Mapping[str, Collection[str]]
 """The real keys under each top-level key, and under "" those of the top level."""
@@ -56,8 +56,7 @@ def refuse_long_lists(raw: Mapping[str, Any], limits: Mapping[str, int]) -> None
         for key, limit in limits.items()
         if isinstance(raw.get(key), list | tuple) and len(raw[key]) > limit
     ]
-    if faults:
-        raise InputError(faults)
+    refuse(faults)
 
 
 def faults_of(error: ValidationError, keys: Keys | None = None) -> list[Fault]:

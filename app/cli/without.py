@@ -2,15 +2,17 @@
 
 import time
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from rmtp.cli.common import NO_VALID_PLAN, names_in, print_json, say
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
-from rmtp.results import ModelResult
 from rmtp.text import counted, money, printable
+
+if TYPE_CHECKING:
+    from rmtp.results import ModelResult
 
 
 def solve_without(
@@ -53,14 +55,15 @@ def solve_without(
         if as_json:
             print_json(document)
         else:
-            _show(day, names, result)
+            _show(names, result)
     if result.status != "feasible":
         raise typer.Exit(NO_VALID_PLAN)
 
 
-def _show(day: Day, names: list[str], result: ModelResult) -> None:
+def _show(names: list[str], result: "ModelResult") -> None:
     from rmtp.cli.display import show_day, show_plan
 
+    day = result.day
     show_day(day)
     if result._timeline is not None:
         show_plan(day, result._timeline)

@@ -15,7 +15,7 @@ from rmtp.files.classic import (
     straight_lines,
 )
 from rmtp.model.day import Day
-from rmtp.model.errors import Fault, InputError
+from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.limits import MAX_FARMS, check_limit
 
 
@@ -28,8 +28,7 @@ def day_from_dimacs(text: str, name: str) -> Day:
     first = words[0][0]
     customers = count(words[0][1], "the number of customers", first, faults)
     capacity = plain_number(words[1][1], "the capacity", first, faults, least=1e-9)
-    if faults:
-        raise InputError(faults)
+    refuse(faults)
     check_limit(customers, MAX_FARMS, "farms")
     check_limit(len(text), 100 * MAX_FARMS, "characters")
     if len(words) != 3 * customers + 4:
@@ -43,8 +42,7 @@ def day_from_dimacs(text: str, name: str) -> Day:
         for line, word in words[2 : 2 + customers]
     ]
     axes = [plain_number(w, "a coordinate", line, faults) for line, w in words[2 + customers :]]
-    if faults:
-        raise InputError(faults)
+    refuse(faults)
     points = np.reshape(axes, (-1, 2))
     return classic_day(name, capacity, [0, *demands], round_half_up(straight_lines(points)), points)
 

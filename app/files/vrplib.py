@@ -21,7 +21,7 @@ from rmtp.files.classic import (
 )
 from rmtp.model.arrays import Floats
 from rmtp.model.day import Day
-from rmtp.model.errors import MAX_FAULTS, Fault, InputError
+from rmtp.model.errors import MAX_FAULTS, Fault, refuse
 from rmtp.model.limits import MAX_FARMS, MAX_JSON_VALUES, check_limit
 
 _KEYWORD = re.compile(r"([A-Za-z]\w*)\s*(:?)\s*(.*)")
@@ -69,11 +69,9 @@ def day_from_vrplib(text: str, name: str) -> Day:
     faults: list[Fault] = []
     entries = _entries(text, faults)
     _check_keywords(entries, faults)
-    if faults:
-        raise InputError(faults)
+    refuse(faults)
     size = count(entries["DIMENSION"].value, "DIMENSION", entries["DIMENSION"].line, faults)
-    if faults:
-        raise InputError(faults)
+    refuse(faults)
     stated = entries["CAPACITY"]
     capacity = plain_number(stated.value, "CAPACITY", stated.line, faults, least=1e-9)
     fleet = entries.get("VEHICLES")
@@ -89,8 +87,7 @@ def day_from_vrplib(text: str, name: str) -> Day:
         distances = _explicit(entries, size, faults)
     else:
         distances = _ROUNDINGS[kind](straight_lines(points))
-    if faults:
-        raise InputError(faults)
+    refuse(faults)
     name = entries["NAME"].value if "NAME" in entries and entries["NAME"].value else name
     return classic_day(
         name, capacity, demands.tolist(), distances, points, depot=depot, trucks=trucks

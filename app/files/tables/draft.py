@@ -7,7 +7,7 @@ from typing import Any
 from rmtp.files.tables.sheet import Faults
 from rmtp.files.tables.units import unit_clash, unit_in
 from rmtp.model.day import Day
-from rmtp.model.errors import Fault, InputError
+from rmtp.model.errors import Fault, InputError, refuse
 
 
 class Draft:
@@ -51,7 +51,7 @@ class Draft:
         except InputError as error:
             located = [self._located(fault) for fault in error.faults]
             raise InputError([*self.faults, *filter(None, located)]) from None
-        self.faults.check()
+        refuse(self.faults)
         return day
 
     def _located(self, fault: Fault) -> Fault | None:

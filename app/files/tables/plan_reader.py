@@ -11,7 +11,7 @@ from rmtp.files.tables.plan_rows import PLAN_COLUMNS, TIMING, Line, LineReader
 from rmtp.files.tables.sheet import Faults, Sheet, Table
 from rmtp.heuristics.completion import draft_plan
 from rmtp.model.day import Day
-from rmtp.model.errors import InputError
+from rmtp.model.errors import InputError, refuse
 from rmtp.model.limits import MAX_ROUNDS, MAX_STOPS, check_limit
 from rmtp.model.plan import Plan
 
@@ -46,7 +46,7 @@ def plan_from_sheet(sheet: Sheet, day: Day, decimal: str | None) -> Plan:
     named = {(str(t), str(r)) for t, r in zip(*map(table.cells, ("truck", "round")), strict=True)}
     check_limit(len(named), MAX_ROUNDS, "rounds")
     lines = list(LineReader(table, day, decimal, faults).lines())
-    faults.check()
+    refuse(faults)
     rounds: Rounds = defaultdict(list)
     for line in lines:
         if line.truck is not None:
@@ -104,13 +104,13 @@ def _stated_timing(
         if group[0].truck is not None:
             depart = _agreed(table, group, "depart", "round", faults)
             departures.append({"depart": depart, "shift": shift})
-    faults.check()
+    refuse(faults)
     for place, shift in enumerate(sorted(by_shift), start=1):
         if shift != place:
             cause = f"shifts must count 1, 2, 3 and so on, but {shift} comes in place of {place}"
             raise InputError([table.fault(cause, by_shift[shift][0].row, "shift")])
     starts = [_agreed(table, by_shift[k], "shift start", "shift", faults) for k in sorted(by_shift)]
-    faults.check()
+    refuse(faults)
     return [{"start": start} for start in starts], departures
 
 

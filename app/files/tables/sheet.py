@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from rmtp.files.names import key_of
 from rmtp.files.tables.cells import CellError, is_blank
 from rmtp.files.tables.units import is_unit
-from rmtp.model.errors import MAX_FAULTS, Fault, InputError
+from rmtp.model.errors import MAX_FAULTS, Fault, InputError, refuse
 from rmtp.model.faults import did_you_mean
 
 SPARE_ROWS = 200
@@ -64,10 +64,6 @@ class Faults(list[Fault]):
             self.add(Fault(f"{error}{got}", where.place, where.file))
             return None
 
-    def check(self) -> None:
-        if self:
-            raise InputError(self)
-
 
 def show(cell: Any) -> str:
     return reprlib.repr(cell) if isinstance(cell, str) else str(cell)[:40]
@@ -116,8 +112,7 @@ class Table:
         faults = [*self._find_columns(columns), *self._missing(columns)]
         # A printed list repeats its header on every page.
         self.rows = [row for row in sheet.rows[index + 1 :] if row.cells != self.header.cells]
-        if faults:
-            raise InputError(faults)
+        refuse(faults)
         self._absorb_units_row(next(iter(columns.required)))
 
     def cell(self, row: Row, name: str) -> Any:
