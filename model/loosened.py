@@ -28,19 +28,11 @@ def loosened(day: Day) -> Day:
     )
 
 
-def loosened_plan(day: Day, plan: Plan) -> Plan:
-    """A plan for the day as one for the loosened day: each load is a trace smaller."""
-    share = {f.id: max(1 - QUANTITY_TOLERANCE / f.supply, 0.0) for f in day.farms if f.supply}
+def rescaled(plan: Plan, source: Day, target: Day) -> Plan:
+    """A plan for one day, with each load in proportion to its farm's supply on the other."""
+    pairs = zip(source.farms, target.farms, strict=True)
+    share = {old.id: new.supply / old.supply for old, new in pairs if old.supply}
     document = plan.model_dump()
     for stop in (stop for round_ in document["rounds"] for stop in round_["stops"]):
         stop["load"] = [load * share.get(stop["farm"], 0.0) for load in stop["load"]]
     return Plan.model_validate(document)
-
-
-def has_fine_figures(day: Day) -> bool:
-    """Whether some have so many decimals that a plan may miss a limit by less than a tolerance."""
-    sizes = [size for truck in day.trucks for size in truck.compartments]
-    quantities = [*(farm.supply for farm in day.farms), *sizes, day.plant.tank_capacity or 0.0]
-    times = [day.max_round_minutes or 0.0, *(end for pair in day.windows or () for end in pair)]
-    rounded = [*((q, round(q, 3)) for q in quantities), *((t, round(t, 2)) for t in times)]
-    return any(abs(figure - short) > 1e-9 for figure, short in rounded)

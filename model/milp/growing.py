@@ -57,8 +57,6 @@ class GrowingSolve:
         self.cost = math.inf
         self.bound: Bound | None = None
         self.note = ""
-        self.has_no_solution = False
-        """In a model that holds every plan, or a valid one. The tolerances may be the cause."""
 
     def run(self) -> None:
         with suppress(OutOfTimeError):
@@ -78,7 +76,7 @@ class GrowingSolve:
             cost_before = self.cost
             self._solve(size)
             holds_enough = self.sizing.cost_outside(size) >= self.cost
-            if holds_enough or self._is_closed() or self.control.expired():
+            if holds_enough or self.is_closed() or self.control.expired():
                 return
             # With no proof in reach, growing is worth it only while it may bring a better plan.
             tries = _DOUBLINGS_TO_FIND_A_PLAN if self.plan is None else 1
@@ -95,6 +93,17 @@ class GrowingSolve:
             self.control.on_plan(plan)
         return cost is not None
 
+    def offer_repaired(self, plan: Plan) -> bool:
+        """Offer the plan's choices with new loads and times. Says whether any are valid."""
+        model = build_model(self.day, size=size_of(tidied(self.day, plan)))
+        matrix = Matrix(model)
+        values = warm_start(model, matrix, plan)
+        return values is not None and self._offer_solution(model, matrix, values)
+
+    def _offer_solution(self, model: Model, matrix: Matrix, values: Floats) -> bool:
+        matrix.load_polished(values)
+        return self.offer(read_scheduled_plan(model)) or self.offer(read_plan(model))
+
     def publish(self, bound: Bound) -> None:
         """Keep the bound if it is the best so far."""
         if self.bound is None or bound.value > self.bound.value:
@@ -103,20 +112,14 @@ class GrowingSolve:
 
     def _raise_bound(self, value: float, outside: float, claim: float) -> None:
         """`value` is HiGHS's bound on a model, and `claim` another solver's."""
-        value = min(value, claim)
-        if value == math.inf:
-            # What rules this model out may be a hair, by which the validator would let a plan pass.
-            self.has_no_solution = outside == math.inf or self.plan is not None
-            return
-        bound = as_bound(min(value, outside), "milp")
+        bound = as_bound(min(value, claim, outside), "milp")
         if self.solver != HIGHS and claim > self.cost * (1 + OPTIMALITY_GAP):
             said = "that there is no plan" if claim == math.inf else f"a bound of {claim:,.2f}"
             bound = replace(bound, note=f"{self.solver} claimed {said}, and HiGHS refuted it.")
         self.publish(bound)
 
-    def _is_closed(self) -> bool:
-        value = -math.inf if self.bound is None else self.bound.value
-        return self.has_no_solution or value >= self.cost * (1 - OPTIMALITY_GAP)
+    def is_closed(self) -> bool:
+        return self.bound is not None and self.bound.value >= self.cost * (1 - OPTIMALITY_GAP)
 
     def _proof_fits(self) -> bool:
         return fits(self.day, self.sizing.enough(self.cost))
@@ -129,9 +132,7 @@ class GrowingSolve:
         claim, outgrown = math.inf, False
 
         def on_solution(values: Floats) -> None:
-            matrix.load_polished(values)
-            if not self.offer(read_scheduled_plan(model)):
-                self.offer(read_plan(model))
+            self._offer_solution(model, matrix, values)
 
         def on_dual_bound(value: float) -> None:
             nonlocal outgrown

@@ -1,17 +1,16 @@
 """What the MILP proves about a day: its best plan, and the bounds `lp` and `milp`."""
 
-import math
 from dataclasses import dataclass, replace
 
-from rmtp.model.control import Bound, Control
+from rmtp.model.control import FLOAT_NOISE, Bound, Control
 from rmtp.model.day import Day
-from rmtp.model.loosened import has_fine_figures, loosened, loosened_plan
+from rmtp.model.loosened import loosened, rescaled
 from rmtp.model.milp.growing import GrowingSolve, OutOfTimeError, as_bound, build_in_time
 from rmtp.model.milp.highs import solve_lp
 from rmtp.model.milp.other_solvers import HIGHS, require_solver
 from rmtp.model.milp.size import Sizing
 from rmtp.model.plan import Plan
-from rmtp.model.soundness import check_bound
+from rmtp.model.soundness import check_bound, worth_of_tolerances
 
 
 @dataclass(frozen=True)
@@ -34,17 +33,19 @@ def solve_milp(
 ) -> MilpOutcome:
     """The best plan and bound that the MILP gives in the time. May raise `ModelTooLarge`."""
     require_solver(solver)
-    # With fine figures, a plan that needs the tolerances may well beat the exact rules' optimum.
-    is_fine = has_fine_figures(day)
-    plans_only = replace(control.within(control.seconds_left() / 2), on_bound=lambda _: None)
-    exact = GrowingSolve(day, plans_only if is_fine else control, threads, solver)
-    exact.run()
-    bound, note = exact.bound, exact.note
-    if is_fine or exact.has_no_solution:
-        loose = _solve_loosened(day, control, exact.plan, threads, solver)
-        bound, note = loose.bound, note or loose.note
-        if exact.plan is None and exact.has_no_solution and loose.plan is not None:
-            note = "No plan keeps the exact rules, but one may within the tolerances."
+    exact = GrowingSolve(day, replace(control, on_bound=lambda _: None), threads, solver)
+    if (start := control.best_plan()) is not None:
+        exact.offer(start)
+
+    def adopt(loose_plan: Plan) -> None:
+        plan = rescaled(loose_plan, loose.day, day)
+        if not exact.offer_repaired(plan):
+            exact.offer(plan)
+
+    loose = _loosened_solve(day, replace(control, on_plan=adopt), threads, solver)
+    loose.run()
+    note = _settle_exactly(exact, loose) or loose.note
+    bound = loose.bound
     if exact.plan is None:
         return MilpOutcome(None, None, bound, note)
     if bound is not None:
@@ -54,8 +55,10 @@ def solve_milp(
 
 
 def tolerant_bound(day: Day, control: Control) -> Bound | None:
-    """A bound that holds too for plans that need the validator's tolerances. It gives no plan."""
-    return _solve_loosened(day, control, control.best_plan()).bound
+    """The bound of the loosened day. It gives no plan."""
+    loose = _loosened_solve(day, replace(control, on_plan=lambda _: None))
+    loose.run()
+    return loose.bound
 
 
 def lp_bound(day: Day, control: Control = Control()) -> Bound | None:  # noqa: B008
@@ -75,14 +78,33 @@ def lp_bound(day: Day, control: Control = Control()) -> Bound | None:  # noqa: B
     return bound
 
 
-def _solve_loosened(
-    day: Day, control: Control, start: Plan | None, threads: int = 1, solver: str = HIGHS
+def _loosened_solve(
+    day: Day, control: Control, threads: int = 1, solver: str = HIGHS
 ) -> GrowingSolve:
-    """Plans for the loosened day are not the day's, so none is passed on."""
-    start = start and loosened_plan(day, start)
-    no_plans = replace(control, best_plan=lambda: start, on_plan=lambda _: None)
-    loose = GrowingSolve(loosened(day), no_plans, threads, solver)
-    loose.run()
-    if loose.has_no_solution:
-        loose.publish(as_bound(math.inf, "milp"))
-    return loose
+    """A round may miss a limit by a hair on any day, so only the loosened day gives true bounds."""
+    loose_day, known = loosened(day), control.best_plan()
+    start = known and rescaled(known, day, loose_day)
+
+    def pass_on(plan: Plan) -> None:
+        if plan is not start:
+            control.on_plan(plan)
+
+    loose_control = replace(control, best_plan=lambda: start, on_plan=pass_on)
+    return GrowingSolve(loose_day, loose_control, threads, solver)
+
+
+def _settle_exactly(exact: GrowingSolve, loose: GrowingSolve) -> str:
+    """Solve the day itself if no plan of it matches the loosened day's. Says what gap is left."""
+    is_matched = exact.cost <= loose.cost * (1 + 5 * FLOAT_NOISE)
+    is_unproved = exact.plan is not None and not loose.is_closed()
+    if is_matched or is_unproved or loose.control.expired():
+        return ""
+    exact.run()
+    if exact.bound is None or loose.bound is None or not exact.is_closed():
+        return exact.note
+    if exact.plan is None:
+        return "No plan keeps the exact rules, but one may within the tolerances."
+    if exact.bound.value > loose.bound.value + worth_of_tolerances(exact.day, exact.plan):
+        return "No cheaper plan keeps the exact rules, but one may within the tolerances."
+    loose.publish(exact.bound)  # The two differ only by the waiting that any bound may ignore.
+    return ""

@@ -12,7 +12,7 @@ from rmtp.lowerbound.ladder import prove
 from rmtp.model.control import Control
 from rmtp.model.milp import lp_bound, solve_milp, tolerant_bound
 from rmtp.model.validator import check_plan
-from support import plan_of, small_day, trip
+from support import plan_of, small_day, trip, truck
 
 INSTANT = {"tank_capacity": None, "unloading_rate": None, "processing_rate": None}
 
@@ -95,8 +95,7 @@ def test_enumeration_declines_what_the_solver_could_not_resolve():
 
 
 def two_compartments(supply):
-    truck = {"id": "T", "compartments": [4, 4], "cost_per_km": 1, "cleaning_cost": 10}
-    return one_truck([supply], 4, trucks=[truck], max_rounds_per_truck=2)
+    return one_truck([supply], 4, trucks=[truck("T", [4, 4], cleaning=10)], max_rounds_per_truck=2)
 
 
 def test_the_milp_does_not_charge_for_washing_out_a_trace():
@@ -129,3 +128,53 @@ def test_a_rounded_limit_that_only_the_tolerance_keeps_gives_no_false_bound(limi
     cost, bounds = check_plan(day, plan_of([60], trip("T", 60 - 2 * km, 1, ("0", 4)))).cost, []
     solve_milp(day, Control(on_bound=bounds.append))
     assert max(bound.value for bound in bounds) == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(("km", "speed"), [(26.6667, 40), (30, 44.9999)])
+def test_a_rounded_road_or_speed_gives_no_false_optimum(km, speed):
+    # One trip to both farms takes 0.0002 or 0.0003 minutes too long. Two trips drive 4 roads.
+    trucks = [truck("T", [2]), truck("U", [2])]
+    day = one_truck([1, 1], 2, trucks=trucks, distances=km * (1 - np.eye(3)), speed=speed)
+    day, bounds = day.replace(max_round_minutes=120), []
+    outcome = solve_milp(day, Control(on_bound=bounds.append))
+    assert (outcome.cost, max(b.value for b in bounds)) == pytest.approx((3 * km, 3 * km))
+
+
+def test_no_bound_is_streamed_from_a_model_that_will_prove_infeasible():
+    # Under the exact rules HiGHS's bound passes 590 before it finds that there is no solution.
+    day = small_day(
+        farms=[{"id": k, "supply": milk} for k, milk in zip("ABC", (2, 4, 1), strict=True)],
+        trucks=[truck("T1", [2, 1, 4], per_km=2, cleaning=10), truck("T2", [1, 4], per_km=5)],
+        distances=[[0, 20, 5, 20], [5, 0, 10, 20], [5, 10, 0, 5], [30, 15, 15, 0]],
+        windows=[(360, 480)],
+        speed=44.9995,
+        loading_rate=6,
+        max_rounds_per_truck=3,
+        max_round_minutes=70,
+        compartment_cleaning_minutes=0,
+        plant={
+            "tank_capacity": 4,
+            "unloading_rate": None,
+            "cleaning_cost": 200,
+            "cleaning_minutes": 30,
+            "waiting_cost_per_hour": 30,
+            "opens": 480,
+        },
+    )
+    plan = plan_of(
+        [480, 519],
+        trip("T1", 410, 1, ("B", 0, 0, 0), ("C", 0, 0, 1), ("A", 0, 0, 2)),
+        trip("T2", 433.3333, 2, ("B", 0, 4)),
+    )
+    cost, bounds = check_plan(day, plan).cost, []
+    solve_milp(day, Control(on_bound=bounds.append))
+    assert cost - 0.01 <= max(bound.value for bound in bounds) <= cost
+
+
+def test_a_gap_that_only_the_tolerances_could_close_is_left_open_and_explained():
+    # 4.000015 fits one compartment only if the farm keeps a trace and the truck takes one too many.
+    day = two_compartments(4.000015)
+    assert check_plan(day, plan_of([0], trip("T", 0, 1, ("0", 4.000008, 0)))).cost == 10
+    outcome = solve_milp(day)
+    assert (outcome.cost, outcome.bound.value) == pytest.approx((20, 10))
+    assert "within the tolerances" in outcome.note
