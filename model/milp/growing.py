@@ -6,6 +6,7 @@ no longer the smaller.
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -57,6 +58,8 @@ class GrowingSolve:
         self.cost = math.inf
         self.bound: Bound | None = None
         self.note = ""
+        self.on_invalid: Callable[[Plan], None] = lambda plan: None
+        """Takes each solution that the validator refuses."""
 
     def run(self) -> None:
         with suppress(OutOfTimeError):
@@ -132,7 +135,8 @@ class GrowingSolve:
         claim, outgrown = math.inf, False
 
         def on_solution(values: Floats) -> None:
-            self._offer_solution(model, matrix, values)
+            if not self._offer_solution(model, matrix, values):
+                self.on_invalid(read_plan(model))
 
         def on_dual_bound(value: float) -> None:
             nonlocal outgrown

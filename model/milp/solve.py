@@ -1,8 +1,9 @@
 """What the MILP proves about a day: its best plan, and the bounds `lp` and `milp`."""
 
+import math
 from dataclasses import dataclass, replace
 
-from rmtp.model.control import FLOAT_NOISE, Bound, Control
+from rmtp.model.control import FLOAT_NOISE, OPTIMALITY_GAP, Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.loosened import loosened, rescaled
 from rmtp.model.milp.growing import GrowingSolve, OutOfTimeError, as_bound, build_in_time
@@ -42,7 +43,14 @@ def solve_milp(
         if not exact.offer_repaired(plan):
             exact.offer(plan)
 
+    def rescue(loose_plan: Plan) -> None:
+        # Loads of 100,000 units are solved less finely than the day was loosened.
+        adopt(loose_plan)
+        if exact.plan is not None:
+            loose.offer(rescaled(exact.plan, day, loose.day))
+
     loose = _loosened_solve(day, replace(control, on_plan=adopt), threads, solver)
+    loose.on_invalid = rescue
     loose.run()
     note = _settle_exactly(exact, loose) or loose.note
     bound = loose.bound
@@ -94,17 +102,18 @@ def _loosened_solve(
 
 
 def _settle_exactly(exact: GrowingSolve, loose: GrowingSolve) -> str:
-    """Solve the day itself if no plan of it matches the loosened day's. Says what gap is left."""
-    is_matched = exact.cost <= loose.cost * (1 + 5 * FLOAT_NOISE)
-    is_unproved = exact.plan is not None and not loose.is_closed()
-    if is_matched or is_unproved or loose.control.expired():
+    """Solve the day itself if it has no plan yet, or none at the loosened optimum. Gives a note."""
+    floor = 0.0 if loose.bound is None else loose.bound.value
+    is_short = loose.is_closed() and exact.cost > loose.cost * (1 + 5 * FLOAT_NOISE)
+    if floor == math.inf or exact.control.expired() or not (is_short or exact.plan is None):
         return ""
     exact.run()
-    if exact.bound is None or loose.bound is None or not exact.is_closed():
+    # This is the least allowance that a plan with milk has, so the bound holds for them all.
+    ceiling = floor + worth_of_tolerances(exact.day, rounds=1, shifts=1)
+    if loose.bound is not None and exact.bound is not None and exact.bound.value <= ceiling:
+        loose.publish(exact.bound)
+        return ""
+    if exact.control.expired() or not is_short or floor >= exact.cost * (1 - OPTIMALITY_GAP):
         return exact.note
-    if exact.plan is None:
-        return "No plan keeps the exact rules, but one may within the tolerances."
-    if exact.bound.value > loose.bound.value + worth_of_tolerances(exact.day, exact.plan):
-        return "No cheaper plan keeps the exact rules, but one may within the tolerances."
-    loose.publish(exact.bound)  # The two differ only by the waiting that any bound may ignore.
-    return ""
+    plan = "plan" if exact.plan is None else "cheaper plan"
+    return f"No {plan} was found under the exact rules, but one may exist within the tolerances."

@@ -68,7 +68,7 @@ def test_a_plan_that_leans_on_the_tolerances_does_not_refute_a_true_bound():
     assert optimum - check_plan(day, leaning).cost == pytest.approx(1.8)
     assert after(leaning, optimum, day=day).status == "optimal"
     # Three links of 0.001 min and 3 x 1e-5 t at 15 min a tonne, at 1,000 a minute.
-    assert worth_of_tolerances(day, leaning) == pytest.approx(3 * 0.00145 * 1000)
+    assert worth_of_tolerances(day, rounds=1, shifts=1) == pytest.approx(3 * 0.00145 * 1000)
 
 
 def test_a_proof_without_parts_shows_those_of_the_plan_that_attains_it():

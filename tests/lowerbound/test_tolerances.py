@@ -178,3 +178,16 @@ def test_a_gap_that_only_the_tolerances_could_close_is_left_open_and_explained()
     outcome = solve_milp(day)
     assert (outcome.cost, outcome.bound.value) == pytest.approx((20, 10))
     assert "within the tolerances" in outcome.note
+
+
+def test_the_waiting_allowance_of_a_dearer_plan_cannot_hide_a_whole_shift():
+    plant = {"tank_capacity": 4, "cleaning_cost": 1, "waiting_cost_per_hour": 6000}
+    day = one_truck([4.000015], 5, trucks=[truck("T", [5]), truck("U", [5])], plant=plant)
+    assert check_plan(day, one_round(4.000008)).cost == 1
+    assert solve_milp(day).bound.value == pytest.approx(1)
+
+
+def test_quantities_that_dwarf_the_tolerance_keep_their_plan():
+    trucks = [truck("T", [200_000, 200_000]), truck("U", [200_000])]
+    outcome = solve_milp(one_truck([600_000], 1, trucks=trucks, distances=[[0, 10], [10, 0]]))
+    assert (outcome.cost, outcome.bound.value) == pytest.approx((40, 40))
