@@ -10,9 +10,9 @@ from rmtp.heuristics.completion import BareRoute, draft_plan
 from rmtp.heuristics.de.decoder import Score
 from rmtp.heuristics.de.evolution import Decoder
 from rmtp.inputs import DaySource, judge_plan
-from rmtp.model.arrays import Floats, Ints
 from rmtp.model.errors import Fault, InputError
 from rmtp.model.fields import id_text
+from rmtp.model.numeric.arrays import Floats, Ints
 from rmtp.model.plan import Plan
 from rmtp.model.validator import certified_cost
 from rmtp.results import Validation

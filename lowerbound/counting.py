@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from rmtp.model.arrays import PLANT, DayArrays, Floats, to_arrays
 from rmtp.model.control import Bound
 from rmtp.model.day import Day
-from rmtp.model.roads import shortest_tours
+from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats, to_arrays
+from rmtp.model.numeric.roads import shortest_tours
 from rmtp.model.timeline import QUANTITY_TOLERANCE, Costs
 
 

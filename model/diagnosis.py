@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rmtp.model.day import Day, Truck
-from rmtp.model.roads import shortest_from_plant
+from rmtp.model.numeric.roads import shortest_from_plant
 from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
 
 _ROUNDING = 1 + 1e-9

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from rmtp.model.arrays import PLANT, DayArrays, Floats
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.fields import LATEST_MINUTE
+from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats
 from rmtp.model.plan import Plan, Round, Shift, Stop
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from rmtp.model.arrays import PLANT, DayArrays, to_arrays
 from rmtp.model.day import Day
+from rmtp.model.numeric.arrays import PLANT, DayArrays, to_arrays
 from rmtp.model.schedule import DraftRound
 
 TICKS_PER_MINUTE = 100

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rmtp.model.arrays import Floats
 from rmtp.model.day import Day
 from rmtp.model.errors import Fault
 from rmtp.model.fields import LARGEST_NUMBER
 from rmtp.model.limits import MAX_TRUCKS, check_limit
+from rmtp.model.numeric.arrays import Floats
 
 SPARE_TRUCKS = 3
 """The smallest fleet that holds the milk is not always the cheapest."""

@@ -19,10 +19,10 @@ from rmtp.files.classic import (
     round_half_up,
     straight_lines,
 )
-from rmtp.model.arrays import Floats
 from rmtp.model.day import Day
 from rmtp.model.errors import MAX_FAULTS, Fault, refuse
 from rmtp.model.limits import MAX_FARMS, MAX_JSON_VALUES, check_limit
+from rmtp.model.numeric.arrays import Floats
 
 _KEYWORD = re.compile(r"([A-Za-z]\w*)\s*(:?)\s*(.*)")
 _SPECIFICATIONS = (

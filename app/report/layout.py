@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.model.arrays import Floats
 from rmtp.model.day import Day
+from rmtp.model.numeric.arrays import Floats
 
 NOT_A_MAP = "Laid out from the distances: this is not a map."
 _SMOOTHING_STEPS = 40

@@ -11,8 +11,8 @@ from markupsafe import Markup
 
 from rmtp import text
 from rmtp.files.output import write_atomically
-from rmtp.model.arrays import Floats
 from rmtp.model.fields import clock
+from rmtp.model.numeric.arrays import Floats
 from rmtp.model.timeline import QUANTITY_TOLERANCE
 from rmtp.report import charts
 from rmtp.report.layout import NOT_A_MAP

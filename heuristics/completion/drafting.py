@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 
 from rmtp.heuristics.completion.loads import Route, choose_loads
 from rmtp.heuristics.completion.shifts import choose_shifts
-from rmtp.model.arrays import to_arrays
 from rmtp.model.day import Day
 from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.fields import LARGEST_NUMBER, id_text
+from rmtp.model.numeric.arrays import to_arrays
 from rmtp.model.plan import Plan
 from rmtp.model.schedule import DraftRound, schedule
 

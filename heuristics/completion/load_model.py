@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.model.arrays import Floats
+from rmtp.model.numeric.arrays import Floats
 
 _MOST_NODES = 500
 """Not a time limit, so that the same routes always give the same plan."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmtp.heuristics.completion.load_model import Demand, Tanker, solve_loads
-from rmtp.model.arrays import PLANT, DayArrays, Floats
+from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats
 
 _NOISE = 1e-7
 

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from rmtp.heuristics.completion.loads import Route, leg_minutes
-from rmtp.model.arrays import DayArrays, Floats
+from rmtp.model.numeric.arrays import DayArrays, Floats
 
 _NOISE = 1e-7
 _TRIES_PER_ROUTE = 100

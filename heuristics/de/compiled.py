@@ -6,7 +6,7 @@ call would take longer than the decoding itself.
 
 import numba
 
-from rmtp.model.compiled import Function, cached_njit
+from rmtp.model.numeric.compiled import Function, cached_njit
 
 
 def compiled(function: Function) -> Function:

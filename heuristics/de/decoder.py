@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rmtp.heuristics.de.compiled import compiled, inlined
 from rmtp.heuristics.de.rounds import go_to_next_farm, send_truck
 from rmtp.heuristics.de.workspace import DUST, Workspace
-from rmtp.model.arrays import DayArrays, Floats, Ints
+from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
 
 
 class Score(NamedTuple):

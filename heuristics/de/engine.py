@@ -10,7 +10,7 @@ from rmtp.heuristics.de.decoder import Score, decode
 from rmtp.heuristics.de.operators import accepts, draw_donors, mutate, recombine, second_order
 from rmtp.heuristics.de.options import Move
 from rmtp.heuristics.de.workspace import Workspace
-from rmtp.model.arrays import DayArrays, Floats, Ints
+from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
 
 
 class Population(NamedTuple):

@@ -7,8 +7,8 @@ from rmtp.heuristics.de.engine import evolve, first_population
 from rmtp.heuristics.de.operators import temperature
 from rmtp.heuristics.de.options import DEOptions, Variant
 from rmtp.heuristics.de.workspace import drafts, new_workspace
-from rmtp.model.arrays import Floats, Ints, to_arrays
 from rmtp.model.day import Day
+from rmtp.model.numeric.arrays import Floats, Ints, to_arrays
 from rmtp.model.plan import Plan
 from rmtp.model.schedule import schedule
 from rmtp.model.validator import certified_cost

@@ -7,7 +7,7 @@ from numpy.random import Generator
 from rmtp.heuristics.de.compiled import compiled
 from rmtp.heuristics.de.decoder import Score
 from rmtp.heuristics.de.options import Move
-from rmtp.model.arrays import Floats
+from rmtp.model.numeric.arrays import Floats
 
 
 @compiled

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rmtp.heuristics.de.compiled import inlined
 from rmtp.heuristics.de.workspace import DUST, Workspace
-from rmtp.model.arrays import PLANT, DayArrays
+from rmtp.model.numeric.arrays import PLANT, DayArrays
 
 
 class Hold(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmtp.model.arrays import DayArrays, Floats, Ints
+from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
 from rmtp.model.schedule import DraftRound
 
 Records = NDArray[Any]

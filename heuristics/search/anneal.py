@@ -9,7 +9,7 @@ from rmtp.heuristics.search.records import Problem, State
 from rmtp.heuristics.search.repair import draw_style, repair
 from rmtp.heuristics.search.tidy import tidy
 from rmtp.heuristics.search.timing import evaluate, is_valid, penalty
-from rmtp.model.compiled import cached_njit
+from rmtp.model.numeric.compiled import cached_njit
 
 MOVE_WEIGHTS = {
     "remove_strings": 20,

@@ -5,7 +5,7 @@ from typing import cast
 from numba.extending import register_jitable
 
 from rmtp.heuristics.search.records import State
-from rmtp.model.compiled import Function
+from rmtp.model.numeric.compiled import Function
 
 
 def compiled(function: Function) -> Function:

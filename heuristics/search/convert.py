@@ -19,8 +19,8 @@ from rmtp.heuristics.search.records import (
 )
 from rmtp.heuristics.search.routes import trace_path
 from rmtp.heuristics.search.timing import evaluate
-from rmtp.model.arrays import DayArrays, Floats
 from rmtp.model.day import Day
+from rmtp.model.numeric.arrays import DayArrays, Floats
 from rmtp.model.plan import Plan
 from rmtp.model.schedule import DraftRound, schedule
 from rmtp.model.timeline import MINUTE_TOLERANCE, TimedRound, derive_timeline

@@ -18,10 +18,10 @@ from rmtp.heuristics.search.outcome import SearchOutcome, obstacles
 from rmtp.heuristics.search.problem import build_problem
 from rmtp.heuristics.search.records import State
 from rmtp.heuristics.search.timing import is_valid
-from rmtp.model.arrays import to_arrays
 from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
+from rmtp.model.numeric.arrays import to_arrays
 from rmtp.model.plan import Plan
 
 # Temperatures, as shares of the cost of a typical small change.

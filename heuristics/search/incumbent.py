@@ -5,9 +5,9 @@ import time
 
 from rmtp.heuristics.search.convert import from_plan, to_plan
 from rmtp.heuristics.search.records import Problem, State
-from rmtp.model.arrays import DayArrays
 from rmtp.model.control import Control
 from rmtp.model.day import Day
+from rmtp.model.numeric.arrays import DayArrays
 from rmtp.model.plan import Plan
 from rmtp.model.validator import certified_cost, check_plan
 

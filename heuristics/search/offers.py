@@ -17,7 +17,7 @@ from rmtp.heuristics.search.routes import (
     short_road,
     window_minutes,
 )
-from rmtp.model.arrays import PLANT
+from rmtp.model.numeric.arrays import PLANT
 
 _BLINK = 0.02
 """The chance of overlooking a position, as in Christiaens and Vanden Berghe (2020)."""

@@ -16,7 +16,7 @@ from rmtp.heuristics.search.records import (
     blank,
     problem_type,
 )
-from rmtp.model.arrays import PLANT, DayArrays, Floats, Ints
+from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats, Ints
 
 _MAX_RIGS_PER_KIND = 32
 _MAX_ROUNDS = 65_536

@@ -19,7 +19,7 @@ from rmtp.heuristics.search.offers import offer_new_round, offer_rounds
 from rmtp.heuristics.search.records import ALL_LEGS, NONE, Problem, State
 from rmtp.heuristics.search.routes import short_road
 from rmtp.heuristics.search.tidy import shrink_rig
-from rmtp.model.arrays import PLANT
+from rmtp.model.numeric.arrays import PLANT
 
 _MOST_MILK, _FARTHEST, _NEAREST, _ORDERS = 0, 1, 2, 6
 """Which farm goes first. The other orders are all random."""

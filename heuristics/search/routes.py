@@ -13,7 +13,7 @@ from rmtp.heuristics.search.records import (
     Problem,
     State,
 )
-from rmtp.model.arrays import PLANT
+from rmtp.model.numeric.arrays import PLANT
 
 
 @compiled

@@ -20,7 +20,7 @@ from rmtp.heuristics.search.edits import (
 )
 from rmtp.heuristics.search.picks import any_round, any_visit, neighbour, visit_to
 from rmtp.heuristics.search.records import NONE, Problem, State
-from rmtp.model.arrays import PLANT
+from rmtp.model.numeric.arrays import PLANT
 
 
 @compiled

@@ -25,10 +25,10 @@ from rmtp.lowerbound.decomposition.shift_subproblem import ShiftSubproblem
 from rmtp.lowerbound.decomposition.timetable import build_timetable
 from rmtp.lowerbound.decomposition.tree import Node, Tree
 from rmtp.lowerbound.incumbent import Incumbent
-from rmtp.model.arrays import Floats, to_arrays
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.loosened import loosened
+from rmtp.model.numeric.arrays import Floats, to_arrays
 from rmtp.model.timeline import Costs
 
 _MOST_EXTRA_SHIFTS = 100

@@ -9,7 +9,7 @@ import numpy as np
 
 from rmtp.lowerbound.decomposition.features import Features, FeatureSpace
 from rmtp.lowerbound.decomposition.rows import SHIFTS, Row, row
-from rmtp.model.arrays import PLANT, Floats
+from rmtp.model.numeric.arrays import PLANT, Floats
 
 _WHOLE = 0.02
 

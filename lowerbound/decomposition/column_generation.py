@@ -9,8 +9,8 @@ import numpy as np
 from rmtp.lowerbound.decomposition.master import Master, Solution
 from rmtp.lowerbound.decomposition.round_subproblem import Subproblem
 from rmtp.lowerbound.decomposition.rows import ALL_MILK, ONE_TANK, SHIFTS, Row, crowded_cell_rows
-from rmtp.model.arrays import Floats
 from rmtp.model.control import Control
+from rmtp.model.numeric.arrays import Floats
 
 _SMOOTHING = 0.7
 """The weight of the best duals so far in those that are priced next (Wentges smoothing)."""

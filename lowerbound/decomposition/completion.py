@@ -13,7 +13,7 @@ from rmtp.lowerbound.decomposition.features import Features
 from rmtp.lowerbound.decomposition.labels import Resources
 from rmtp.lowerbound.decomposition.network import Network, places_taken
 from rmtp.lowerbound.decomposition.relaxed_day import TruckType
-from rmtp.model.arrays import PLANT, Floats, Ints
+from rmtp.model.numeric.arrays import PLANT, Floats, Ints
 
 
 class Ceiling(NamedTuple):

@@ -7,7 +7,7 @@ from rmtp.lowerbound.decomposition.completion import lower
 from rmtp.lowerbound.decomposition.labels import NO_LABEL
 from rmtp.lowerbound.decomposition.shift_tables import time_claims
 from rmtp.lowerbound.decomposition.timetable import Timetable
-from rmtp.model.arrays import Floats, Ints
+from rmtp.model.numeric.arrays import Floats, Ints
 
 
 @compiled

@@ -7,7 +7,7 @@ import numpy as np
 from rmtp.lowerbound.decomposition.features import FeatureSpace
 from rmtp.lowerbound.decomposition.relaxed_day import RelaxedDay
 from rmtp.lowerbound.decomposition.rows import Row, row
-from rmtp.model.arrays import PLANT, Floats, Ints
+from rmtp.model.numeric.arrays import PLANT, Floats, Ints
 
 _LEAST_VIOLATION = 0.05
 _LARGEST_GROUP = 60

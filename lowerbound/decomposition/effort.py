@@ -10,7 +10,7 @@ from rmtp.lowerbound.decomposition.network import (
     places_taken,
 )
 from rmtp.lowerbound.decomposition.relaxed_day import RelaxedDay
-from rmtp.model.arrays import DayArrays
+from rmtp.model.numeric.arrays import DayArrays
 from rmtp.model.timeline import QUANTITY_TOLERANCE
 
 _MOST_FARMS = 1000

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmtp.lowerbound.decomposition.relaxed_day import RelaxedDay
-from rmtp.model.arrays import PLANT, Floats
+from rmtp.model.numeric.arrays import PLANT, Floats
 
 
 class Features(NamedTuple):

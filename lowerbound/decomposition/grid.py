@@ -7,7 +7,7 @@ whole loads, in which no round or shift gains a full step.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmtp.model.arrays import DayArrays, Ints
+from rmtp.model.numeric.arrays import DayArrays, Ints
 
 # Forgives the float noise in 4.1 / 0.1.
 _NOISE = 1e-9

@@ -21,7 +21,7 @@ from rmtp.lowerbound.decomposition.labels import (
 from rmtp.lowerbound.decomposition.network import Network, places_taken
 from rmtp.lowerbound.decomposition.relaxed_day import TruckType
 from rmtp.lowerbound.decomposition.ways import FIRST_HUB_BIT
-from rmtp.model.arrays import PLANT, Ints
+from rmtp.model.numeric.arrays import PLANT, Ints
 
 
 @compiled

@@ -9,8 +9,8 @@ from scipy import sparse
 
 from rmtp.lowerbound.decomposition.features import Column, FeatureSpace
 from rmtp.lowerbound.decomposition.rows import Row
-from rmtp.model.arrays import Floats
 from rmtp.model.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, forget_thread_count, new_highs
+from rmtp.model.numeric.arrays import Floats
 
 _MOST_SPARE_ROWS = 80
 _COLUMNS_PER_NODE = 25

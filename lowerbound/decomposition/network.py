@@ -7,7 +7,7 @@ import numpy as np
 from rmtp.lowerbound.decomposition.compiled import inlined
 from rmtp.lowerbound.decomposition.relaxed_day import TIME_SLACK, RelaxedDay
 from rmtp.lowerbound.decomposition.ways import Ways
-from rmtp.model.arrays import Floats, Ints
+from rmtp.model.numeric.arrays import Floats, Ints
 
 
 class Detail(NamedTuple):

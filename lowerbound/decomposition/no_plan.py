@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rmtp.model.arrays import DayArrays
+from rmtp.model.numeric.arrays import DayArrays
 
 
 def dearest_optimum(arrays: DayArrays) -> float:

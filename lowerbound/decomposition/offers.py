@@ -7,7 +7,7 @@ from rmtp.lowerbound.decomposition.features import Features
 from rmtp.lowerbound.decomposition.labels import NO_LABEL
 from rmtp.lowerbound.decomposition.network import Network
 from rmtp.lowerbound.decomposition.relaxed_day import TruckType
-from rmtp.model.arrays import PLANT, Floats, Ints
+from rmtp.model.numeric.arrays import PLANT, Floats, Ints
 
 OFFER = np.dtype(
     [

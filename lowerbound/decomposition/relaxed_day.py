@@ -8,7 +8,7 @@ import numpy as np
 from rmtp.lowerbound.counting import fewest_shifts
 from rmtp.lowerbound.decomposition.grid import steps_down, steps_up
 from rmtp.lowerbound.decomposition.ways import RoadMap, Ways
-from rmtp.model.arrays import PLANT, DayArrays, Floats, Ints
+from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats, Ints
 from rmtp.model.timeline import MINUTE_TOLERANCE
 
 # Every time limit is widened by this, which covers the validator's tolerance at both of its ends.

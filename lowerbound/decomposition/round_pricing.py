@@ -17,7 +17,7 @@ from rmtp.lowerbound.decomposition.offers import (
     unbeaten_offers,
 )
 from rmtp.lowerbound.decomposition.relaxed_day import RelaxedDay
-from rmtp.model.arrays import Floats
+from rmtp.model.numeric.arrays import Floats
 
 _MOST_LABELS = 1_500_000
 

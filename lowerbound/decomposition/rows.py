@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmtp.lowerbound.decomposition.features import FeatureSpace
-from rmtp.model.arrays import Floats, Ints
+from rmtp.model.numeric.arrays import Floats, Ints
 
 SHIFTS = ("shifts",)
 ALL_MILK = ("all milk",)

@@ -16,7 +16,7 @@ from rmtp.lowerbound.decomposition.shift_tables import (
     shift_table,
 )
 from rmtp.lowerbound.decomposition.timetable import Timetable
-from rmtp.model.arrays import Floats
+from rmtp.model.numeric.arrays import Floats
 
 _BANDS = 24
 _HEURISTIC_BANDS = 4

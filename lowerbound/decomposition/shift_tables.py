@@ -5,7 +5,7 @@ import numpy as np
 from rmtp.lowerbound.decomposition.compiled import compiled, inlined
 from rmtp.lowerbound.decomposition.completion import lower
 from rmtp.lowerbound.decomposition.timetable import Timetable
-from rmtp.model.arrays import Floats, Ints
+from rmtp.model.numeric.arrays import Floats, Ints
 
 
 @inlined

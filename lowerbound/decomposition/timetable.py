@@ -6,7 +6,7 @@ import numpy as np
 
 from rmtp.lowerbound.decomposition.network import km_in_windows
 from rmtp.lowerbound.decomposition.relaxed_day import TIME_SLACK, RelaxedDay
-from rmtp.model.arrays import Floats, Ints
+from rmtp.model.numeric.arrays import Floats, Ints
 
 
 class Timetable(NamedTuple):

@@ -11,8 +11,8 @@ from rmtp.lowerbound.decomposition.column_generation import ColumnGeneration, Go
 from rmtp.lowerbound.decomposition.cuts import capacity_cuts
 from rmtp.lowerbound.decomposition.probing import Branch, Prober
 from rmtp.lowerbound.decomposition.rows import Row
-from rmtp.model.arrays import Floats
 from rmtp.model.control import OPTIMALITY_GAP, Control
+from rmtp.model.numeric.arrays import Floats
 
 # A node is solved to within this share of the gap that is left.
 _PRECISION = 0.01

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
-from rmtp.model.arrays import PLANT, Floats, Ints
+from rmtp.model.numeric.arrays import PLANT, Floats, Ints
 
 FIRST_HUB_BIT = 16
 """Hubs share a label's memory with its neighbours, which have the lower bits."""

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from rmtp.model.arrays import PLANT, DayArrays, to_arrays
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
+from rmtp.model.numeric.arrays import PLANT, DayArrays, to_arrays
 from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
 
 MAX_FARMS = 15

@@ -13,7 +13,7 @@ from rmtp.lowerbound.exact.master import Mixture
 from rmtp.lowerbound.exact.outline import Outline
 from rmtp.lowerbound.exact.relaxation import CAPACITY, FARMS, WHOLE, Pricing, Relaxation
 from rmtp.lowerbound.exact.routes import Records
-from rmtp.model.arrays import Floats
+from rmtp.model.numeric.arrays import Floats
 
 FRACTIONAL = 0.01
 LATE_MINUTES = 0.5

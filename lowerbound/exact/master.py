@@ -6,9 +6,9 @@ import numpy as np
 
 from rmtp.lowerbound.exact.outline import ceiling
 from rmtp.lowerbound.exact.relaxation import COST, Pricing, Relaxation
-from rmtp.model.arrays import Floats, Ints
 from rmtp.model.control import Control
 from rmtp.model.highs import PRIMAL_SIMPLEX, new_highs
+from rmtp.model.numeric.arrays import Floats, Ints
 
 CONVERGED = 1e-5
 MAX_ITERATIONS = 200

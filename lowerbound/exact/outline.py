@@ -10,7 +10,7 @@ import numpy as np
 
 from rmtp.lowerbound.exact.routes import Records
 from rmtp.lowerbound.exact.tables import NOISE, Tables
-from rmtp.model.arrays import DayArrays, Floats
+from rmtp.model.numeric.arrays import DayArrays, Floats
 
 MOST_LEVELS = 10_000
 

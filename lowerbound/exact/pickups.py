@@ -11,7 +11,7 @@ import numpy as np
 from rmtp.lowerbound.exact.compiled import compiled
 from rmtp.lowerbound.exact.routes import Records
 from rmtp.lowerbound.exact.tables import NOISE, Tables
-from rmtp.model.arrays import Floats, Ints
+from rmtp.model.numeric.arrays import Floats, Ints
 
 PICKUP = np.dtype(
     [

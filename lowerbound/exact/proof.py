@@ -22,10 +22,10 @@ from rmtp.lowerbound.exact.outline import (
 from rmtp.lowerbound.exact.record import Record
 from rmtp.lowerbound.exact.relaxation import Pricing, Relaxation
 from rmtp.lowerbound.exact.walk import Walk, walk_below
-from rmtp.model.arrays import Floats
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.highs import forget_thread_count
+from rmtp.model.numeric.arrays import Floats
 
 METHOD = "enumeration"
 MOST_ROUNDS = 60

@@ -9,9 +9,9 @@ from rmtp.lowerbound.exact.routes import Records
 from rmtp.lowerbound.exact.settle import Settlement
 from rmtp.lowerbound.exact.tables import build_tables, in_working_units
 from rmtp.lowerbound.incumbent import Incumbent
-from rmtp.model.arrays import to_arrays
 from rmtp.model.control import Control
 from rmtp.model.day import Day
+from rmtp.model.numeric.arrays import to_arrays
 from rmtp.model.plan import Plan
 from rmtp.model.schedule import schedule
 from rmtp.model.validator import check_plan

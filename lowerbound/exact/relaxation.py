@@ -13,7 +13,7 @@ from rmtp.lowerbound.exact.outline import OPTION, Bay, Outline, horizon, volume_
 from rmtp.lowerbound.exact.pickups import Prices, Terms, best_of_each_option
 from rmtp.lowerbound.exact.routes import Records
 from rmtp.lowerbound.exact.tables import NOISE, Tables, sums_by_set
-from rmtp.model.arrays import DayArrays, Floats
+from rmtp.model.numeric.arrays import DayArrays, Floats
 
 # A round enters the rows through a vector of features: these, then those of `Features`.
 COST, FARMS, WHOLE, RIG, ONE, LOAD, CAPACITY, INNER, HOME = range(9)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmtp.lowerbound.exact.compiled import compiled
-from rmtp.model.arrays import PLANT, DayArrays, Floats, Ints
+from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats, Ints
 
 Records = NDArray[np.void]
 

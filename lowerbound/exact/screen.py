@@ -8,7 +8,7 @@ from rmtp.lowerbound.exact.compiled import compiled
 from rmtp.lowerbound.exact.pickups import PICKUP
 from rmtp.lowerbound.exact.routes import Records
 from rmtp.lowerbound.exact.tables import NOISE, Tables
-from rmtp.model.arrays import DayArrays, Floats
+from rmtp.model.numeric.arrays import DayArrays, Floats
 from rmtp.model.timeline import MINUTE_TOLERANCE
 
 # The place of one round in an outline.

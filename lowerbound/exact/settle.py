@@ -8,9 +8,9 @@ import numpy as np
 
 from rmtp.lowerbound.exact.routes import Records, RouteBook
 from rmtp.lowerbound.exact.tables import NOISE, Tables, members
-from rmtp.model.arrays import DayArrays
 from rmtp.model.control import Control
 from rmtp.model.highs import new_highs
+from rmtp.model.numeric.arrays import DayArrays
 from rmtp.model.schedule import DraftRound
 from rmtp.model.timeline import MINUTE_TOLERANCE
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from rmtp.lowerbound.exact.compiled import compiled
 from rmtp.lowerbound.exact.routes import Records, RouteBook
-from rmtp.model.arrays import DayArrays, Floats, Ints
+from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
 from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
 
 NOISE = 1e-9

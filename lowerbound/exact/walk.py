@@ -11,7 +11,7 @@ from rmtp.lowerbound.exact.relaxation import Pricing, Relaxation
 from rmtp.lowerbound.exact.routes import Records
 from rmtp.lowerbound.exact.screen import SLOT, Choice, empty_choice, most_milk, optimistic_cost
 from rmtp.lowerbound.exact.tables import NOISE, Tables
-from rmtp.model.arrays import DayArrays, Floats
+from rmtp.model.numeric.arrays import DayArrays, Floats
 
 STEPS_BETWEEN_PAUSES = 2_000_000
 STEPS_FOR_A_CHECK = 150

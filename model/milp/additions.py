@@ -1,10 +1,10 @@
 """Rows that the paper lacks. They never change the optimum, only how soon it is proved."""
 
-from rmtp.model.arrays import PLANT
 from rmtp.model.day import Day
 from rmtp.model.milp.family import SKIP, Family, Model, Row
 from rmtp.model.milp.routing import Node
 from rmtp.model.milp.size import fewest
+from rmtp.model.numeric.arrays import PLANT
 
 twin_trucks = Family("twin-trucks", "Equal trucks may swap their work.", "symmetry")
 twin_compartments = Family("twin-compartments", "Equal compartments may swap milk.", "symmetry")

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import pyomo.environ as pyo
 
-from rmtp.model.arrays import PLANT, Floats
 from rmtp.model.day import Day
 from rmtp.model.milp.additions import twins_of
 from rmtp.model.milp.family import Model
 from rmtp.model.milp.highs import Matrix
 from rmtp.model.milp.size import Size, size_of
+from rmtp.model.numeric.arrays import PLANT, Floats
 from rmtp.model.plan import Plan, Round
 from rmtp.model.timeline import QUANTITY_TOLERANCE, derive_timeline
 

@@ -2,13 +2,13 @@
 
 import pyomo.environ as pyo
 
-from rmtp.model.arrays import Floats
 from rmtp.model.control import Control
 from rmtp.model.milp.assign import warm_start
 from rmtp.model.milp.family import Model
 from rmtp.model.milp.highs import INFEASIBLE, Run, compile_model, solve_mip
 from rmtp.model.milp.other_solvers import HIGHS, require_solver, solve_with
 from rmtp.model.milp.readback import read_plan
+from rmtp.model.numeric.arrays import Floats
 from rmtp.model.plan import Plan
 
 

@@ -11,7 +11,6 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
-from rmtp.model.arrays import Floats
 from rmtp.model.control import FLOAT_NOISE, OPTIMALITY_GAP, Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.milp.assign import tidied, warm_start
@@ -21,6 +20,7 @@ from rmtp.model.milp.highs import Matrix, Run, solve_mip
 from rmtp.model.milp.other_solvers import HIGHS, solve_with
 from rmtp.model.milp.readback import read_plan, read_scheduled_plan
 from rmtp.model.milp.size import Size, Sizing, fits, refuse_if_too_large, size_of
+from rmtp.model.numeric.arrays import Floats
 from rmtp.model.plan import Plan
 from rmtp.model.validator import check_plan
 

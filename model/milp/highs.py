@@ -19,11 +19,11 @@ from pyomo.common.errors import (
 from pyomo.core import minimize
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from rmtp.model.arrays import Floats
 from rmtp.model.control import Control
 from rmtp.model.errors import InputError
 from rmtp.model.highs import forget_thread_count, new_highs
 from rmtp.model.milp.family import Model
+from rmtp.model.numeric.arrays import Floats
 
 GAP = 1e-6
 """HiGHS stops when its bound is within this share of its best solution."""

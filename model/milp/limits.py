@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.model.arrays import PLANT, DayArrays, Floats, to_arrays
 from rmtp.model.day import Day
 from rmtp.model.milp.formulation import Formulation
 from rmtp.model.milp.size import without_traces
+from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats, to_arrays
 
 
 class Limits(NamedTuple):

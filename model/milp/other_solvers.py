@@ -10,11 +10,11 @@ from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition
 
-from rmtp.model.arrays import Floats
 from rmtp.model.control import Control
 from rmtp.model.errors import InputError
 from rmtp.model.milp.family import Model
 from rmtp.model.milp.highs import INFEASIBLE, Matrix, Run
+from rmtp.model.numeric.arrays import Floats
 
 HIGHS = "highs"
 _DEBIAN_PACKAGES = {"cbc": "coinor-cbc", "glpk": "glpk-utils"}

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rmtp.model.arrays import PLANT, to_arrays
 from rmtp.model.milp.family import Model
+from rmtp.model.numeric.arrays import PLANT, to_arrays
 from rmtp.model.plan import Plan, Round, Shift, Stop
 from rmtp.model.schedule import DraftRound, schedule
 

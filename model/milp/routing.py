@@ -1,7 +1,7 @@
 """Where the trucks go."""
 
-from rmtp.model.arrays import PLANT
 from rmtp.model.milp.family import SKIP, Family, Model, Row
+from rmtp.model.numeric.arrays import PLANT
 
 Node = str | int
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.model.arrays import PLANT, DayArrays, to_arrays
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
+from rmtp.model.numeric.arrays import PLANT, DayArrays, to_arrays
+from rmtp.model.numeric.roads import shortest_tours
 from rmtp.model.plan import Plan
-from rmtp.model.roads import shortest_tours
 from rmtp.model.timeline import QUANTITY_TOLERANCE
 
 MOST_VARIABLES = 250_000

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from rmtp.model.arrays import PLANT, DayArrays
 from rmtp.model.milp.family import Model
 from rmtp.model.milp.limits import Limits, milk_scale
 from rmtp.model.milp.size import Size
+from rmtp.model.numeric.arrays import PLANT, DayArrays
 
 
 class Meaning(NamedTuple):

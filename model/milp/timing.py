@@ -7,9 +7,9 @@ by M when its binary is 0, where M is the most by which it could then be broken.
 import math
 from typing import Any
 
-from rmtp.model.arrays import PLANT
 from rmtp.model.milp.family import SKIP, Family, Model, Row, big_m
 from rmtp.model.milp.routing import Node
+from rmtp.model.numeric.arrays import PLANT
 
 driving_time = Family("driving-time", "Rounds take any time that suits them.")
 window = Family("window", "Farms are visited at any hour.")

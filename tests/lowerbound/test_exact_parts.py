@@ -11,7 +11,7 @@ from rmtp.lowerbound.exact.outline import Bay, Outline, all_options
 from rmtp.lowerbound.exact.pickups import best_of_each_option, pickups_below
 from rmtp.lowerbound.exact.relaxation import Pricing, Relaxation
 from rmtp.lowerbound.exact.tables import build_tables, in_working_units, members
-from rmtp.model.arrays import to_arrays
+from rmtp.model.numeric.arrays import to_arrays
 
 
 def prepared(seed, **changes):

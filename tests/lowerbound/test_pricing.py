@@ -20,7 +20,7 @@ from rmtp.lowerbound.decomposition.shift_tables import (
     shift_table,
 )
 from rmtp.lowerbound.decomposition.timetable import build_timetable
-from rmtp.model.arrays import to_arrays
+from rmtp.model.numeric.arrays import to_arrays
 
 EVERY_RULE = Detail(memory=8, window=True, duration=True, places=True)
 SEEDS = [seed for seed in range(40) if all(f.supply for f in awkward_day(seed, 4).farms)][:16]

@@ -8,11 +8,11 @@ import time
 import numba
 import pytest
 
-from rmtp.model import compiled
+from rmtp.model.numeric import compiled
 
 CALLER = """
 from callee import answer
-from rmtp.model.compiled import cached_njit
+from rmtp.model.numeric.compiled import cached_njit
 
 @cached_njit()
 def ask():

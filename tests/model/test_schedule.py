@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from rmtp.model.arrays import to_arrays
+from rmtp.model.numeric.arrays import to_arrays
 from rmtp.model.schedule import DraftRound, schedule
 from rmtp.model.validator import check_plan
 from support import small_day

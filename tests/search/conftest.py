@@ -10,7 +10,7 @@ from rmtp.heuristics.search.records import NONE
 from rmtp.heuristics.search.repair import draw_style, repair
 from rmtp.heuristics.search.tidy import tidy
 from rmtp.heuristics.search.timing import evaluate
-from rmtp.model.arrays import to_arrays
+from rmtp.model.numeric.arrays import to_arrays
 from rmtp.model.validator import check_plan
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from rmtp.files.classic import straight_lines
 from rmtp.files.tables.draft import Draft
-from rmtp.model.arrays import Floats
 from rmtp.model.errors import Fault
+from rmtp.model.numeric.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088
 DEGREES = {"latitude": 90, "longitude": 180}

@@ -16,10 +16,10 @@ from rmtp.files.tables.settings import read_settings, setting_named
 from rmtp.files.tables.sheet import Load, Recognise, Sheet
 from rmtp.files.tables.trucks import TRUCK_COLUMNS, read_trucks
 from rmtp.files.text import read_text
-from rmtp.model.arrays import Floats
 from rmtp.model.day import Day, Farm, Plant
 from rmtp.model.errors import MAX_FAULTS, Fault, InputError, naming_file
 from rmtp.model.limits import MAX_FARMS, MAX_TRUCKS, MAX_WINDOWS
+from rmtp.model.numeric.arrays import Floats
 
 _REQUIRED = ("farms", "trucks", "settings")
 _MAX_ROAD_FACTOR = 10

@@ -11,9 +11,9 @@ from rmtp.files.tables.draft import Draft
 from rmtp.files.tables.farms import PLANT_WORDS
 from rmtp.files.tables.numbers import Numbers
 from rmtp.files.tables.sheet import Columns, Row, Sheet, Table, show
-from rmtp.model.arrays import PLANT, Floats
 from rmtp.model.errors import InputError
 from rmtp.model.fields import LARGEST_NUMBER
+from rmtp.model.numeric.arrays import PLANT, Floats
 
 LEG_COLUMNS = Columns(
     {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rmtp.model.arrays import PLANT, Floats
+from rmtp.model.numeric.arrays import PLANT, Floats
 
 
 def shortest_from_plant(roads: Floats) -> Floats:

@@ -20,11 +20,11 @@ import numba
 from rmtp.model import IMPORTED_AT
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_MODEL = Path(__file__).parent
+_NUMERIC = Path(__file__).parent
 
 
 def cached_njit(**options: Any) -> Callable[[Function], Any]:
-    """Like `numba.njit(cache=True)`, for a function that calls only its own folder and `model`."""
+    """Like `numba.njit(cache=True)`, for code that uses only its own folder and this one."""
 
     def compile_lazily(function: Function) -> Any:
         folder = _cache_for(Path(function.__code__.co_filename).parent)
@@ -42,7 +42,7 @@ def cached_njit(**options: Any) -> Callable[[Function], Any]:
 @cache
 def _cache_for(source_folder: Path) -> str:
     """A folder for this state of the sources, or "" if nothing can safely be kept."""
-    sources = [*sorted(source_folder.glob("*.py")), *sorted(_MODEL.glob("*.py"))]
+    sources = [*sorted(source_folder.glob("*.py")), *sorted(_NUMERIC.glob("*.py"))]
     if any(IMPORTED_AT < path.stat().st_mtime <= time.time() for path in sources):
         return ""  # The code in memory may be older than that on the disk.
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
@@ -61,4 +61,4 @@ def _homes() -> Iterator[Path]:
     if sys.prefix != sys.base_prefix:
         yield Path(sys.prefix, ".cache")  # It goes when the virtual environment does.
     yield Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-    yield _MODEL / "__pycache__"
+    yield _NUMERIC / "__pycache__"
