@@ -7,18 +7,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rmtp.api import bound, solve, validate
-    from rmtp.authoring import KeyDecoder, complete_routes
     from rmtp.data.days import day_names
     from rmtp.data.generator import generate_day
     from rmtp.files import read_day, read_plan, write_day, write_plan
     from rmtp.files.tables.frames import day_from_tables, day_to_tables
-    from rmtp.formulations import compare_formulations
     from rmtp.heuristics.de import DEOptions
     from rmtp.model.day import Day
     from rmtp.model.errors import InputError, SoundnessError
     from rmtp.model.plan import Plan
-    from rmtp.modelling import (
+    from rmtp.modelling.formulations import compare_formulations
+    from rmtp.modelling.models import (
         build_model,
         check_rows,
         export_model,
@@ -26,7 +24,9 @@ if TYPE_CHECKING:
     )
     from rmtp.report.page import write_report
     from rmtp.report.plots import plot_compartments, plot_costs, plot_routes, plot_schedule
-    from rmtp.results import ModelResult, Result, Validation
+    from rmtp.results.outcomes import ModelResult, Result, Validation
+    from rmtp.solving.api import bound, solve, validate
+    from rmtp.study.authoring import KeyDecoder, complete_routes
     from rmtp.study.harness import compare
     from rmtp.study.result import Study
 
@@ -68,21 +68,21 @@ __all__ = [
 
 # Each name is imported on first use, so that a command pays only for the libraries it needs.
 _HOMES = {
-    "api": "bound solve validate",
-    "authoring": "KeyDecoder complete_routes",
+    "solving.api": "bound solve validate",
+    "study.authoring": "KeyDecoder complete_routes",
     "data.days": "day_names",
     "data.generator": "generate_day",
     "files": "read_day read_plan write_day write_plan",
     "files.tables.frames": "day_from_tables day_to_tables",
-    "formulations": "compare_formulations",
+    "modelling.formulations": "compare_formulations",
     "heuristics.de": "DEOptions",
     "model.day": "Day",
     "model.errors": "InputError SoundnessError",
     "model.plan": "Plan",
-    "modelling": "build_model check_rows export_model solve_model",
+    "modelling.models": "build_model check_rows export_model solve_model",
     "report.page": "write_report",
     "report.plots": "plot_compartments plot_costs plot_routes plot_schedule",
-    "results": "ModelResult Result Validation",
+    "results.outcomes": "ModelResult Result Validation",
     "study.harness": "compare",
     "study.result": "Study",
 }

@@ -20,7 +20,7 @@ from rmtp.cli.solve import solve
 from rmtp.cli.template import template
 from rmtp.cli.validate import validate
 from rmtp.model.errors import InputError, SoundnessError
-from rmtp.text import printable
+from rmtp.results.text import printable
 
 
 def new_app(description: str) -> typer.Typer:

@@ -32,10 +32,10 @@ def bound(
 ) -> None:
     """Prove a cost that no plan for the day can beat."""
     started = time.monotonic()
-    from rmtp import api
     from rmtp.cli.display import show_bound
     from rmtp.cli.progress import run_progress
-    from rmtp.inputs import gather, read_day_and_start
+    from rmtp.files.inputs import gather, read_day_and_start
+    from rmtp.solving import api
 
     inputs, _ = gather(
         lambda: read_day_and_start(day, start, encoding=encoding, decimal=decimal),

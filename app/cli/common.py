@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from rmtp.text import printable
+from rmtp.results.text import printable
 
 NO_VALID_PLAN = 1
 BAD_INPUT = 2

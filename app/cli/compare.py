@@ -18,7 +18,7 @@ from rmtp.cli.common import (
 )
 from rmtp.cli.progress import study_progress
 from rmtp.model.errors import Fault, InputError
-from rmtp.text import printable
+from rmtp.results.text import printable
 
 if TYPE_CHECKING:
     from rmtp.study.result import Study
@@ -66,7 +66,7 @@ def compare(
 ) -> None:
     """Run methods on days, and print each one's %diff from the lower bound."""
     from rmtp.files import read_day
-    from rmtp.inputs import attempt
+    from rmtp.files.inputs import attempt
     from rmtp.study.harness import carry_out
     from rmtp.study.request import check_request
     from rmtp.study.settings import preset_named

@@ -28,7 +28,7 @@ def convert(
 ) -> None:
     """Write a day, or a plan for it, in another form."""
     from rmtp import files
-    from rmtp.inputs import warn_of_units
+    from rmtp.files.inputs import warn_of_units
 
     if plan is None:
         files.check_day_output(out, [day])

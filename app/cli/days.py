@@ -1,7 +1,7 @@
 """`rmtp days`."""
 
 from rmtp.cli.common import JsonFlag, print_json, print_table
-from rmtp.text import quantity
+from rmtp.results.text import quantity
 
 
 def days(as_json: JsonFlag = False) -> None:

@@ -7,8 +7,8 @@ from rmtp.cli.common import print_table, say
 from rmtp.model.day import Day
 from rmtp.model.fields import clock
 from rmtp.model.timeline import QUANTITY_TOLERANCE, Costs, TimedRound, Timeline
-from rmtp.results import Result, Validation
-from rmtp.text import counted, money, printable, quantity
+from rmtp.results.outcomes import Result, Validation
+from rmtp.results.text import counted, money, printable, quantity
 
 _MEANINGS = {
     "optimal": "the plan is valid, and no plan is more than 0.01% cheaper",

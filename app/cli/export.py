@@ -29,18 +29,18 @@ def export(
     decimal: DecimalOption = None,
 ) -> None:
     """Write the day's MILP for any solver to read."""
-    from rmtp import modelling
     from rmtp.files import read_day
-    from rmtp.formulations import formulation_options
-    from rmtp.inputs import gather
+    from rmtp.files.inputs import gather
+    from rmtp.modelling import models
+    from rmtp.modelling.formulations import formulation_options
 
     the_day, options, _ = gather(
         lambda: read_day(day, encoding=encoding, decimal=decimal),
         lambda: formulation_options(formulation),
-        lambda: modelling.export_format(file, [day]),
+        lambda: models.export_format(file, [day]),
     )
-    model = modelling.build_model(the_day, without=names_in(without or []), **options)
-    modelling.export_model(model, file)
+    model = models.build_model(the_day, without=names_in(without or []), **options)
+    models.export_model(model, file)
     variables, rows, scale = model.nvariables(), model.nconstraints(), model.scale.value
     if as_json:
         sizes = {"variables": variables, "rows": rows, "milk_scale": scale}

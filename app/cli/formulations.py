@@ -46,8 +46,8 @@ def formulations(
     """Solve a small day with each formulation of the MILP, and compare them."""
     from rmtp.cli.progress import live_line
     from rmtp.files import read_day
-    from rmtp.formulations import FORMULATIONS, compare_formulations, formulation_options
-    from rmtp.inputs import gather
+    from rmtp.files.inputs import gather
+    from rmtp.modelling.formulations import FORMULATIONS, compare_formulations, formulation_options
 
     names = list(dict.fromkeys(names_in(only or []))) or list(FORMULATIONS)
     the_day, *_ = gather(

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from rmtp.cli.common import say
 from rmtp.files import check_plan_output, write_plan
+from rmtp.files.inputs import gather
 from rmtp.files.output import check_output
-from rmtp.inputs import gather
 from rmtp.model.errors import Fault, InputError
-from rmtp.results import Result, Validation
-from rmtp.text import printable
+from rmtp.results.outcomes import Result, Validation
+from rmtp.results.text import printable
 
 
 def check_outputs(out: str | None, report: str | None, inputs: Sequence[str | None]) -> None:

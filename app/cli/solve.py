@@ -59,11 +59,11 @@ def solve(
 ) -> None:
     """Plan a day, and say how far from the optimum the plan can be."""
     started = time.monotonic()
-    from rmtp import api
     from rmtp.cli.display import show_solution
     from rmtp.cli.outputs import check_outputs, write_outputs
     from rmtp.cli.progress import run_progress
-    from rmtp.inputs import gather, read_day_and_start
+    from rmtp.files.inputs import gather, read_day_and_start
+    from rmtp.solving import api
 
     de_flags = de.DEFlags(population, scale, crossover, disturbance, cooling, generations)
     method = method or ("milp" if without else "auto")

@@ -29,7 +29,7 @@ def validate(
     """Cost a plan, and list every rule that it breaks."""
     from rmtp.cli.display import show_broken_rows, show_validation
     from rmtp.cli.outputs import check_outputs, write_outputs
-    from rmtp.inputs import gather, judge_plan, warn_of_units
+    from rmtp.files.inputs import gather, judge_plan, warn_of_units
 
     validation, _ = gather(
         lambda: judge_plan(day, plan, encoding=encoding, decimal=decimal),
@@ -38,7 +38,7 @@ def validate(
     warn_of_units(validation.day)
     broken = {}
     if rows:
-        from rmtp.modelling import check_rows
+        from rmtp.modelling.models import check_rows
 
         broken["rows"] = check_rows(validation.day, validation.plan).to_dict("records")
     write_outputs(validation, None, report)

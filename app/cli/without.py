@@ -9,10 +9,10 @@ import typer
 from rmtp.cli.common import NO_VALID_PLAN, names_in, print_json, say
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
-from rmtp.text import counted, money, printable
+from rmtp.results.text import counted, money, printable
 
 if TYPE_CHECKING:
-    from rmtp.results import ModelResult
+    from rmtp.results.outcomes import ModelResult
 
 
 def solve_without(
@@ -27,7 +27,7 @@ def solve_without(
     """Solve the MILP with families left out, and show which rules its plan breaks."""
     began = time.monotonic()
     from rmtp.files import write_plan
-    from rmtp.solving.without import solve_in_child
+    from rmtp.modelling.without import solve_in_child
 
     names = names_in(without)
     if not names:

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from rmtp.inputs import judge_plan
+from rmtp.files.inputs import judge_plan
 from rmtp.model.day import Truck
 from rmtp.model.errors import InputError
 from rmtp.model.rules import Violation
 from rmtp.model.timeline import QUANTITY_TOLERANCE, Costs, TimedRound, TimedShift, Timeline
 from rmtp.report.layout import Layout, lay_out
-from rmtp.results import ModelResult, Result, Validation
+from rmtp.results.outcomes import ModelResult, Result, Validation
 
 Drawable = Result | Validation | ModelResult
 

@@ -9,14 +9,14 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from rmtp import text
 from rmtp.files.output import write_atomically
 from rmtp.model.fields import clock
 from rmtp.model.numeric.arrays import Floats
 from rmtp.model.timeline import QUANTITY_TOLERANCE
 from rmtp.report import charts
 from rmtp.report.layout import NOT_A_MAP
-from rmtp.results import Validation
+from rmtp.results import text
+from rmtp.results.outcomes import Validation
 
 _MAP_SIZE = np.array([640.0, 520.0])
 _MAP_MARGIN = 36.0

@@ -23,7 +23,7 @@ from rmtp.report.charts import (
     Drawable,
 )
 from rmtp.report.layout import NOT_A_MAP
-from rmtp.text import money, printable, shortened
+from rmtp.results.text import money, printable, shortened
 
 _THAI_FONTS = ("Noto Sans Thai", "Leelawadee UI", "Thonburi", "Tahoma", "Loma", "Garuda")
 _TALLEST_INCHES = 120

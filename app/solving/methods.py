@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable
 from functools import partial
 
+from rmtp.files.inputs import Inputs, warn_of_units
 from rmtp.heuristics.de import DEOptions
-from rmtp.inputs import Inputs, warn_of_units
 from rmtp.model.control import Bound
 from rmtp.model.diagnosis import why_no_plan
-from rmtp.results import Result
+from rmtp.results.outcomes import Result
 from rmtp.solving import tasks
 from rmtp.solving.best import BestSoFar, Progress
 from rmtp.solving.options import SEEDS, MethodOptions

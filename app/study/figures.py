@@ -6,8 +6,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from rmtp.heuristics.de import VARIANTS
+from rmtp.results.text import printable
 from rmtp.study.summaries import by_group, means
-from rmtp.text import printable
 
 _SIZE = (6.4, 4.0)
 

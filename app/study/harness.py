@@ -10,8 +10,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from rmtp.files.inputs import DaySource, several
 from rmtp.heuristics.de.options import DEOptions
-from rmtp.inputs import DaySource, several
 from rmtp.study.execution import execute
 from rmtp.study.methods import MethodSource
 from rmtp.study.progress import StudyProgress

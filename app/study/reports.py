@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 
 from rmtp.files.tables.cells import guard
 from rmtp.heuristics.de import VARIANTS
+from rmtp.results.text import printable
 from rmtp.study import figures, sheets
 from rmtp.study.claims import claims_sheet
 from rmtp.study.result import Study, solvable_gaps
 from rmtp.study.summaries import BY_MOVE, BY_SELECTION
-from rmtp.text import printable
 
 
 def all_reports(study: Study) -> dict[str, bytes | str]:

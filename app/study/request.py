@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from rmtp.files import read_day
-from rmtp.inputs import DaySource, attempt
+from rmtp.files.inputs import DaySource, attempt
 from rmtp.model.day import Day
 from rmtp.model.errors import Fault, InputError
 from rmtp.model.options import choice_fault, range_fault

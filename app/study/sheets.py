@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from rmtp.results.text import money, printable
 from rmtp.study import summaries
 from rmtp.study.result import Study, equal_time_cells
-from rmtp.text import money, printable
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}

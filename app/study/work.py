@@ -8,15 +8,15 @@ from dataclasses import asdict, dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 
-from rmtp.api import solve
 from rmtp.data.days import shipped_day
+from rmtp.files.inputs import Inputs
 from rmtp.heuristics.de import VARIANTS, DEOptions, run_de
-from rmtp.inputs import Inputs
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.plan import Plan
+from rmtp.solving.api import solve
 from rmtp.solving.methods import begin_race
 from rmtp.solving.race import COMPILING_NOTICE, Entrant
 from rmtp.solving.tasks import bound_task

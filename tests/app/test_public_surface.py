@@ -9,10 +9,10 @@ import typer
 
 import rmtp
 from rmtp.cli import app
-from rmtp.formulations import FORMULATIONS
 from rmtp.lowerbound.ladder import METHODS
 from rmtp.model.milp.build import FAMILIES
 from rmtp.model.rules import RULES, Violation
+from rmtp.modelling.formulations import FORMULATIONS
 from rmtp.solving.options import SOLVE_METHODS
 from support import plan_of, run_cli, small_day, trip
 

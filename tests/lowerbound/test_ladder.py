@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 
-from rmtp.benchmarks.soundness import exact_optimum
+from benchmarks.soundness import exact_optimum
 from rmtp.data.awkward import awkward_day
 from rmtp.data.best_plans import best_plan
 from rmtp.data.days import day_names, shipped_day

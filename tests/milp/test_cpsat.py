@@ -15,7 +15,7 @@ SEEDS = [1, 2, 4, 22]
 # In a process of its own, because OR-Tools and highspy bring clashing libraries.
 SCRIPT = f"""
 import json
-from rmtp.benchmarks.cpsat import run_cpsat
+from benchmarks.cpsat import run_cpsat
 from rmtp.data.awkward import awkward_day
 from rmtp.data.days import shipped_day
 from rmtp.model.control import Control

@@ -177,7 +177,7 @@ def test_solve_without_refuses_an_unknown_family():
 
 
 def test_solve_without_gives_up_on_a_child_that_overruns(monkeypatch):
-    monkeypatch.setattr("rmtp.solving.without._GRACE_SECONDS", 0.0)
+    monkeypatch.setattr("rmtp.modelling.without._GRACE_SECONDS", 0.0)
     output = run_cli("solve", "tiny-04", "--without", "mixing", "--time-limit", 0.001, "--json")
     assert (output.code, output.json["status"], output.json["plan"]) == (1, "unknown", None)
 
@@ -189,6 +189,6 @@ def test_ctrl_c_keeps_the_formulations_that_are_done(monkeypatch):
         return compare(day, name, **options)
 
     compare = rmtp.compare_formulations
-    monkeypatch.setattr("rmtp.formulations.compare_formulations", until_flow)
+    monkeypatch.setattr("rmtp.modelling.formulations.compare_formulations", until_flow)
     rows = run_cli("formulations", "tiny-04", "--json").json["rows"]
     assert [row["formulation"] for row in rows] == ["default"]

@@ -5,11 +5,11 @@ import pytest
 
 import rmtp
 from rmtp.data.awkward import awkward_day
-from rmtp.formulations import FORMULATIONS
 from rmtp.model.control import Control
 from rmtp.model.milp import solve_milp
 from rmtp.model.milp.build import FAMILIES
 from rmtp.model.milp.highs import Matrix, solve_lp
+from rmtp.modelling.formulations import FORMULATIONS
 from support import small_day
 
 SMALL = {"id": "T1", "compartments": [3], "cost_per_km": 2, "cleaning_cost": 100}

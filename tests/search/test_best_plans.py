@@ -1,8 +1,8 @@
 import pytest
 
-from rmtp.benchmarks.search import Group, search
-from rmtp.benchmarks.search_pyvrp import pieces
-from rmtp.benchmarks.search_runs import keep_if_cheaper
+from benchmarks.search import Group, search
+from benchmarks.search_pyvrp import pieces
+from benchmarks.search_runs import keep_if_cheaper
 from rmtp.data.best_plans import best_plan
 from rmtp.data.days import day_names, shipped_day
 from rmtp.data.references import reference_costs, tiny_optima

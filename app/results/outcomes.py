@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from rmtp import tables
 from rmtp.lowerbound.gap import percent_diff
 from rmtp.model.day import Day
 from rmtp.model.plan import Plan
 from rmtp.model.rules import Violation
 from rmtp.model.timeline import Costs, Timeline, derive_timeline
 from rmtp.model.validator import Verdict
+from rmtp.results import tables
 from rmtp.solving.best import Progress, Status
 
 if TYPE_CHECKING:

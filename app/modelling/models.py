@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import pyomo.environ as pyo
 
 from rmtp.files import read_day, read_day_and_plan
+from rmtp.files.inputs import DaySource, PlanSource, read_day_and_start, several
 from rmtp.files.output import PathLike, check_output, write_atomically
-from rmtp.inputs import DaySource, PlanSource, read_day_and_start, several
 from rmtp.model import milp
 from rmtp.model.control import Control
 from rmtp.model.errors import Fault, InputError, refuse
@@ -23,9 +23,9 @@ from rmtp.model.milp.highs import Run
 from rmtp.model.milp.readback import unreached_farms
 from rmtp.model.plan import Plan
 from rmtp.model.validator import Verdict, check_plan
-from rmtp.results import ModelResult
+from rmtp.results.outcomes import ModelResult
+from rmtp.results.text import money
 from rmtp.solving.options import DEFAULT_SECONDS, time_limit_fault
-from rmtp.text import money
 
 if TYPE_CHECKING:
     from pandas import DataFrame

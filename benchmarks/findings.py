@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from rmtp.benchmarks import markdown_table
+from benchmarks import markdown_table
 from rmtp.cli.common import say
 from rmtp.cli.progress import study_progress
 

@@ -11,8 +11,8 @@ from queue import Empty
 from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
-from rmtp.modelling import NO_PLAN_YET, build_model, solve_under
-from rmtp.results import ModelResult
+from rmtp.modelling.models import NO_PLAN_YET, build_model, solve_under
+from rmtp.results.outcomes import ModelResult
 from rmtp.solving.messages import Crashed, Finished, Job, Stop
 from rmtp.solving.worker import Inbox, Worker
 

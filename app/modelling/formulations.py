@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import pyomo.environ as pyo
 
 from rmtp.files import read_day
-from rmtp.inputs import DaySource, several
+from rmtp.files.inputs import DaySource, several
 from rmtp.model.control import Control
 from rmtp.model.errors import Fault, refuse
 from rmtp.model.milp import Formulation
 from rmtp.model.milp.highs import compile_model, solve_lp
 from rmtp.model.options import choice_fault
-from rmtp.modelling import build_model, solve_under
+from rmtp.modelling.models import build_model, solve_under
 from rmtp.solving.options import DEFAULT_SECONDS, time_limit_fault
 
 if TYPE_CHECKING:

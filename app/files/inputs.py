@@ -11,8 +11,8 @@ from rmtp.model.diagnosis import unit_warnings
 from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.plan import Plan
 from rmtp.model.validator import check_plan
-from rmtp.results import Validation
-from rmtp.text import printable
+from rmtp.results.outcomes import Validation
+from rmtp.results.text import printable
 
 DaySource: TypeAlias = Day | str | os.PathLike[str]
 PlanSource: TypeAlias = Plan | str | os.PathLike[str]

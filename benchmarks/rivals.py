@@ -1,4 +1,4 @@
-"""`python -m rmtp.benchmarks rivals`: `auto` beside general solvers given the same time."""
+"""`python -m benchmarks rivals`: `auto` beside general solvers given the same time."""
 
 import math
 import time
@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from rmtp.benchmarks import markdown_table
-from rmtp.benchmarks.certify import figure, warm_up
+from benchmarks import markdown_table
+from benchmarks.certify import figure, warm_up
 from rmtp.lowerbound.gap import percent_diff
 from rmtp.model.control import Control
 from rmtp.model.day import Day
@@ -54,7 +54,7 @@ def rivals(
 
 
 def _auto(day: Day, seconds: float) -> History:
-    from rmtp.api import solve
+    from rmtp.solving.api import solve
 
     result = solve(day, time_limit=seconds)
     if result.interrupted:
@@ -63,7 +63,7 @@ def _auto(day: Day, seconds: float) -> History:
 
 
 def _cpsat_task(day: Day, control: Control) -> None:
-    from rmtp.benchmarks.cpsat import run_cpsat
+    from benchmarks.cpsat import run_cpsat
 
     run_cpsat(day, control, workers=8)  # With fewer, CP-SAT leaves out most of its strategies.
 

@@ -1,4 +1,4 @@
-"""`python -m rmtp.benchmarks soundness`: look for a bound that is above a known plan."""
+"""`python -m benchmarks soundness`: look for a bound that is above a known plan."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from rmtp.benchmarks import markdown_table
+from benchmarks import markdown_table
 from rmtp.data.awkward import awkward_day
 from rmtp.data.best_plans import best_plan
 from rmtp.data.days import day_names, shipped_day
@@ -66,7 +66,7 @@ def _shipped() -> Iterator[tuple[Day, float]]:
 
 
 def _sdvrp(outside: Path) -> Iterator[tuple[Day, float]]:
-    from rmtp.benchmarks.search_tables import SDVRP_BEST_KNOWN
+    from benchmarks.search_tables import SDVRP_BEST_KNOWN
     from rmtp.files import read_day
 
     for name, cost in SDVRP_BEST_KNOWN.items():

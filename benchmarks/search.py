@@ -1,4 +1,4 @@
-"""`python -m rmtp.benchmarks search`."""
+"""`python -m benchmarks search`."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -36,8 +36,8 @@ def search(
     ] = None,
 ) -> None:
     """The search's costs against the best known, against DE, and against PyVRP."""
-    from rmtp.benchmarks.search_runs import Runs
-    from rmtp.benchmarks.search_tables import TABLES
+    from benchmarks.search_runs import Runs
+    from benchmarks.search_tables import TABLES
 
     runs = Runs(seeds, seconds, workers, only, outside, pyvrp, keep)
     with_data = [group for group in Group if outside or group not in (Group.ITALY, Group.SDVRP)]

@@ -1,4 +1,4 @@
-"""`python -m rmtp.benchmarks certify`: the gap that `rmtp solve` certifies on each day."""
+"""`python -m benchmarks certify`: the gap that `rmtp solve` certifies on each day."""
 
 from pathlib import Path
 from statistics import fmean
@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rmtp.benchmarks import markdown_table, peak_megabytes
+from benchmarks import markdown_table, peak_megabytes
 from rmtp.data.days import day_names
 
 if TYPE_CHECKING:
-    from rmtp.results import Result
+    from rmtp.results.outcomes import Result
 
 _HEADERS = ("Day", "Cost", "Bound", "%diff", "Status", "Bound by", "Seconds")
 
@@ -26,8 +26,8 @@ def certify(
     ] = None,
 ) -> None:
     """Plan and bound together, by `auto`, with Equation (41) and the peak memory."""
-    from rmtp.api import solve
-    from rmtp.benchmarks.search_runs import keep_if_cheaper
+    from benchmarks.search_runs import keep_if_cheaper
+    from rmtp.solving.api import solve
 
     warm_up()
     rows, gaps = [], []
@@ -48,7 +48,7 @@ def certify(
 
 def warm_up() -> None:
     """Compile the solvers, off the clock."""
-    from rmtp.api import solve
+    from rmtp.solving.api import solve
 
     solve("matrix-03-n15", time_limit=2)
 

@@ -1,4 +1,4 @@
-"""Measurements behind the manual's figures: `python -m rmtp.benchmarks --help`."""
+"""Measurements behind the manual's figures: `python -m benchmarks --help`."""
 
 import sys
 from collections.abc import Iterable, Sequence

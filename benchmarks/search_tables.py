@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
-from rmtp.benchmarks import markdown_table, peak_megabytes
-from rmtp.benchmarks.search_pyvrp import run_pyvrp
-from rmtp.benchmarks.search_runs import Run, Runs
+from benchmarks import markdown_table, peak_megabytes
+from benchmarks.search_pyvrp import run_pyvrp
+from benchmarks.search_runs import Run, Runs
 from rmtp.data.days import shipped_day
 from rmtp.data.references import reference_costs, tiny_optima
 from rmtp.files import read_day

@@ -1,4 +1,4 @@
-"""`python -m rmtp.benchmarks reading`."""
+"""`python -m benchmarks reading`."""
 
 import tempfile
 import time
@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from rmtp.benchmarks import markdown_table
+from benchmarks import markdown_table
 from rmtp.model.day import Day
 from rmtp.model.plan import Plan
 

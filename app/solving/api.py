@@ -3,9 +3,9 @@
 import time
 from collections.abc import Callable
 
+from rmtp.files.inputs import DaySource, PlanSource, gather, judge_plan, read_day_and_start
 from rmtp.heuristics.de.options import DEOptions
-from rmtp.inputs import DaySource, PlanSource, gather, judge_plan, read_day_and_start
-from rmtp.results import Result, Validation
+from rmtp.results.outcomes import Result, Validation
 from rmtp.solving.best import Progress
 from rmtp.solving.methods import begin_race, run_bound, run_solve
 from rmtp.solving.options import (

@@ -14,7 +14,7 @@ import threading
 from dataclasses import dataclass
 from typing import Any
 
-from rmtp.benchmarks.cpsat_model import GridModel
+from benchmarks.cpsat_model import GridModel
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError

@@ -6,16 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmtp.files import read_day
+from rmtp.files.inputs import DaySource, judge_plan
 from rmtp.heuristics.completion import BareRoute, draft_plan
 from rmtp.heuristics.de.decoder import Score
 from rmtp.heuristics.de.evolution import Decoder
-from rmtp.inputs import DaySource, judge_plan
 from rmtp.model.errors import Fault, InputError
 from rmtp.model.fields import id_text
 from rmtp.model.numeric.arrays import Floats, Ints
 from rmtp.model.plan import Plan
 from rmtp.model.validator import certified_cost
-from rmtp.results import Validation
+from rmtp.results.outcomes import Validation
 
 
 def complete_routes(day: DaySource, routes: Iterable[BareRoute]) -> Validation:

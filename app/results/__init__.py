@@ -1,0 +1,1 @@
+"""What the API returns, as objects, tables and text."""

@@ -1,0 +1,18 @@
+from benchmarks.certify import certify
+from benchmarks.findings import findings
+from benchmarks.reading import reading
+from benchmarks.rivals import rivals
+from benchmarks.search import search
+from benchmarks.soundness import soundness
+from rmtp.cli import new_app, run
+
+app = new_app("Measure rmtp. Each command prints a Markdown table.")
+app.command()(certify)
+app.command()(findings)
+app.command()(reading)
+app.command()(rivals)
+app.command()(search)
+app.command()(soundness)
+
+if __name__ == "__main__":
+    run(app, "python -m benchmarks")
