@@ -14,7 +14,7 @@ from benchmarks.certify import figure, warm_up
 from rmtp.lowerbound.gap import percent_diff
 from rmtp.model.control import Control
 from rmtp.model.day import Day
-from rmtp.solving.best import BestSoFar, Progress
+from rmtp.results.progress import Progress
 from rmtp.solving.messages import Task
 from rmtp.solving.tasks import milp_task
 
@@ -73,13 +73,13 @@ def _alone(name: str, task: Task, day: Day, seconds: float) -> History:
     from rmtp.solving.race import Entrant, Race
 
     started = time.monotonic()
-    race = Race(BestSoFar(day, started), started + seconds)
+    race = Race(day, started, seconds)
     race.run([Entrant(name, task)])
     if race.interrupted:
         raise KeyboardInterrupt
     if race.refusals:
         raise race.refusals[0]
-    return race.best.history
+    return race.history
 
 
 def _gap(moment: Progress) -> float | None:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from rmtp.cli.common import console, say
 from rmtp.lowerbound.gap import percent_diff
+from rmtp.results.progress import Progress
 from rmtp.results.text import money
-from rmtp.solving.best import Progress
 
 if TYPE_CHECKING:
     from rmtp.study.progress import StudyProgress

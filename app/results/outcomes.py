@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 from rmtp.lowerbound.gap import percent_diff
 from rmtp.model.day import Day
+from rmtp.model.incumbent import Status
 from rmtp.model.plan import Plan
 from rmtp.model.rules import Violation
 from rmtp.model.timeline import Costs, Timeline, derive_timeline
 from rmtp.model.validator import Verdict
 from rmtp.results import tables
-from rmtp.solving.best import Progress, Status
+from rmtp.results.progress import Progress
 
 if TYPE_CHECKING:
     from pandas import DataFrame

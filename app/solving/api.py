@@ -6,7 +6,7 @@ from collections.abc import Callable
 from rmtp.files.inputs import DaySource, PlanSource, gather, judge_plan, read_day_and_start
 from rmtp.heuristics.de.options import DEOptions
 from rmtp.results.outcomes import Result, Validation
-from rmtp.solving.best import Progress
+from rmtp.results.progress import Progress
 from rmtp.solving.methods import begin_race, run_bound, run_solve
 from rmtp.solving.options import (
     DEFAULT_SECONDS,

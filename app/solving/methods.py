@@ -9,9 +9,12 @@ from rmtp.files.inputs import Inputs, warn_of_units
 from rmtp.heuristics.de import DEOptions
 from rmtp.model.control import Bound
 from rmtp.model.diagnosis import why_no_plan
+from rmtp.model.incumbent import Incumbent
+from rmtp.model.timeline import Costs
+from rmtp.model.validator import check_plan
 from rmtp.results.outcomes import Result
+from rmtp.results.progress import Progress
 from rmtp.solving import tasks
-from rmtp.solving.best import BestSoFar, Progress
 from rmtp.solving.options import SEEDS, MethodOptions
 from rmtp.solving.race import Entrant, Race
 
@@ -24,7 +27,7 @@ def begin_race(
 ) -> Race:
     """A race that is settled already if a simple argument shows that the day has no plan."""
     day, start = inputs
-    race = Race(BestSoFar(day, started, on_progress), deadline=started + time_limit)
+    race = Race(day, started, time_limit, on_progress)
     warn_of_units(day)
     if start is not None:
         race.best.offer_plan(start, "the starting plan")
@@ -93,12 +96,23 @@ def _result(race: Race, method: str) -> Result:
         status=best.status,
         method=method,
         plan=best.plan,
-        cost=best.cost,
+        cost=race.cost,
         lower_bound=best.lower_bound,
         bound_method=best.bound.method if best.bound else None,
         notes=tuple(dict.fromkeys(filter(None, [*notes, *race.crashes]))),
         interrupted=race.interrupted,
-        history=tuple(best.history),
-        seconds=time.monotonic() - best.started,
-        _bound_parts=best.bound_parts,
+        history=tuple(race.history),
+        seconds=time.monotonic() - race.started,
+        _bound_parts=_bound_parts(best),
     )
+
+
+def _bound_parts(best: Incumbent) -> Costs | None:
+    """A proof that has no parts of its own takes those of the plan that attains it."""
+    if best.bound is not None and best.bound.parts is not None:
+        return best.bound.parts
+    if best.plan is None or best.status != "optimal":
+        return None
+    share = (best.lower_bound or 0.0) / (best.cost or 1.0)
+    parts = check_plan(best.day, best.plan).costs.to_dict()
+    return Costs(**{name: share * cost for name, cost in parts.items()})

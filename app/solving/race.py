@@ -4,15 +4,17 @@ import logging
 import signal
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from queue import Empty
 from typing import NamedTuple
 
-from rmtp.model.control import Bound
+from rmtp.model.control import Bound, Control
+from rmtp.model.day import Day
 from rmtp.model.errors import InputError, SoundnessError
+from rmtp.model.incumbent import Incumbent
 from rmtp.model.plan import Plan
-from rmtp.solving.best import BestSoFar
+from rmtp.results.progress import Progress
 from rmtp.solving.messages import Compiling, Crashed, Finished, Job, Restarted, Stop, Task
 from rmtp.solving.worker import Inbox, Worker
 
@@ -38,27 +40,46 @@ class Entrant(NamedTuple):
 class Race:
     """Every better plan goes to `best`, and on to the other solvers."""
 
-    def __init__(self, best: BestSoFar, deadline: float) -> None:
-        self.best = best
+    def __init__(
+        self,
+        day: Day,
+        started: float,
+        time_limit: float,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.best = Incumbent(day, Control(on_plan=self._record, on_bound=self._record))
+        self.started = started
+        self.history: list[Progress] = []
+        self._on_progress = on_progress
         self.remarks: list[str] = []
         self.excuses: list[str] = []
         self.refusals: list[InputError] = []
         self.crashes: list[str] = []
         self.interrupted = False
-        self._deadline = deadline
+        self._deadline = started + time_limit
         self._inbox = Inbox()
         self._workers: list[Worker] = []
         self._told_of_compiling = False
 
+    @property
+    def cost(self) -> float | None:
+        return None if self.best.plan is None else self.best.cost
+
+    def _record(self, _improvement: Plan | Bound) -> None:
+        seconds = time.monotonic() - self.started
+        self.history.append(Progress(seconds, self.cost, self.best.lower_bound))
+        if self._on_progress is not None:
+            self._on_progress(self.history[-1])
+
     def run(self, entrants: Sequence[Entrant], reserve: Entrant | None = None) -> None:
         """`reserve` takes over the first core that falls idle with time left."""
-        if self.best.is_settled:
+        if self.best.is_proved:
             return
         with self._catching_ctrl_c():
             try:
                 for entrant in entrants:
                     self._start(entrant)
-                while self._workers and not (self.best.is_settled or self.interrupted):
+                while self._workers and not (self.best.is_proved or self.interrupted):
                     if reserve and len(self._workers) < len(entrants) and self._is_worth_starting():
                         self._start(reserve)
                         reserve = None

@@ -9,8 +9,8 @@ from typing import Any
 from rmtp.heuristics.de import VARIANTS
 from rmtp.model.control import Bound
 from rmtp.model.day import Day
+from rmtp.model.incumbent import Incumbent
 from rmtp.model.plan import Plan
-from rmtp.solving.best import BestSoFar
 from rmtp.study.agenda import case_study, list_runs
 from rmtp.study.ledger import Ledger
 from rmtp.study.progress import Pace, StudyProgress
@@ -78,7 +78,7 @@ def _take_saved(runs: Iterable[Run], folder: StudyFolder, ledger: Ledger) -> lis
 def _bound_row(day: Day, bound: BoundRecord | None, best_plan: Plan | None) -> dict[str, Any]:
     """Raises `SoundnessError` if the bound, saved or new, is above the study's best plan."""
     assert bound is not None
-    best = BestSoFar(day, started=0.0)
+    best = Incumbent(day)
     best.offer_bound(Bound(math.inf if bound.value is None else bound.value, bound.method))
     if best_plan is not None:
         best.offer_plan(best_plan, "the study")

@@ -10,7 +10,7 @@ from rmtp.cli import progress
 from rmtp.lowerbound import counting
 from rmtp.model.control import Bound
 from rmtp.model.errors import InputError
-from rmtp.solving.best import Progress
+from rmtp.results.progress import Progress
 from rmtp.solving.race import Race
 from support import FULL_ROUND, plan_of, run_cli, small_day, trip
 

@@ -13,7 +13,6 @@ import pytest
 import fake_solvers as fake
 from rmtp.model.errors import SoundnessError
 from rmtp.solving import race as race_module
-from rmtp.solving.best import BestSoFar
 from rmtp.solving.race import COMPILING_NOTICE, Entrant, Race
 from rmtp.solving.worker import Clock
 from support import FULL_ROUND, plan_of, small_day
@@ -26,7 +25,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"
 
 def run(*tasks, seconds=HOUR, reserve=None, on_progress=None):
     now = time.monotonic()
-    race = Race(BestSoFar(small_day(), now, on_progress), now + seconds)
+    race = Race(small_day(), now, seconds, on_progress)
     race.run([Entrant("fake", task) for task in tasks], reserve and Entrant("reserve", reserve))
     return race
 
@@ -55,7 +54,7 @@ def test_the_reserve_takes_an_idle_core_its_plan_reaches_the_prover_and_a_proof_
     reserve = partial(fake.send_and_hang, plan=PLAN)
     race = run(fake.give_up, fake.prove_the_incumbent_optimal, reserve=reserve)
     assert (race.best.status, race.best.bound.method) == ("optimal", "oracle")
-    assert [moment[1:] for moment in race.best.history] == [(COST, None), (COST, COST)]
+    assert [moment[1:] for moment in race.history] == [(COST, None), (COST, COST)]
     assert (race.excuses, race.crashes) == (["It was too hard."], [])
 
 

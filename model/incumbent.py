@@ -1,0 +1,102 @@
+"""The best plan and the best bound so far, each checked against the other."""
+
+import math
+from typing import Literal
+
+from rmtp.model.control import FLOAT_NOISE, OPTIMALITY_GAP, Bound, Control
+from rmtp.model.day import Day
+from rmtp.model.errors import SoundnessError
+from rmtp.model.plan import Plan
+from rmtp.model.validator import certified_cost, check_plan
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class Incumbent:
+    """Validates every plan, and passes each better plan and bound on through the control.
+
+    A bound above a valid plan's cost raises `SoundnessError`, whichever of the two comes first.
+    """
+
+    def __init__(self, day: Day, control: Control | None = None) -> None:
+        self.day = day
+        self.plan: Plan | None = None
+        self.cost = math.inf
+        """The validator's cost of `plan`, or infinity while there is none."""
+        self.bound: Bound | None = None
+        self._control = control or Control()
+        self._callers_plan: Plan | None = None
+
+    def offer_plan(self, plan: Plan, source: str) -> bool:
+        """Take a plan that `source` holds to be valid. Says whether it is the cheapest yet."""
+        is_cheapest = self._keep(plan, certified_cost(self.day, plan, source))
+        if is_cheapest:
+            self._control.on_plan(plan)
+        return is_cheapest
+
+    def try_plan(self, plan: Plan) -> bool:
+        """Take a plan that may break a rule, such as a relaxation's. Says whether it is valid."""
+        cost = check_plan(self.day, plan).cost
+        if cost is not None and self._keep(plan, cost):
+            self._control.on_plan(plan)
+        return cost is not None
+
+    def refresh(self) -> bool:
+        """Take the caller's best plan, and say whether it is the cheapest yet. Cheap to repeat."""
+        plan = self._control.best_plan()
+        if plan is None or plan is self._callers_plan or plan is self.plan:
+            return False
+        self._callers_plan = plan
+        cost = check_plan(self.day, plan).cost
+        return cost is not None and self._keep(plan, cost)
+
+    def offer_bound(self, bound: Bound) -> bool:
+        """Take a bound, and say whether it is the highest yet."""
+        is_highest = bound.value > (-math.inf if self.bound is None else self.bound.value)
+        if is_highest:
+            self.bound = bound
+            self._check_bound()
+            self._control.on_bound(bound)
+        return is_highest
+
+    @property
+    def lower_bound(self) -> float | None:
+        """None if there is no bound yet, or a proof that the day has no plan."""
+        if self.bound is None or self.bound.proves_no_plan:
+            return None
+        # Only noise is cut off here: `_check_bound` has refused anything more.
+        return float(min(self.bound.value, self.cost))
+
+    @property
+    def target_bound(self) -> float:
+        """A bound that would prove the plan optimal with a little to spare, or infinity."""
+        return self.cost * (1 - 0.9 * OPTIMALITY_GAP)
+
+    @property
+    def status(self) -> Status:
+        if self.plan is None:
+            return "infeasible" if self.bound and self.bound.proves_no_plan else "unknown"
+        if self.bound and self.cost - self.bound.value <= OPTIMALITY_GAP * self.cost:
+            return "optimal"
+        return "feasible"
+
+    @property
+    def is_proved(self) -> bool:
+        """Whether the plan is proved optimal, or the day proved to have none."""
+        return self.status in ("optimal", "infeasible")
+
+    def _keep(self, plan: Plan, cost: float) -> bool:
+        if cost >= self.cost:
+            return False
+        self.plan, self.cost = plan, cost
+        self._check_bound()
+        return True
+
+    def _check_bound(self) -> None:
+        bound = self.bound
+        if bound is not None and bound.value > self.cost + FLOAT_NOISE * max(self.cost, 1.0):
+            claim = "no plan" if bound.proves_no_plan else f"a bound of {bound.value}"
+            raise SoundnessError(
+                f"{bound.method} claims {claim} for {self.day.name}, "
+                f"but a valid plan costs {self.cost}"
+            )
