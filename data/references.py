@@ -16,3 +16,8 @@ def reference_costs() -> dict[str, float]:
 def tiny_optima() -> dict[str, float | None]:
     """The proved optimum of each tiny day, or None where there is no plan."""
     return json.loads((_FOLDER / "tiny-optima.json").read_text(encoding="utf-8"))
+
+
+def tiny_dairy_optima() -> dict[str, float | None]:
+    """The same for the tiny days with a dairy's own rules, rounded to two decimals."""
+    return json.loads((_FOLDER / "tiny-dairy-optima.json").read_text(encoding="utf-8"))

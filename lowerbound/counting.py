@@ -8,11 +8,24 @@ from rmtp.model.control import Bound
 from rmtp.model.day import Day
 from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats, to_arrays
 from rmtp.model.numeric.roads import shortest_tours
+from rmtp.model.optional_rules import decline_uncovered
 from rmtp.model.timeline import QUANTITY_TOLERANCE, Costs
+
+# The count uses no times, and each of these only forbids plans or adds to their cost.
+_COVERED_RULES = (
+    "farm.windows",
+    "farm.service_minutes",
+    "farm.trucks",
+    "max_visits_per_farm",
+    "travel_minutes",
+    "truck.fixed_cost",
+    "plant.last_return",
+)
 
 
 def counting_bound(day: Day) -> Bound:
     """Bound each cost part on its own. Waiting is left at zero."""
+    decline_uncovered(day, "The counting bound", _COVERED_RULES)
     arrays = to_arrays(day)
     cleaning = _compartment_cleaning(arrays)
     if cleaning == math.inf:

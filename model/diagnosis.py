@@ -11,6 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rmtp.model.day import Day, Truck
+from rmtp.model.numeric.arrays import Floats
 from rmtp.model.numeric.roads import shortest_from_plant
 from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
 
@@ -88,7 +89,7 @@ def _too_few_places(day: Day) -> Iterator[str]:
 def _unreachable_farms(day: Day) -> Iterator[str]:
     if day.max_round_minutes is None and day.windows is None:
         return
-    minutes = np.array(day.distances) * (60 / day.speed)
+    minutes = _driving_minutes(day)
     out, back = shortest_from_plant(minutes), shortest_from_plant(minutes.T)
     reasons = [
         f"Farm {farm.id!r} cannot be served: {reason}."
@@ -101,6 +102,13 @@ def _unreachable_farms(day: Day) -> Iterator[str]:
         yield f"{len(reasons) - _FARMS_NAMED} more farms cannot be served either."
     if not reasons:
         yield from _too_slow(day)
+
+
+def _driving_minutes(day: Day) -> Floats:
+    if day.travel_minutes is not None:
+        return np.array(day.travel_minutes)
+    assert day.speed is not None
+    return np.array(day.distances) * (60 / day.speed)
 
 
 def _handling(day: Day) -> tuple[float, float]:
@@ -180,7 +188,7 @@ def _road_warnings(day: Day) -> Iterator[str]:
     if day.windows is None and day.max_round_minutes is None:
         return
     km = statistics.median(day.distances[0][1:])
-    if km / day.speed > 12:
+    if day.speed and day.travel_minutes is None and km / day.speed > 12:
         yield (
             f"A typical farm is {km:g} km away, or {km / day.speed:.3g} hours at {day.speed:g} "
             "km/h. Are the distances in metres?"

@@ -58,6 +58,14 @@ _Finite = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 
 Number = Annotated[_Finite, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
 NonNegative = Annotated[_Finite, Field(ge=0, le=LARGEST_NUMBER)]
+ZeroIfNull = Annotated[
+    NonNegative,
+    BeforeValidator(
+        lambda value: 0.0 if value is None else value, json_schema_input_type=NonNegative | None
+    ),
+]
+Latitude = Annotated[_Finite, Field(ge=-90, le=90)]
+Longitude = Annotated[_Finite, Field(ge=-180, le=180)]
 Positive = Annotated[_Finite, Field(gt=0, le=LARGEST_NUMBER), AfterValidator(_not_vanishing)]
 Count = Annotated[int, Field(strict=True, ge=1, le=10**9), BeforeValidator(_whole_number)]
 RoundCount = Annotated[

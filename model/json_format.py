@@ -35,14 +35,13 @@ def plan_from_json(text: str) -> Plan:
 
 
 def day_to_json(day: Day) -> str:
-    document = day.model_dump(mode="json")
-    document["plant"]["opens"] = _time(day.plant.opens)
-    if day.windows is not None:
-        document["windows"] = [[_time(start), _time(end)] for start, end in day.windows]
-    for place in (document["plant"], *document["farms"]):
-        for axis in ("x", "y"):
-            if place[axis] is None:
-                del place[axis]
+    labels = {"format": day.format, "name": day.name, "unit": day.unit, "currency": day.currency}
+    document = labels | day.model_dump(mode="json", exclude_defaults=True)
+    for key in document["plant"].keys() & {"opens", "last_return"}:
+        document["plant"][key] = _time(document["plant"][key])
+    for record in (document, *document["farms"]):
+        if record.get("windows"):
+            record["windows"] = [[_time(start), _time(end)] for start, end in record["windows"]]
     return _layout(document)
 
 

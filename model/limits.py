@@ -20,7 +20,7 @@ MAX_VALUES = 13_000_000
 MAX_JSON_VALUES = 7_000_000
 """The matrix of the largest day holds 6.3 million."""
 MAX_JSON_CONTAINERS = 600_000
-MAX_KEYS_IN_A_DAY = 50_000
+MAX_KEYS_IN_A_DAY = 60_000
 MAX_NESTING = 32
 
 

@@ -1,4 +1,4 @@
-"""The eleven rules, one function each. Every function yields the ways a plan breaks its rule."""
+"""The rules, one function each. Every function yields the ways a plan breaks its rule."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
@@ -76,10 +76,10 @@ def route(day: Day, timeline: Timeline) -> Iterator[Violation]:
     for round_ in timeline.rounds:
         if not round_.trip.stops:
             yield _in_round("route", round_, 1, "the round has no stop")
-        for farm, visits in Counter(stop.farm for stop in round_.trip.stops).items():
-            if visits > 1:
-                message = f"the round stops at this farm {visits} times"
-                yield _in_round("route", round_, visits - 1, message, farm=farm)
+        for farm, count in Counter(stop.farm for stop in round_.trip.stops).items():
+            if count > 1:
+                message = f"the round stops at this farm {count} times"
+                yield _in_round("route", round_, count - 1, message, farm=farm)
 
 
 def compartment_capacity(day: Day, timeline: Timeline) -> Iterator[Violation]:
@@ -116,7 +116,7 @@ def window(day: Day, timeline: Timeline) -> Iterator[Violation]:
             yield _in_round("window", round_, -round_.depart, message)
         if day.windows is None or not round_.trip.stops:
             continue
-        first, last = round_.trip.stops[0].arrive, round_.trip.stops[-1].leave
+        first, last = round_.trip.stops[0].start, round_.trip.stops[-1].leave
         outside, start, end = min(
             (max(start - first, last - end), start, end) for start, end in day.windows
         )
@@ -129,7 +129,7 @@ def window(day: Day, timeline: Timeline) -> Iterator[Violation]:
 
 
 def round_duration(day: Day, timeline: Timeline) -> Iterator[Violation]:
-    """Driving, loading and the round's own unloading fit the limit. Waiting is not counted."""
+    """The time away and the round's own unloading fit the limit. The queue is not counted."""
     if day.max_round_minutes is None:
         return
     for round_ in timeline.rounds:
@@ -195,6 +195,52 @@ def truck_availability(day: Day, timeline: Timeline) -> Iterator[Violation]:
                 yield _in_round("truck-availability", after, early, message)
 
 
+def farm_window(day: Day, timeline: Timeline) -> Iterator[Violation]:
+    """Work at a farm starts within one of its windows."""
+    for round_ in timeline.rounds:
+        for stop in round_.trip.stops:
+            if stop.window and (late := stop.start - stop.window[1]) > MINUTE_TOLERANCE:
+                message = (
+                    f"arrives {late:g} min after the farm's last window ends "
+                    f"at {clock(stop.window[1])}"
+                )
+                yield _in_round("farm-window", round_, late, message, farm=stop.farm)
+
+
+def access(day: Day, timeline: Timeline) -> Iterator[Violation]:
+    """A truck stops only at the farms that admit it."""
+    farms = {farm.id: farm for farm in day.farms}
+    for round_ in timeline.rounds:
+        for farm in (farms[stop.farm] for stop in round_.trip.stops):
+            if not farm.admits(round_.truck):
+                message = f"only {', '.join(farm.trucks or ())} may stop at this farm"
+                yield _in_round("access", round_, 1, message, farm=farm.id)
+
+
+def visits(day: Day, timeline: Timeline) -> Iterator[Violation]:
+    """No farm has too many stops, over all rounds."""
+    limit = day.max_visits_per_farm
+    if limit is None:
+        return
+    stops = Counter(stop.farm for round_ in timeline.rounds for stop in round_.trip.stops)
+    for farm, count in stops.items():
+        if count > limit:
+            message = f"is visited {count} times, and the limit is {limit}"
+            yield Violation("visits", count - limit, message, farm=farm)
+
+
+def last_return(day: Day, timeline: Timeline) -> Iterator[Violation]:
+    """Every round is back by the plant's last return."""
+    limit = day.plant.last_return
+    if limit is None:
+        return
+    for round_ in timeline.rounds:
+        late = round_.trip.back - limit
+        if late > MINUTE_TOLERANCE:
+            message = f"back {late:g} min after the last return at {clock(limit)}"
+            yield _in_round("last-return", round_, late, message)
+
+
 RULES: tuple[Callable[[Day, Timeline], Iterator[Violation]], ...] = (
     supply,
     route,
@@ -207,4 +253,8 @@ RULES: tuple[Callable[[Day, Timeline], Iterator[Violation]], ...] = (
     tank_capacity,
     shift_order,
     truck_availability,
+    farm_window,
+    access,
+    visits,
+    last_return,
 )

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from math import fsum
 
-from rmtp.model.day import Day, Truck
+from rmtp.model.day import Day, Farm, Truck
 from rmtp.model.errors import Fault, refuse
 from rmtp.model.plan import Plan, Round
 
@@ -17,19 +17,20 @@ MINUTE_TOLERANCE = 1e-3
 
 @dataclass(frozen=True)
 class Costs:
-    """The four parts of Equation (1)."""
+    """The four parts of Equation (1), and a fifth on a day with fixed costs."""
 
     travel: float = 0.0
     compartment_cleaning: float = 0.0
     waiting: float = 0.0
     tank_cleaning: float = 0.0
+    truck_use: float | None = None
 
     @property
     def total(self) -> float:
         return fsum(self.to_dict().values())
 
     def to_dict(self) -> dict[str, float]:
-        return asdict(self)
+        return {part: cost for part, cost in asdict(self).items() if cost is not None}
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,10 @@ class TimedStop:
     load: tuple[float, ...]
     arrive: float
     leave: float
+    start: float
+    """When work starts: on arrival, or when the farm's window opens."""
+    window: tuple[float, float] | None
+    """The farm's first window that has not ended on arrival, or else its last."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,10 @@ class Trip:
     km: float
     volume: float
     back: float
+
+    @property
+    def idle_minutes(self) -> float:
+        return fsum(stop.start - stop.arrive for stop in self.stops)
 
 
 @dataclass(frozen=True)
@@ -69,8 +78,9 @@ class TimedRound:
     depart: float
     trip: Trip
     working_minutes: float
-    """Driving, loading and the round's own unloading."""
+    """The time away from the plant, and the round's own unloading."""
     waiting_minutes: float
+    """At the plant. Idling at farms is paid for too."""
     compartments_used: int
     ready: float
     """When the truck is empty and clean, and may depart again."""
@@ -111,8 +121,16 @@ def derive_timeline(day: Day, plan: Plan) -> Timeline:
         compartment_cleaning=fsum(round_.costs.compartment_cleaning for round_ in rounds),
         waiting=fsum(round_.costs.waiting for round_ in rounds),
         tank_cleaning=len(shifts) * day.plant.cleaning_cost,
+        truck_use=_truck_use(day, plan),
     )
     return Timeline(rounds, shifts, costs)
+
+
+def _truck_use(day: Day, plan: Plan) -> float | None:
+    if not any(truck.fixed_cost for truck in day.trucks):
+        return None
+    used = {round_.truck for round_ in plan.rounds}
+    return fsum(truck.fixed_cost for truck in day.trucks if truck.id in used)
 
 
 def _mismatches(plan: Plan, trucks: dict[str, Truck], nodes: dict[str, int]) -> Iterator[Fault]:
@@ -140,16 +158,32 @@ def _minutes(amount: float, per_hour: float | None) -> float:
 
 
 def _drive(day: Day, nodes: dict[str, int], round_: Round) -> Trip:
+    if not round_.stops:
+        return Trip((), km=0.0, volume=0.0, back=round_.depart)
     stops, legs = [], []
     here, now = 0, round_.depart
     for stop in round_.stops:
-        legs.append(day.distances[here][nodes[stop.farm]])
-        arrive = now + _minutes(legs[-1], day.speed)
-        here, now = nodes[stop.farm], arrive + _minutes(fsum(stop.load), day.loading_rate)
-        stops.append(TimedStop(stop.farm, stop.load, arrive, now))
-    legs.append(day.distances[here][0] if stops else 0.0)
+        there = nodes[stop.farm]
+        farm = day.farms[there - 1]
+        legs.append(day.distances[here][there])
+        arrive = now + day.driving_minutes(here, there)
+        window = _next_window(farm, arrive)
+        start = arrive if window is None else max(arrive, window[0])
+        here, now = (
+            there,
+            start + farm.service_minutes + _minutes(fsum(stop.load), day.loading_rate),
+        )
+        stops.append(TimedStop(stop.farm, stop.load, arrive, now, start, window))
+    legs.append(day.distances[here][0])
     volume = fsum(amount for stop in stops for amount in stop.load)
-    return Trip(tuple(stops), fsum(legs), volume, back=now + _minutes(legs[-1], day.speed))
+    return Trip(tuple(stops), fsum(legs), volume, back=now + day.driving_minutes(here, 0))
+
+
+def _next_window(farm: Farm, arrive: float) -> tuple[float, float] | None:
+    if farm.windows is None:
+        return None
+    not_ended = [window for window in farm.windows if arrive <= window[1] + MINUTE_TOLERANCE]
+    return min(not_ended) if not_ended else max(farm.windows, key=lambda window: window[1])
 
 
 def _run_shift(day: Day, number: int, start: float, volume: float) -> TimedShift:
@@ -179,6 +213,6 @@ def _deliver(
         costs=Costs(
             travel=trip.km * truck.cost_per_km,
             compartment_cleaning=used * truck.cleaning_cost,
-            waiting=waiting / 60 * day.plant.waiting_cost_per_hour,
+            waiting=(waiting + trip.idle_minutes) / 60 * day.plant.waiting_cost_per_hour,
         ),
     )

@@ -9,6 +9,7 @@ from rmtp.heuristics.de.options import DEOptions, Variant
 from rmtp.heuristics.de.workspace import drafts, new_workspace
 from rmtp.model.day import Day
 from rmtp.model.numeric.arrays import Floats, Ints, to_arrays
+from rmtp.model.optional_rules import decline_uncovered
 from rmtp.model.plan import Plan
 from rmtp.model.schedule import schedule
 from rmtp.model.validator import certified_cost
@@ -22,6 +23,7 @@ class Decoder:
 
     def __init__(self, day: Day) -> None:
         self.day = day
+        decline_uncovered(day, "Differential evolution")
         self.arrays = to_arrays(day)
         self.work = new_workspace(self.arrays)
 

@@ -22,6 +22,7 @@ from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.numeric.arrays import to_arrays
+from rmtp.model.optional_rules import decline_uncovered
 from rmtp.model.plan import Plan
 
 # Temperatures, as shares of the cost of a typical small change.
@@ -70,6 +71,7 @@ class _Search:
     def __init__(
         self, day: Day, control: Control, seed: int, budget: Budget, pool: Executor, workers: int
     ) -> None:
+        decline_uncovered(day, "The search")
         arrays = to_arrays(day)
         self._problem = build_problem(arrays)
         self._incumbent = Incumbent(day, arrays, self._problem, control)

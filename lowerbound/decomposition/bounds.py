@@ -29,6 +29,7 @@ from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.loosened import loosened
 from rmtp.model.numeric.arrays import Floats, to_arrays
+from rmtp.model.optional_rules import decline_uncovered
 from rmtp.model.timeline import Costs
 
 _MOST_EXTRA_SHIFTS = 100
@@ -36,6 +37,7 @@ _MOST_EXTRA_SHIFTS = 100
 
 def rising_bounds(day: Day, control: Control, with_shifts: bool) -> Iterator[Bound]:
     """Yield the bound after every step of the work, so that the caller may pause it anywhere."""
+    decline_uncovered(day, "The decomposition")
     arrays = to_arrays(day)
     counted = counting_bound(day)
     if counted.parts is None or not arrays.supply.any() or not effort.is_within_reach(arrays):

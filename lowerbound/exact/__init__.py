@@ -7,6 +7,7 @@ import numpy as np
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.numeric.arrays import PLANT, DayArrays, to_arrays
+from rmtp.model.optional_rules import optional_rules
 from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
 
 MAX_FARMS = 15
@@ -23,6 +24,8 @@ SMALLEST_SHARE = 1e-4
 
 def applies_to(day: Day, seconds: float = math.inf) -> bool:
     """Whether the argument holds for the day, and it is small enough to try in `seconds`."""
+    if optional_rules(day):
+        return False
     if len(day.farms) > QUICK_FARMS and seconds < SECONDS_FOR_MORE_FARMS:
         return False
     if len(day.farms) > MAX_FARMS or len(day.windows or ()) > MAX_WINDOWS:

@@ -12,6 +12,7 @@ from rmtp.model.milp.family import Family, Model
 from rmtp.model.milp.formulation import Formulation
 from rmtp.model.milp.limits import find_limits, model_arrays
 from rmtp.model.milp.size import Size, most_rounds, refuse_if_too_large, rounds_take_time
+from rmtp.model.optional_rules import decline_uncovered
 from rmtp.model.options import choice_fault
 
 FAMILIES = {
@@ -68,6 +69,7 @@ def build_model(
     between_steps: Callable[[], None] = lambda: None,
 ) -> Model:
     """The day's MILP. With no `size`, it holds every round and shift that a plan could use."""
+    decline_uncovered(day, "The MILP")
     families = families_in(formulation)
     arrays = model_arrays(day, formulation.without)
     if size is None:

@@ -15,6 +15,7 @@ from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.numeric.arrays import PLANT, DayArrays, to_arrays
 from rmtp.model.numeric.roads import shortest_tours
+from rmtp.model.optional_rules import decline_uncovered
 from rmtp.model.plan import Plan
 from rmtp.model.timeline import QUANTITY_TOLERANCE
 
@@ -101,6 +102,7 @@ class Sizing:
     """Counting arguments about the size of one day's plans."""
 
     def __init__(self, day: Day) -> None:
+        decline_uncovered(day, "The MILP")
         arrays = without_traces(to_arrays(day))
         milk = float(arrays.supply.sum())
         capacities = arrays.compartments.sum(axis=1)

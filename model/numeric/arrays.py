@@ -61,7 +61,7 @@ def to_arrays(day: Day) -> DayArrays:
         cost_per_km=np.array([truck.cost_per_km for truck in day.trucks], dtype=float),
         compartment_cost=np.array([truck.cleaning_cost for truck in day.trucks], dtype=float),
         truck_type=np.array([number_of[kind] for kind in kinds], dtype=np.int64),
-        minutes_per_km=60 / day.speed,
+        minutes_per_km=60 / day.speed if day.speed else np.nan,
         loading_minutes=_minutes_per_unit(day.loading_rate),
         unloading_minutes=_minutes_per_unit(day.plant.unloading_rate),
         processing_minutes=_minutes_per_unit(day.plant.processing_rate),

@@ -15,7 +15,9 @@ from rmtp.model.errors import InputError
 from rmtp.model.validator import check_plan
 from support import small_day
 
-MIDDLE_DAYS = [name for name in day_names() if 5 <= len(shipped_day(name).farms) <= 45]
+MIDDLE_DAYS = [
+    name for name in day_names() if "dairy" not in name and 5 <= len(shipped_day(name).farms) <= 45
+]
 
 
 def run(day, variant="de-7", control=None, seed=0, **options):

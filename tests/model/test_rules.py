@@ -164,9 +164,9 @@ def test_round_limit_allows_the_last_round_and_not_one_more():
 
 
 def test_every_rule_has_a_case_above():
-    counted = {"route", "mixing", "round-limit"}
+    counted = {"route", "mixing", "round-limit", "farm-window", "access", "visits", "last-return"}
     names = {rule.__name__.replace("_", "-") for rule in RULES}
-    assert len(names) == 11
+    assert len(names) == 15
     assert {rule for _, _, rule, _ in MEASURED} | counted == names
 
 

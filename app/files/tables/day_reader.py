@@ -16,7 +16,7 @@ from rmtp.files.tables.settings import read_settings, setting_named
 from rmtp.files.tables.sheet import Load, Recognise, Sheet
 from rmtp.files.tables.trucks import TRUCK_COLUMNS, read_trucks
 from rmtp.files.text import read_text
-from rmtp.model.day import Day, Farm, Plant
+from rmtp.model.day import Day, Plant
 from rmtp.model.errors import MAX_FAULTS, Fault, InputError, naming_file
 from rmtp.model.limits import MAX_FARMS, MAX_TRUCKS, MAX_WINDOWS
 from rmtp.model.numeric.arrays import Floats
@@ -73,7 +73,7 @@ def day_from_sheets(loads: Mapping[str, Load], name: str, decimal: str | None) -
         | {
             "plant": {key: plant[key] for key in Plant.model_fields if key in plant},
             "trucks": trucks,
-            "farms": [{key: farm.get(key) for key in Farm.model_fields} for farm in farms],
+            "farms": [{key: farm.get(key) for key in ("id", "supply", "x", "y")} for farm in farms],
             "distances": [] if km is None or draft.faults else km.tolist(),
         }
     )

@@ -15,6 +15,7 @@ from rmtp.files.tables.settings import SETTINGS
 from rmtp.files.tables.times import time_text
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
+from rmtp.model.optional_rules import decline_uncovered
 
 Rows = list[list[Any]]
 
@@ -38,6 +39,7 @@ def write_day_tables(day: Day, path: Path, *, as_folder: bool) -> None:
 
 def day_rows(day: Day) -> dict[str, Rows]:
     """Each table's rows, the header first."""
+    decline_uncovered(day, "The table format")
     plant = _plant_label(day)
     axes = ["x", "y"] if any((farm.x, farm.y) != (None, None) for farm in day.farms) else []
     farm_columns = ["id", "supply", *axes]
