@@ -69,7 +69,7 @@ class _Climb:
 
             self.follow(rising_bounds(day, control, with_shifts=method == "shifts"))
         elif method == "enumeration":
-            from rmtp.lowerbound.exact import enumeration_bound
+            from rmtp.lowerbound.enumeration import enumeration_bound
 
             self.offer(enumeration_bound(day, control))
         elif method == "lp":
@@ -98,7 +98,7 @@ def _climb_all(climb: _Climb) -> None:
     if climb.is_over():
         return
     from rmtp.lowerbound.decomposition.bounds import rising_bounds
-    from rmtp.lowerbound.exact import applies_to
+    from rmtp.lowerbound.enumeration import applies_to
     from rmtp.lowerbound.warm_up import finish_compiling
 
     decomposition = rising_bounds(day, control, with_shifts=True)

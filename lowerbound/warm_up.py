@@ -4,7 +4,7 @@ from functools import cache
 
 from rmtp.lowerbound.decomposition.bounds import rising_bounds
 from rmtp.lowerbound.decomposition.labelling import label_rounds
-from rmtp.lowerbound.exact import enumeration_bound
+from rmtp.lowerbound.enumeration import enumeration_bound
 from rmtp.model.control import Control
 from rmtp.model.day import Day
 

@@ -7,7 +7,7 @@ import pytest
 
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.lowerbound.decomposition.bounds import rising_bounds
-from rmtp.lowerbound.exact import applies_to, enumeration_bound
+from rmtp.lowerbound.enumeration import applies_to, enumeration_bound
 from rmtp.lowerbound.ladder import prove
 from rmtp.model.control import Control
 from rmtp.model.milp import lp_bound, solve_milp, tolerant_bound

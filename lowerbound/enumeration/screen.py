@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.exact.compiled import compiled
-from rmtp.lowerbound.exact.pickups import PICKUP
-from rmtp.lowerbound.exact.routes import Records
-from rmtp.lowerbound.exact.tables import NOISE, Tables
+from rmtp.lowerbound.enumeration.compiled import compiled
+from rmtp.lowerbound.enumeration.pickups import PICKUP
+from rmtp.lowerbound.enumeration.routes import Records
+from rmtp.lowerbound.enumeration.tables import NOISE, Tables
 from rmtp.model.numeric.arrays import DayArrays, Floats
 from rmtp.model.timeline import MINUTE_TOLERANCE
 

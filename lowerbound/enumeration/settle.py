@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from rmtp.lowerbound.exact.routes import Records, RouteBook
-from rmtp.lowerbound.exact.tables import NOISE, Tables, members
+from rmtp.lowerbound.enumeration.routes import Records, RouteBook
+from rmtp.lowerbound.enumeration.tables import NOISE, Tables, members
 from rmtp.model.control import Control
 from rmtp.model.highs import new_highs
 from rmtp.model.numeric.arrays import DayArrays

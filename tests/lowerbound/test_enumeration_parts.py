@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from rmtp.data.awkward import awkward_day
-from rmtp.lowerbound.exact.branching import by_capacity, by_company, by_option, by_start
-from rmtp.lowerbound.exact.outline import Bay, Outline, all_options
-from rmtp.lowerbound.exact.pickups import best_of_each_option, pickups_below
-from rmtp.lowerbound.exact.relaxation import Pricing, Relaxation
-from rmtp.lowerbound.exact.tables import build_tables, in_working_units, members
+from rmtp.lowerbound.enumeration.branching import by_capacity, by_company, by_option, by_start
+from rmtp.lowerbound.enumeration.outline import Bay, Outline, all_options
+from rmtp.lowerbound.enumeration.pickups import best_of_each_option, pickups_below
+from rmtp.lowerbound.enumeration.relaxation import Pricing, Relaxation
+from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units, members
 from rmtp.model.numeric.arrays import to_arrays
 
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.exact.outline import OPTION, Bay, Outline, horizon, volume_limits
-from rmtp.lowerbound.exact.pickups import Prices, Terms, best_of_each_option
-from rmtp.lowerbound.exact.routes import Records
-from rmtp.lowerbound.exact.tables import NOISE, Tables, sums_by_set
+from rmtp.lowerbound.enumeration.outline import OPTION, Bay, Outline, horizon, volume_limits
+from rmtp.lowerbound.enumeration.pickups import Prices, Terms, best_of_each_option
+from rmtp.lowerbound.enumeration.routes import Records
+from rmtp.lowerbound.enumeration.tables import NOISE, Tables, sums_by_set
 from rmtp.model.numeric.arrays import DayArrays, Floats
 
 # A round enters the rows through a vector of features: these, then those of `Features`.

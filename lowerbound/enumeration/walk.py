@@ -5,12 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.exact.compiled import compiled
-from rmtp.lowerbound.exact.pickups import pickups_below
-from rmtp.lowerbound.exact.relaxation import Pricing, Relaxation
-from rmtp.lowerbound.exact.routes import Records
-from rmtp.lowerbound.exact.screen import SLOT, Choice, empty_choice, most_milk, optimistic_cost
-from rmtp.lowerbound.exact.tables import NOISE, Tables
+from rmtp.lowerbound.enumeration.compiled import compiled
+from rmtp.lowerbound.enumeration.pickups import pickups_below
+from rmtp.lowerbound.enumeration.relaxation import Pricing, Relaxation
+from rmtp.lowerbound.enumeration.routes import Records
+from rmtp.lowerbound.enumeration.screen import (
+    SLOT,
+    Choice,
+    empty_choice,
+    most_milk,
+    optimistic_cost,
+)
+from rmtp.lowerbound.enumeration.tables import NOISE, Tables
 from rmtp.model.numeric.arrays import DayArrays, Floats
 
 STEPS_BETWEEN_PAUSES = 2_000_000

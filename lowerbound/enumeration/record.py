@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from rmtp.lowerbound.exact.outline import Outline, horizon
-from rmtp.lowerbound.exact.routes import Records
-from rmtp.lowerbound.exact.settle import Settlement
-from rmtp.lowerbound.exact.tables import build_tables, in_working_units
+from rmtp.lowerbound.enumeration.outline import Outline, horizon
+from rmtp.lowerbound.enumeration.routes import Records
+from rmtp.lowerbound.enumeration.settle import Settlement
+from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units
 from rmtp.lowerbound.incumbent import Incumbent
 from rmtp.model.control import Control
 from rmtp.model.day import Day

@@ -9,7 +9,7 @@ import pytest
 from rmtp.data.awkward import awkward_day
 from rmtp.data.days import shipped_day
 from rmtp.data.references import tiny_optima
-from rmtp.lowerbound.exact import applies_to, enumeration_bound, proof, record
+from rmtp.lowerbound.enumeration import applies_to, enumeration_bound, proof, record
 from rmtp.model.control import Control
 from rmtp.model.milp import solve_milp
 from rmtp.model.validator import check_plan

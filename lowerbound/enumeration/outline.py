@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.exact.routes import Records
-from rmtp.lowerbound.exact.tables import NOISE, Tables
+from rmtp.lowerbound.enumeration.routes import Records
+from rmtp.lowerbound.enumeration.tables import NOISE, Tables
 from rmtp.model.numeric.arrays import DayArrays, Floats
 
 MOST_LEVELS = 10_000

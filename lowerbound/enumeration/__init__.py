@@ -48,7 +48,7 @@ def enumeration_bound(day: Day, control: Control) -> Bound | None:
     """
     if control.expired() or not applies_to(day):
         return None
-    from rmtp.lowerbound.exact.proof import Proof  # Imports numba, which is slow.
+    from rmtp.lowerbound.enumeration.proof import Proof  # Imports numba, which is slow.
 
     return Proof(day, control).run()
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmtp.lowerbound.exact.master import Mixture
-from rmtp.lowerbound.exact.outline import Outline
-from rmtp.lowerbound.exact.relaxation import CAPACITY, FARMS, WHOLE, Pricing, Relaxation
-from rmtp.lowerbound.exact.routes import Records
+from rmtp.lowerbound.enumeration.master import Mixture
+from rmtp.lowerbound.enumeration.outline import Outline
+from rmtp.lowerbound.enumeration.relaxation import CAPACITY, FARMS, WHOLE, Pricing, Relaxation
+from rmtp.lowerbound.enumeration.routes import Records
 from rmtp.model.numeric.arrays import Floats
 
 FRACTIONAL = 0.01

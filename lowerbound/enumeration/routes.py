@@ -6,7 +6,7 @@ A set is a bit mask, in which bit k is node k + 1. A route may add empty stops a
 import numpy as np
 from numpy.typing import NDArray
 
-from rmtp.lowerbound.exact.compiled import compiled
+from rmtp.lowerbound.enumeration.compiled import compiled
 from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats, Ints
 
 Records = NDArray[np.void]

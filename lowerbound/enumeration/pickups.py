@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.exact.compiled import compiled
-from rmtp.lowerbound.exact.routes import Records
-from rmtp.lowerbound.exact.tables import NOISE, Tables
+from rmtp.lowerbound.enumeration.compiled import compiled
+from rmtp.lowerbound.enumeration.routes import Records
+from rmtp.lowerbound.enumeration.tables import NOISE, Tables
 from rmtp.model.numeric.arrays import Floats, Ints
 
 PICKUP = np.dtype(

@@ -7,9 +7,9 @@ from functools import cache, partial
 
 import numpy as np
 
-from rmtp.lowerbound.exact.branching import Branch, Experience, branches, by_capacity
-from rmtp.lowerbound.exact.master import Mixture, best_pricing
-from rmtp.lowerbound.exact.outline import (
+from rmtp.lowerbound.enumeration.branching import Branch, Experience, branches, by_capacity
+from rmtp.lowerbound.enumeration.master import Mixture, best_pricing
+from rmtp.lowerbound.enumeration.outline import (
     Bay,
     Outline,
     all_options,
@@ -19,12 +19,11 @@ from rmtp.lowerbound.exact.outline import (
     has_room,
     refinements,
 )
-from rmtp.lowerbound.exact.record import Record
-from rmtp.lowerbound.exact.relaxation import Pricing, Relaxation
-from rmtp.lowerbound.exact.walk import Walk, walk_below
+from rmtp.lowerbound.enumeration.record import Record
+from rmtp.lowerbound.enumeration.relaxation import Pricing, Relaxation
+from rmtp.lowerbound.enumeration.walk import Walk, walk_below
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
-from rmtp.model.highs import forget_thread_count
 from rmtp.model.numeric.arrays import Floats
 
 METHOD = "enumeration"
@@ -74,7 +73,6 @@ class Proof:
         self.reported: Bound | None = None
 
     def run(self) -> Bound | None:
-        forget_thread_count()
         self._open_cases()
         while self.cases and self.cases[0].bound < self.record.cutoff():
             if self.control.expired() or self.bytes > MOST_BYTES:

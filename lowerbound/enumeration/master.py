@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.exact.outline import ceiling
-from rmtp.lowerbound.exact.relaxation import COST, Pricing, Relaxation
+from rmtp.lowerbound.enumeration.outline import ceiling
+from rmtp.lowerbound.enumeration.relaxation import COST, Pricing, Relaxation
 from rmtp.model.control import Control
 from rmtp.model.highs import PRIMAL_SIMPLEX, new_highs
 from rmtp.model.numeric.arrays import Floats, Ints

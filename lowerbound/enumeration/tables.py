@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.exact.compiled import compiled
-from rmtp.lowerbound.exact.routes import Records, RouteBook
+from rmtp.lowerbound.enumeration.compiled import compiled
+from rmtp.lowerbound.enumeration.routes import Records, RouteBook
 from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
 from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
 
