@@ -86,10 +86,10 @@ class _Climb:
 
 def _try_milp(climb: _Climb, seconds: float) -> None:
     if not climb.is_over():
-        from rmtp.model.milp import tolerant_bound
+        from rmtp.model.milp import solve_milp
 
         with suppress(InputError):  # The model is too large, or its numbers too far apart.
-            climb.offer(tolerant_bound(climb.day, climb.control.within(seconds)))
+            climb.offer(solve_milp(climb.day, climb.control.within(seconds)).bound)
 
 
 def _climb_all(climb: _Climb) -> None:

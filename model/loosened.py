@@ -2,7 +2,6 @@
 
 from rmtp.model.day import Day
 from rmtp.model.fields import LARGEST_NUMBER, LATEST_MINUTE
-from rmtp.model.plan import Plan
 from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
 
 
@@ -26,13 +25,3 @@ def loosened(day: Day) -> Day:
         windows=windows,
         max_round_minutes=roomier(day.max_round_minutes, MINUTE_TOLERANCE),
     )
-
-
-def rescaled(plan: Plan, source: Day, target: Day) -> Plan:
-    """A plan for one day, with each load in proportion to its farm's supply on the other."""
-    pairs = zip(source.farms, target.farms, strict=True)
-    share = {old.id: new.supply / old.supply for old, new in pairs if old.supply}
-    document = plan.model_dump()
-    for stop in (stop for round_ in document["rounds"] for stop in round_["stops"]):
-        stop["load"] = [load * share.get(stop["farm"], 0.0) for load in stop["load"]]
-    return Plan.model_validate(document)

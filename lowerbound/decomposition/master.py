@@ -9,7 +9,7 @@ from scipy import sparse
 
 from rmtp.lowerbound.decomposition.features import Column, FeatureSpace
 from rmtp.lowerbound.decomposition.rows import Row
-from rmtp.model.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, forget_thread_count, new_highs
+from rmtp.model.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, new_highs
 from rmtp.model.numeric.arrays import Floats
 
 _MOST_SPARE_ROWS = 80
@@ -54,7 +54,6 @@ class Master:
         self._parts = np.empty((0, 4))
         self._is_artificial = np.empty(0, dtype=bool)
         self._rows_changed = False
-        forget_thread_count()
         self._lp = new_highs(threads=1, presolve="off")
         self._standing = self.add_rows(rows)
 

@@ -6,7 +6,7 @@ To read it, start with `symbols`, go on to `routing`, `milk` and `timing`, and e
 from rmtp.model.milp.build import build_model
 from rmtp.model.milp.formulation import Formulation
 from rmtp.model.milp.size import ModelTooLarge
-from rmtp.model.milp.solve import MilpOutcome, lp_bound, solve_milp, tolerant_bound
+from rmtp.model.milp.solve import MilpOutcome, lp_bound, solve_milp
 
 __all__ = [
     "Formulation",
@@ -15,5 +15,4 @@ __all__ = [
     "build_model",
     "lp_bound",
     "solve_milp",
-    "tolerant_bound",
 ]

@@ -10,7 +10,9 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.opt import WriterFactory
 
+from rmtp.model.errors import refuse
 from rmtp.model.milp.family import Model
+from rmtp.model.milp.highs import domain_faults
 
 FORMATS = ("lp", "mps")
 
@@ -32,6 +34,7 @@ def safe_ids(ids: Iterable[str]) -> dict[str, str]:
 
 def model_text(m: Model, file_format: str) -> str:
     """The contents of the file, for a format of `FORMATS`."""
+    refuse(domain_faults(m))
     trucks, farms = safe_ids(m.trucks), safe_ids(m.farms)
     taken: set[str] = set()
 

@@ -6,7 +6,6 @@ no longer the smaller.
 """
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -25,6 +24,8 @@ from rmtp.model.plan import Plan
 from rmtp.model.validator import check_plan
 
 _DOUBLINGS_TO_FIND_A_PLAN = 3
+_TOLERANCES = (1e-6, 1e-8, 1e-9)
+"""HiGHS is surest at the first. It gets the next only if its optimum leant on the one before."""
 
 
 class OutOfTimeError(Exception):
@@ -58,8 +59,6 @@ class GrowingSolve:
         self.cost = math.inf
         self.bound: Bound | None = None
         self.note = ""
-        self.on_invalid: Callable[[Plan], None] = lambda plan: None
-        """Takes each solution that the validator refuses."""
 
     def run(self) -> None:
         with suppress(OutOfTimeError):
@@ -96,17 +95,6 @@ class GrowingSolve:
             self.control.on_plan(plan)
         return cost is not None
 
-    def offer_repaired(self, plan: Plan) -> bool:
-        """Offer the plan's choices with new loads and times. Says whether any are valid."""
-        model = build_model(self.day, size=size_of(tidied(self.day, plan)))
-        matrix = Matrix(model)
-        values = warm_start(model, matrix, plan)
-        return values is not None and self._offer_solution(model, matrix, values)
-
-    def _offer_solution(self, model: Model, matrix: Matrix, values: Floats) -> bool:
-        matrix.load_polished(values)
-        return self.offer(read_scheduled_plan(model)) or self.offer(read_plan(model))
-
     def publish(self, bound: Bound) -> None:
         """Keep the bound if it is the best so far."""
         if self.bound is None or bound.value > self.bound.value:
@@ -135,8 +123,9 @@ class GrowingSolve:
         claim, outgrown = math.inf, False
 
         def on_solution(values: Floats) -> None:
-            if not self._offer_solution(model, matrix, values):
-                self.on_invalid(read_plan(model))
+            matrix.load_polished(values)
+            if not self.offer(read_scheduled_plan(model)):
+                self.offer(read_plan(model))
 
         def on_dual_bound(value: float) -> None:
             nonlocal outgrown
@@ -161,10 +150,11 @@ class GrowingSolve:
             if theirs.dual_bound is None:
                 return
             claim = theirs.dual_bound
-        run = run_highs()
-        objective = (run.objective or 0) * (1 + 10 * FLOAT_NOISE)
-        if run.status == "optimal" and self.cost > objective:
-            # The solution kept the rows only within HiGHS's tolerance, and is no valid plan.
-            run = run_highs(mip_feasibility_tolerance=1e-8)
-        if run.dual_bound is not None:
-            on_dual_bound(run.dual_bound)
+        for tolerance in _TOLERANCES:
+            run = run_highs(mip_feasibility_tolerance=tolerance)
+            if run.dual_bound is not None:
+                on_dual_bound(run.dual_bound)
+            is_real = self.cost <= (run.objective or 0) * (1 + 10 * FLOAT_NOISE)
+            if run.status != "optimal" or is_real:
+                return
+        self.note = "The day lies too close to one of its limits for the solver to tell the side."

@@ -5,7 +5,7 @@ has no callbacks: without them, plans and bounds could not be passed on while Hi
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -16,12 +16,12 @@ from pyomo.common.errors import (
     InvalidConstraintError,
     InvalidExpressionError,
 )
-from pyomo.core import minimize
+from pyomo.core import SOSConstraint, Var, minimize
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from rmtp.model.control import Control
-from rmtp.model.errors import InputError
-from rmtp.model.highs import forget_thread_count, new_highs
+from rmtp.model.errors import Fault, InputError, refuse
+from rmtp.model.highs import new_highs
 from rmtp.model.milp.family import Model
 from rmtp.model.numeric.arrays import Floats
 
@@ -51,11 +51,12 @@ class Matrix:
     """A model as HiGHS sees it. Raises `InfeasibleConstraintException` for a row like 0 = 1."""
 
     def __init__(self, model: Model) -> None:
+        refuse(_special_sets(model), domain_faults(model))
         try:
             form = LinearStandardFormCompiler().write(
                 model, format=StandardFormFormat.MIXED_STANDARD_FORM
             )
-        except (InvalidConstraintError, InvalidExpressionError) as error:
+        except (InvalidConstraintError, InvalidExpressionError, ValueError) as error:
             raise InputError(f"the model must be linear: {error}") from None
         if len(form.objectives) != 1:
             raise InputError(f"the model must have one objective, not {len(form.objectives)}")
@@ -116,6 +117,23 @@ class Matrix:
         return np.array(highs.getSolution().col_value)
 
 
+def _special_sets(model: Model) -> Iterator[Fault]:
+    for sos in model.component_objects(SOSConstraint, active=True):
+        yield Fault("HiGHS takes no SOS set; write it with binary variables", sos.name)
+
+
+def domain_faults(model: Model) -> Iterator[Fault]:
+    """Pyomo hands a solver a variable of a domain with gaps as if it were continuous."""
+    for variables in model.component_objects(Var):
+        free = (variable for variable in variables.values() if not variable.fixed)
+        if not all(variable.is_integer() or variable.is_continuous() for variable in free):
+            yield Fault(
+                "a solver takes only a range of all numbers or of all whole numbers as a domain; "
+                "for steps, write the variable as first + step * an integer variable",
+                variables.name,
+            )
+
+
 def _as_lp(form: Any, costs: Floats, offset: float) -> Any:
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = form.A.shape
@@ -164,7 +182,7 @@ def solve_mip(
     """Branch and bound. `start` must be a whole, feasible solution; `options` are HiGHS's."""
     # Presolve has called feasible big-M models infeasible, so that answer needs a second run.
     for presolve in (options.pop("presolve", "on"), "off"):
-        settings = {"threads": 1, "mip_rel_gap": GAP, "presolve": presolve, **options}
+        settings = {"mip_rel_gap": GAP, "presolve": presolve, **options}
         highs = matrix.highs(time_limit=control.seconds_left(), **settings)
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
@@ -217,10 +235,6 @@ def _run_with_callbacks(
         lambda event: on_solution(np.array(event.data_out.mip_solution))
     )
     highs.cbMipInterrupt += guarded(check_in)
-    forget_thread_count()
-    try:
-        highs.run()
-    finally:
-        forget_thread_count()
+    highs.run()
     if errors:
         raise errors[0]

@@ -7,7 +7,6 @@ import numpy as np
 
 from rmtp.model.day import Day
 from rmtp.model.milp.formulation import Formulation
-from rmtp.model.milp.size import without_traces
 from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats, to_arrays
 
 
@@ -31,7 +30,7 @@ def milk_scale(day: Day) -> float:
 
 def model_arrays(day: Day, without: frozenset[str]) -> DayArrays:
     """The day in the model's units, less the dropped limits, lest a big-M bring one back."""
-    arrays, scale = without_traces(to_arrays(day)), milk_scale(day)
+    arrays, scale = to_arrays(day), milk_scale(day)
     arrays = arrays._replace(
         supply=arrays.supply / scale,
         compartments=arrays.compartments / scale,

@@ -4,11 +4,13 @@ import math
 import subprocess
 import time
 from collections.abc import Callable
+from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from rmtp.model.control import Control
 from rmtp.model.errors import InputError
@@ -18,6 +20,16 @@ from rmtp.model.numeric.arrays import Floats
 
 HIGHS = "highs"
 _DEBIAN_PACKAGES = {"cbc": "coinor-cbc", "glpk": "glpk-utils"}
+# Pyomo passes its `timelimit` on to CBC, GLPK, SCIP, CPLEX's program and its newer interfaces.
+# These never hear of it, and take the limit only as an option of their own.
+_TIME_LIMIT_OPTIONS = {
+    **dict.fromkeys(["gurobi", "gurobi_direct", "gurobi_persistent"], "TimeLimit"),
+    **dict.fromkeys(["cplex_direct", "cplex_persistent"], "timelimit"),
+    **dict.fromkeys(["xpress", "xpress_direct", "xpress_persistent"], "timelimit"),
+    **dict.fromkeys(["mosek", "mosek_direct", "mosek_persistent"], "dparam.optimizer_max_time"),
+    **dict.fromkeys(["baron", "knitroampl", "sas"], "maxtime"),
+    "cuopt": "time_limit",
+}
 
 
 def require_solver(name: str) -> None:
@@ -38,23 +50,38 @@ def require_solver(name: str) -> None:
         raise InputError(f"the solver {name!r} is not installed{hint}; highs comes with rmtp")
 
 
+def time_limit_arguments(name: str, seconds: float) -> dict[str, Any]:
+    """The keywords of Pyomo's `solve` that make this solver stop in time."""
+    if seconds >= 1e9:
+        return {}
+    whole = max(1, math.floor(seconds))
+    if name == "gams":
+        return {"add_options": [f"option reslim={whole};"]}
+    if name in _TIME_LIMIT_OPTIONS:
+        return {"timelimit": whole, "options": {_TIME_LIMIT_OPTIONS[name]: whole}}
+    return {"timelimit": whole}
+
+
 def solve_with(
     name: str, model: Model, matrix: Matrix, control: Control, on_solution: Callable[[Floats], None]
 ) -> Run:
     """Solve to the end or to the deadline. Nothing is heard from the solver until then."""
     started, seconds = time.monotonic(), control.seconds_left()
-    limit = {"timelimit": max(1, math.floor(seconds))} if seconds < 1e9 else {}
+    limit = time_limit_arguments(name, seconds)
     with LoggingIntercept(module="pyomo"):
         try:
-            results = pyo.SolverFactory(name).solve(model, load_solutions=False, **limit)
+            solver = pyo.SolverFactory(name)
+            if isinstance(solver, PersistentSolver):
+                solver.set_instance(model)
+            results = solver.solve(model, load_solutions=False, **limit)
         except subprocess.TimeoutExpired:
             return Run("unknown")
-        except (ApplicationError, TypeError, ValueError) as error:
+        except (ApplicationError, RuntimeError, TypeError, ValueError) as error:
             raise InputError(f"the solver {name!r} failed on the MILP: {error}") from None
         ending = results.solver.termination_condition
         if ending == TerminationCondition.infeasible:
             # CBC says so too if its time runs out while it preprocesses.
-            took_all_its_time = time.monotonic() - started > 0.9 * limit.get("timelimit", math.inf)
+            took_all_its_time = time.monotonic() - started > 0.9 * max(1.0, seconds - 1)
             return Run("unknown") if took_all_its_time else INFEASIBLE
         if not len(results.solution) or ending == TerminationCondition.intermediateNonInteger:
             return Run("unknown")

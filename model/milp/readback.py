@@ -11,6 +11,8 @@ from rmtp.model.numeric.arrays import PLANT, to_arrays
 from rmtp.model.plan import Plan, Round, Shift, Stop
 from rmtp.model.schedule import DraftRound, schedule
 
+_SOLVERS_ZERO = 1e-11
+
 
 def read_plan(m: Model) -> Plan:
     """The plan as the model has it, times included. It need not be valid."""
@@ -71,8 +73,9 @@ def _is_on(binary: Any) -> bool:
 
 
 def _amount(variable: Any, scale: float = 1.0) -> float:
-    """Rounded far inside the validator's tolerances, so that 2.4 is not 2.4000000000000004."""
-    return round(max(variable.value or 0.0, 0.0) * scale, 9) + 0.0
+    """Without the solver's noise, so that 2.4 is not 2.4000000000000004, nor 0 a trace of milk."""
+    value = variable.value or 0.0
+    return float(f"{value * scale:.14g}") if value > _SOLVERS_ZERO else 0.0
 
 
 def _chosen(binaries: Any, t: str, r: int, options: Any) -> int:

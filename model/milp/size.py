@@ -17,10 +17,11 @@ from rmtp.model.numeric.arrays import PLANT, DayArrays, to_arrays
 from rmtp.model.numeric.roads import shortest_tours
 from rmtp.model.optional_rules import decline_uncovered
 from rmtp.model.plan import Plan
-from rmtp.model.timeline import QUANTITY_TOLERANCE
 
 MOST_VARIABLES = 250_000
 """Pyomo and HiGHS together need several kilobytes for each."""
+_ROUNDING = 1e-8
+"""The share by which a quotient of floats may miss the whole number that it stands for."""
 
 
 class ModelTooLarge(InputError):  # noqa: N818
@@ -68,14 +69,9 @@ def refuse_if_too_large(day: Day, size: Size) -> None:
     )
 
 
-def without_traces(arrays: DayArrays) -> DayArrays:
-    """The validator lets a trace of milk stay at its farm, so no bound may charge for it."""
-    return arrays._replace(supply=np.where(arrays.supply > QUANTITY_TOLERANCE, arrays.supply, 0.0))
-
-
 def fewest(amount: float, capacity: float) -> int:
     """How many containers the amount needs. Float noise must not add one."""
-    return max(math.ceil(amount / capacity * (1 - 1e-5)), 1) if amount > 0 else 0
+    return max(math.ceil(amount / capacity * (1 - _ROUNDING)), 1) if amount > 0 else 0
 
 
 def shortest_turnaround(arrays: DayArrays) -> float:
@@ -95,7 +91,7 @@ def most_rounds(arrays: DayArrays) -> int:
     if turnaround == 0:
         return arrays.max_rounds
     lengths = arrays.windows[:, 1] - arrays.windows[:, 0]
-    return int(min(arrays.max_rounds, (np.floor(lengths / turnaround + 1e-3) + 1).sum()))
+    return int(min(arrays.max_rounds, (np.floor(lengths / turnaround * (1 + _ROUNDING)) + 1).sum()))
 
 
 class Sizing:
@@ -103,7 +99,7 @@ class Sizing:
 
     def __init__(self, day: Day) -> None:
         decline_uncovered(day, "The MILP")
-        arrays = without_traces(to_arrays(day))
+        arrays = to_arrays(day)
         milk = float(arrays.supply.sum())
         capacities = arrays.compartments.sum(axis=1)
         tours = shortest_tours(arrays.km)

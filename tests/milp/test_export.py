@@ -145,6 +145,23 @@ def test_a_day_on_which_cbc_2_10_proves_a_wrong_optimum():
     assert (outcome.cost, outcome.bound.value) == pytest.approx((824.5, 824.5))
 
 
+@pytest.mark.parametrize(
+    ("solver", "option"), [("gurobi", "TimeLimit"), ("cplex_direct", "timelimit"), ("cbc", None)]
+)
+def test_the_time_limit_reaches_the_solver(monkeypatch, solver, option):
+    given = {}
+
+    class Recorder:
+        def solve(self, model, **arguments):
+            given.update(arguments)
+            raise subprocess.TimeoutExpired(solver, 0)
+
+    monkeypatch.setattr("rmtp.model.milp.solve.require_solver", lambda name: None)
+    monkeypatch.setattr(pyo, "SolverFactory", lambda name: Recorder())
+    solve_milp(small_day(), Control().within(1000), solver=solver)
+    assert 900 < (given["options"][option] if option else given["timelimit"]) <= 1000
+
+
 def test_a_missing_solver_gets_a_clear_message(monkeypatch):
     with pytest.raises(rmtp.InputError, match="unknown solver 'hihgs'"):
         solve_milp(small_day(), solver="hihgs")

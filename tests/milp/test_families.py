@@ -130,6 +130,25 @@ def test_a_product_of_variables_is_refused():
         rmtp.solve_model(model)
 
 
+@pytest.mark.parametrize("domain", [pyo.RangeSet(0, 900, 15), pyo.Set(initialize=[0, 400, 410])])
+def test_a_domain_with_gaps_is_refused_and_not_taken_as_continuous(domain, tmp_path):
+    model = rmtp.build_model(small_day())
+    model.slots = domain
+    model.slot = pyo.Var(domain=domain)
+    model.on_time = pyo.Constraint(expr=model.start[1] == model.slot)
+    with pytest.raises(rmtp.InputError, match=r"slot: .*integer variable"):
+        rmtp.solve_model(model)
+    with pytest.raises(rmtp.InputError, match=r"slot: .*integer variable"):
+        rmtp.export_model(model, tmp_path / "m.lp")
+
+
+def test_an_sos_set_is_refused_by_name():
+    model = rmtp.build_model(small_day())
+    model.one_waits = pyo.SOSConstraint(var=model.wait, sos=1)
+    with pytest.raises(rmtp.InputError, match=r"one_waits: .*SOS"):
+        rmtp.solve_model(model)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -71,10 +71,6 @@ def test_no_milk_costs_nothing():
     assert (outcome.plan.rounds, outcome.plan.shifts, outcome.bound.value) == ((), (), 0)
 
 
-def test_a_trace_that_the_validator_lets_stay_is_not_charged_for():
-    assert solve_milp(one_farm(5e-6)).bound.value == 0
-
-
 def test_extra_shifts_pay_when_they_let_the_cheap_truck_do_all():
     # One tankful, but four rounds of the cheap truck need four shifts: 4 x (20 + 1).
     trucks = [truck("cheap", [1]), truck("dear", [4], per_km=50)]
