@@ -12,7 +12,7 @@ from rmtp.model.milp.highs import Matrix
 from rmtp.model.milp.size import Size, size_of
 from rmtp.model.numeric.arrays import PLANT, Floats
 from rmtp.model.plan import Plan, Round
-from rmtp.model.timeline import QUANTITY_TOLERANCE, derive_timeline
+from rmtp.model.timeline import derive_timeline
 
 
 def warm_start(m: Model, matrix: Matrix, plan: Plan) -> Floats | None:
@@ -84,7 +84,7 @@ def _assign_milk(m: Model, t: str, r: int, round_: Round) -> None:
         for c, load in enumerate(stop.load, start=1):
             variable = m.loads[t, r, c, stop.farm]
             _set(variable, variable.value + load / m.scale.value)
-            if load > QUANTITY_TOLERANCE:
+            if load > 0:
                 _set(m.holds[t, r, c, stop.farm], 1)
                 _set(m.used[t, r, c], 1)
     _set(m.made[t, r], 1)
@@ -125,7 +125,7 @@ def _in_order(day: Day, plan: Plan) -> list[Round]:
 
 
 def _has_milk(round_: Round) -> bool:
-    return any(load > QUANTITY_TOLERANCE for stop in round_.stops for load in stop.load)
+    return any(load > 0 for stop in round_.stops for load in stop.load)
 
 
 def _fullest_first(round_: Round, capacities: tuple[float, ...]) -> Round:

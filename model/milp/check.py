@@ -13,9 +13,10 @@ from rmtp.model.milp.family import Model, Unit
 from rmtp.model.milp.formulation import LARGEST_BIG_M, Formulation
 from rmtp.model.milp.size import size_of
 from rmtp.model.plan import Plan
-from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE, derive_timeline
+from rmtp.model.timeline import derive_timeline
 
-_TOLERANCES = {"count": 1e-6, "milk": QUANTITY_TOLERANCE, "minutes": MINUTE_TOLERANCE}
+_NOISE = {"count": 1e-6, "milk": 1e-8, "minutes": 1e-6}
+"""What float arithmetic may be off by, in the model's units."""
 
 
 @dataclass(frozen=True)
@@ -44,12 +45,12 @@ def broken_rows(day: Day, plan: Plan) -> list[BrokenRow]:
 
 
 def rows_broken_by_values(m: Model) -> Iterator[BrokenRow]:
-    """Judge the values that the variables hold now, with the validator's tolerances."""
+    """Judge the values that the variables hold now."""
 
     def excess(value: float, lower: float | None, upper: float | None, unit: Unit) -> float:
         gaps = (0.0 if lower is None else lower - value, 0.0 if upper is None else value - upper)
-        amount = max(gaps) * (m.scale.value if unit == "milk" else 1)
-        return amount if amount > _TOLERANCES[unit] else 0.0
+        to_days_unit = m.scale.value if unit == "milk" else 1
+        return max(gaps) * to_days_unit if max(gaps) > _NOISE[unit] else 0.0
 
     for family in families_in(m.formulation):
         for rows in (rows for rows in family.members if rows.belongs_in(m.formulation)):

@@ -12,6 +12,7 @@ from itertools import count
 
 from rmtp.model.control import FLOAT_NOISE, OPTIMALITY_GAP, Bound, Control
 from rmtp.model.day import Day
+from rmtp.model.incumbent import Incumbent
 from rmtp.model.milp.assign import tidied, warm_start
 from rmtp.model.milp.build import build_model
 from rmtp.model.milp.family import Model
@@ -20,8 +21,6 @@ from rmtp.model.milp.other_solvers import HIGHS, solve_with
 from rmtp.model.milp.readback import read_plan, read_scheduled_plan
 from rmtp.model.milp.size import Size, Sizing, fits, refuse_if_too_large, size_of
 from rmtp.model.numeric.arrays import Floats
-from rmtp.model.plan import Plan
-from rmtp.model.validator import check_plan
 
 _DOUBLINGS_TO_FIND_A_PLAN = 3
 _TOLERANCES = (1e-6, 1e-8, 1e-9)
@@ -55,9 +54,7 @@ class GrowingSolve:
     def __init__(self, day: Day, control: Control, threads: int = 1, solver: str = HIGHS) -> None:
         self.day, self.control, self.threads, self.solver = day, control, threads, solver
         self.sizing = Sizing(day)
-        self.plan: Plan | None = None
-        self.cost = math.inf
-        self.bound: Bound | None = None
+        self.best = Incumbent(day, control)
         self.note = ""
 
     def run(self) -> None:
@@ -68,52 +65,34 @@ class GrowingSolve:
         ceiling = self.sizing.first()
         refuse_if_too_large(self.day, ceiling)
         for doublings in count():
-            if (known := self.control.best_plan()) is not None:
-                self.offer(known)
-            size = self.sizing.trimmed(self.sizing.enough(self.cost).at_most(ceiling))
-            if self.plan is not None:
-                size = size.at_least(size_of(tidied(self.day, self.plan)))
+            self.best.refresh()
+            size = self.sizing.trimmed(self.sizing.enough(self.best.cost).at_most(ceiling))
+            if self.best.plan is not None:
+                size = size.at_least(size_of(tidied(self.day, self.best.plan)))
             if doublings and not fits(self.day, size):
                 break
-            cost_before = self.cost
+            cost_before = self.best.cost
             self._solve(size)
-            holds_enough = self.sizing.cost_outside(size) >= self.cost
-            if holds_enough or self.is_closed() or self.control.expired():
+            holds_enough = self.sizing.cost_outside(size) >= self.best.cost
+            if holds_enough or self.best.is_proved or self.control.expired():
                 return
             # With no proof in reach, growing is worth it only while it may bring a better plan.
-            tries = _DOUBLINGS_TO_FIND_A_PLAN if self.plan is None else 1
-            if doublings >= tries and self.cost == cost_before and not self._proof_fits():
+            tries = _DOUBLINGS_TO_FIND_A_PLAN if self.best.plan is None else 1
+            if doublings >= tries and self.best.cost == cost_before and not self._proof_fits():
                 break
             ceiling = Size(2 * ceiling.rounds, 2 * ceiling.shifts)
         self.note = "A proof needs a larger model than fits. Lower max_rounds_per_truck."
 
-    def offer(self, plan: Plan) -> bool:
-        """Keep the plan if it is the best so far. Says whether it is valid."""
-        cost = check_plan(self.day, plan).cost
-        if cost is not None and cost < self.cost:
-            self.plan, self.cost = plan, cost
-            self.control.on_plan(plan)
-        return cost is not None
-
-    def publish(self, bound: Bound) -> None:
-        """Keep the bound if it is the best so far."""
-        if self.bound is None or bound.value > self.bound.value:
-            self.bound = bound
-            self.control.on_bound(bound)
-
     def _raise_bound(self, value: float, outside: float, claim: float) -> None:
         """`value` is HiGHS's bound on a model, and `claim` another solver's."""
         bound = as_bound(min(value, claim, outside), "milp")
-        if self.solver != HIGHS and claim > self.cost * (1 + OPTIMALITY_GAP):
+        if self.solver != HIGHS and claim > self.best.cost * (1 + OPTIMALITY_GAP):
             said = "that there is no plan" if claim == math.inf else f"a bound of {claim:,.2f}"
             bound = replace(bound, note=f"{self.solver} claimed {said}, and HiGHS refuted it.")
-        self.publish(bound)
-
-    def is_closed(self) -> bool:
-        return self.bound is not None and self.bound.value >= self.cost * (1 - OPTIMALITY_GAP)
+        self.best.offer_bound(bound)
 
     def _proof_fits(self) -> bool:
-        return fits(self.day, self.sizing.enough(self.cost))
+        return fits(self.day, self.sizing.enough(self.best.cost))
 
     def _solve(self, size: Size) -> None:
         model, matrix = build_in_time(self.day, size, self.control)
@@ -124,20 +103,20 @@ class GrowingSolve:
 
         def on_solution(values: Floats) -> None:
             matrix.load_polished(values)
-            if not self.offer(read_scheduled_plan(model)):
-                self.offer(read_plan(model))
+            if not self.best.try_plan(read_scheduled_plan(model)):
+                self.best.try_plan(read_plan(model))
 
         def on_dual_bound(value: float) -> None:
             nonlocal outgrown
             if matrix.is_well_scaled:
                 self._raise_bound(value, outside, claim)
-            outgrown = value > outside and self.plan is not None and self._proof_fits()
+            outgrown = value > outside and self.best.plan is not None and self._proof_fits()
 
         def run_highs(**options: float) -> Run:
             return solve_mip(
                 matrix,
                 replace(self.control, stop_requested=lambda: outgrown or self.control.expired()),
-                start=None if self.plan is None else warm_start(model, matrix, self.plan),
+                start=None if self.best.plan is None else warm_start(model, matrix, self.best.plan),
                 on_solution=on_solution,
                 on_dual_bound=on_dual_bound,
                 threads=self.threads,
@@ -154,7 +133,7 @@ class GrowingSolve:
             run = run_highs(mip_feasibility_tolerance=tolerance)
             if run.dual_bound is not None:
                 on_dual_bound(run.dual_bound)
-            is_real = self.cost <= (run.objective or 0) * (1 + 10 * FLOAT_NOISE)
+            is_real = self.best.cost <= (run.objective or 0) * (1 + 10 * FLOAT_NOISE)
             if run.status != "optimal" or is_real:
                 return
         self.note = "The day lies too close to one of its limits for the solver to tell the side."

@@ -73,7 +73,7 @@ def _is_on(binary: Any) -> bool:
 
 
 def _amount(variable: Any, scale: float = 1.0) -> float:
-    """Without the solver's noise, so that 2.4 is not 2.4000000000000004, nor 0 a trace of milk."""
+    """Without the solver's noise, so that 2.4 is not 2.4000000000000004."""
     value = variable.value or 0.0
     return float(f"{value * scale:.14g}") if value > _SOLVERS_ZERO else 0.0
 
@@ -83,7 +83,13 @@ def _chosen(binaries: Any, t: str, r: int, options: Any) -> int:
 
 
 def _load(m: Model, t: str, r: int, k: str) -> tuple[float, ...]:
-    return tuple(_amount(m.loads[t, r, c, k], m.scale.value) for c in m.compartments[t])
+    """Any trace counts as milk, so the solver's noise must not dirty a compartment."""
+
+    def load(c: int) -> float:
+        is_noise = not _is_on(m.holds[t, r, c, k]) and (m.loads[t, r, c, k].value or 0) < 1e-8
+        return 0.0 if is_noise else _amount(m.loads[t, r, c, k], m.scale.value)
+
+    return tuple(map(load, m.compartments[t]))
 
 
 def _route(m: Model, t: str, r: int) -> list[str]:

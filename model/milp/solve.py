@@ -9,7 +9,6 @@ from rmtp.model.milp.highs import solve_lp
 from rmtp.model.milp.other_solvers import HIGHS, require_solver
 from rmtp.model.milp.size import Sizing
 from rmtp.model.plan import Plan
-from rmtp.model.soundness import check_bound
 
 
 @dataclass(frozen=True)
@@ -34,13 +33,9 @@ def solve_milp(
     require_solver(solver)
     search = GrowingSolve(day, control, threads, solver)
     search.run()
-    if search.plan is None:
-        return MilpOutcome(None, None, search.bound, search.note)
-    bound = search.bound
-    if bound is not None:
-        check_bound(day, bound, search.plan, search.cost)
-        bound = replace(bound, value=min(bound.value, search.cost))
-    return MilpOutcome(search.plan, search.cost, bound, search.note)
+    best = search.best
+    bound = best.bound and replace(best.bound, value=min(best.bound.value, best.cost))
+    return MilpOutcome(best.plan, None if best.plan is None else best.cost, bound, search.note)
 
 
 def lp_bound(day: Day, control: Control = Control()) -> Bound | None:  # noqa: B008
