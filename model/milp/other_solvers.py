@@ -76,7 +76,7 @@ def solve_with(
             results = solver.solve(model, load_solutions=False, **limit)
         except subprocess.TimeoutExpired:
             return Run("unknown")
-        except (ApplicationError, RuntimeError, TypeError, ValueError) as error:
+        except Exception as error:  # Each solver has errors of its own, as for a licence.
             raise InputError(f"the solver {name!r} failed on the MILP: {error}") from None
         ending = results.solver.termination_condition
         if ending == TerminationCondition.infeasible:

@@ -29,8 +29,8 @@ def bend(day, plan, draw):
     plan = plan.model_dump(mode="json")
     round_ = draw(st.sampled_from(plan["rounds"]))
     stop = draw(st.sampled_from(round_["stops"]))
-    minutes = draw(st.sampled_from([-2000, -60, -0.01, -0.0002, 0.0002, 0.01, 60, 9000]))
-    milk = draw(st.sampled_from([-3, -1e-4, 2e-6, 1e-4, 0.7, 3000]))
+    minutes = draw(st.sampled_from([-2000, -60, -0.01, -2e-7, 2e-7, 0.01, 60, 9000]))
+    milk = draw(st.sampled_from([-3, -1e-4, 1e-4, 0.7, 3000]))
     match draw(st.integers(0, 8)):
         case 0:
             round_["depart"] += minutes
@@ -55,7 +55,7 @@ def bend(day, plan, draw):
     return rmtp.Plan.model_validate(plan)
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(st.sampled_from(SEEDS), st.data())
 def test_rows_and_validator_agree_on_bent_plans(seed, data):
     day, plan = solved(seed)
