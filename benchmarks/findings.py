@@ -40,7 +40,7 @@ def findings(
 
     by_claim: dict[str, list[list[str]]] = {}
     for protocol, study in studies.items():
-        for claim, paper, here, verdict in claims_sheet(study).rows:
+        for claim, paper, here, _, verdict in claims_sheet(study).rows:
             by_claim.setdefault(claim, [["the paper", paper, ""]]).append([protocol, here, verdict])
     for claim, rows in by_claim.items():
         say(f"### {claim}\n\n{markdown_table(['protocol', 'result', 'verdict'], rows)}\n")

@@ -60,6 +60,7 @@ def compare(
     crossover: de.Crossover = None,
     disturbance: de.Disturbance = None,
     cooling: de.Cooling = None,
+    truck_order: de.TruckOrder = None,
     generations: de.Generations = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
@@ -71,7 +72,9 @@ def compare(
     from rmtp.study.request import check_request
     from rmtp.study.settings import preset_named
 
-    de_flags = de.DEFlags(population, scale, crossover, disturbance, cooling, generations)
+    de_flags = de.DEFlags(
+        population, scale, crossover, disturbance, cooling, truck_order, generations
+    )
     base = preset_named(preset).settings.de_options
     faults: list[Fault] = []
     request = check_request(

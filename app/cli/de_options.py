@@ -1,6 +1,5 @@
-"""The options of `de-1` to `de-8`, which `solve` and `compare` share."""
+"""The options of `de-1` to `de-8` and `random`, which `solve` and `compare` share."""
 
-from dataclasses import replace
 from typing import Annotated, Any, NamedTuple
 
 import typer
@@ -17,6 +16,9 @@ Scale = Annotated[float | None, _option("F", "mutation scale", DEOptions.scale)]
 Crossover = Annotated[float | None, _option("CR", "crossover rate", DEOptions.crossover)]
 Disturbance = Annotated[float | None, _option("K", "K of Equation (40)", DEOptions.disturbance)]
 Cooling = Annotated[str | None, _option("HOW", "linear or ratio", DEOptions.cooling)]
+TruckOrder = Annotated[
+    str | None, _option("HOW", "held by the run, each vector or keys", DEOptions.truck_order)
+]
 Generations = Annotated[
     int | None, _option("G", "generations, or 0 for no limit", DEOptions.generations)
 ]
@@ -30,6 +32,7 @@ class DEFlags(NamedTuple):
     crossover: float | None
     disturbance: float | None
     cooling: str | None
+    truck_order: str | None
     generations: int | None
 
     def given(self) -> dict[str, Any]:
@@ -39,4 +42,4 @@ class DEFlags(NamedTuple):
         changes = self.given()
         if self.generations == 0:
             changes["generations"] = None
-        return replace(base, **changes)
+        return DEOptions(**base.stated() | changes)

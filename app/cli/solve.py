@@ -28,7 +28,9 @@ def solve(
     day: DayArgument,
     method: Annotated[
         str | None,
-        typer.Option(metavar="M", help="auto (the default), milp, search, or de-1 to de-8."),
+        typer.Option(
+            metavar="M", help="auto (the default), milp, search, de-1 to de-8, or random."
+        ),
     ] = None,
     time_limit: TimeLimitOption = DEFAULT_SECONDS,
     seed: SeedOption = 0,
@@ -53,6 +55,7 @@ def solve(
     crossover: de.Crossover = None,
     disturbance: de.Disturbance = None,
     cooling: de.Cooling = None,
+    truck_order: de.TruckOrder = None,
     generations: de.Generations = None,
     encoding: EncodingOption = None,
     decimal: DecimalOption = None,
@@ -65,7 +68,9 @@ def solve(
     from rmtp.files.inputs import gather, read_day_and_start
     from rmtp.solving import api
 
-    de_flags = de.DEFlags(population, scale, crossover, disturbance, cooling, generations)
+    de_flags = de.DEFlags(
+        population, scale, crossover, disturbance, cooling, truck_order, generations
+    )
     method = method or ("milp" if without else "auto")
     options = MethodOptions(start, de_flags.given() or None, iterations, solver)
     inputs, de_options, *_ = gather(

@@ -32,11 +32,12 @@ def solve(
 
     Args:
         day: A `Day`, a path, or the name of a shipped day.
-        method: `auto` (the best plan and bound in the time), `milp`, `search`, `de-1` to `de-8`.
+        method: `auto` (the best plan and bound in the time), `milp`, `search`, `de-1` to `de-8`,
+            or their control `random`.
         time_limit: Wall seconds. `auto` and `milp` stop sooner when they have a proof.
         seed: For the heuristics' random choices.
         start: A valid plan to improve on, or its path. Not for `de-*`.
-        de_options: The settings of `de-*`.
+        de_options: The settings of `de-*` and `random`.
         iterations: Ends `search` after so many steps, which makes it repeatable.
         solver: For `milp`: a solver that Pyomo knows, in place of HiGHS.
         on_progress: Called with (seconds, cost, lower_bound) each time that either improves.

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from rmtp.heuristics.de.options import VARIANTS
+from rmtp.heuristics.de.options import DE_METHODS
 from rmtp.lowerbound.ladder import METHODS as BOUND_METHODS
 from rmtp.model.errors import Fault, refuse
 from rmtp.model.options import choice_fault, range_fault
 
-SOLVE_METHODS = ("auto", "milp", "search", *VARIANTS)
+SOLVE_METHODS = ("auto", "milp", "search", *DE_METHODS)
 DEFAULT_SECONDS = 60.0
 SEEDS = 2**32
 _LONGEST_SECONDS = 10**9
@@ -43,9 +43,9 @@ def _run_faults(method: str, methods: Iterable[str], seconds: float, seed: int) 
 
 def _method_faults(method: str, options: MethodOptions) -> Iterator[Fault]:
     """An option that the method would ignore is refused, or it would seem to have had an effect."""
-    if options.start is not None and method in VARIANTS:
+    if options.start is not None and method in DE_METHODS:
         yield Fault(f"{method} begins from random vectors, and takes no starting plan", "start")
-    if options.de_options is not None and method not in VARIANTS:
+    if options.de_options is not None and method not in DE_METHODS:
         yield Fault(f"the options of de-1 to de-8 do not apply to {method}", "method")
     if options.solver is not None and method != "milp":
         yield Fault(f"applies only to the method milp, not to {method}", "solver")

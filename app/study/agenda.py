@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from rmtp.heuristics.de import VARIANTS
+from rmtp.heuristics.de import DE_METHODS
 from rmtp.model.day import Day
 from rmtp.study.methods import Method
 from rmtp.study.own_method import OwnMethod
@@ -45,13 +45,13 @@ def _equal_time_runs(day: Day, methods: Mapping[str, Method], settings: Settings
     for seconds in sorted(set(settings.times)):
         timed = replace(settings, time_limit=seconds, de_options=endless)
         for name, method in methods.items():
-            if method in VARIANTS or isinstance(method, OwnMethod):
+            if method in DE_METHODS or isinstance(method, OwnMethod):
                 yield from _repeated(Run(day, identity, name, method, equal_time=True), timed)
 
 
 def _repeated(run: Run, settings: Settings) -> list[Run]:
     limit, options = settings.time_limit, None
-    if isinstance(run.method, str) and run.method in VARIANTS:
+    if isinstance(run.method, str) and run.method in DE_METHODS:
         equal = settings.equal_evaluations
         options = options_for(run.method, settings.de_options, equal_evaluations=equal)
     elif limit is None:

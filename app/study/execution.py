@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rmtp.heuristics.de import VARIANTS
+from rmtp.heuristics.de import DE_METHODS
 from rmtp.model.control import Bound
 from rmtp.model.day import Day
 from rmtp.model.incumbent import Incumbent
@@ -39,7 +39,7 @@ def execute(
 
     if workers.cluster is None:
         # Compiled here once, and not by every worker at the same time.
-        for method in {run.method for run in to_run} & {"search", *VARIANTS}:
+        for method in {run.method for run in to_run} & {"search", *DE_METHODS}:
             warm_up(method == "search")
     for cores in (1, 2):
         batch = [run for run in to_run if cores == (2 if run.method == "auto" else 1)]

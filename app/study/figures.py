@@ -33,8 +33,10 @@ def convergence(history: pd.DataFrame, day: str, *, against: str) -> Figure:
     figure = Figure(figsize=_SIZE, layout="constrained")
     axes = figure.subplots()
     for name, points in history.groupby("method"):
-        move, disturb = VARIANTS[name]
-        style = f"C{move:d}{'-' if disturb else '--'}"
+        style = "k:"
+        if name in VARIANTS:
+            move, disturb = VARIANTS[name]
+            style = f"C{move:d}{'-' if disturb else '--'}"
         axes.step(points[against], points["cost"], style, where="post", label=name)
     axes.legend(ncols=2)
     axes.set_title(f"Figure 9. The best run of each variant on {printable(day)}", parse_math=False)

@@ -5,13 +5,14 @@ import platform
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from rmtp.files.inputs import DaySource, several
 from rmtp.heuristics.de.options import DEOptions
+from rmtp.study.de_defaults import keep_defaults
 from rmtp.study.execution import execute
 from rmtp.study.methods import MethodSource
 from rmtp.study.progress import StudyProgress
@@ -52,7 +53,7 @@ def compare(
         seed: The first of them (0).
         bound_time: Seconds for each day's bound (10).
         time_limit: Seconds for each run. By default DE has none, and other methods have 10.
-        de_options: The settings of `de-*`.
+        de_options: The settings of `de-*` and `random`. A saved study keeps its own defaults.
         equal_evaluations: Double the generations of de-1 and de-5, which decode half as often.
         times: Limits in seconds for equal-time runs on the largest day: Table 9.
         out: A folder for every run, plan, table and figure. Work found there is not redone.
@@ -87,6 +88,8 @@ def carry_out(
         workers = stack.enter_context(open_workers(request.workers, request.scheduler))
         path = stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out
         folder = StudyFolder(Path(path))
+        options = keep_defaults(request.settings.de_options, folder.de_defaults)
+        request = replace(request, settings=replace(request.settings, de_options=options))
         study = execute(request, folder, workers, on_progress)
         if out is not None:
             from rmtp.study.reports import all_reports  # Matplotlib is slow to import.

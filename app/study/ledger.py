@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from rmtp.heuristics.de import VARIANTS, Improvement
+from rmtp.heuristics.de import DE_METHODS, Improvement
 from rmtp.model.day import Day
 from rmtp.model.plan import Plan
 from rmtp.study.records import RunRecord
@@ -67,7 +67,7 @@ class Ledger:
         """Of each variant's best run, at the longest equal time if there is one."""
         cells = (cell for cell in sorted(self._best) if cell.day == day.name)
         records = {cell.method: self._best[cell].record for cell in cells}
-        return {name: _to_the_end(run) for name, run in records.items() if name in VARIANTS}
+        return {name: _to_the_end(run) for name, run in records.items() if name in DE_METHODS}
 
 
 def _to_the_end(run: RunRecord) -> list[Improvement]:

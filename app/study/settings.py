@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from rmtp.data.days import day_names
-from rmtp.heuristics.de.options import VARIANTS, DEOptions
+from rmtp.heuristics.de.options import DE_METHODS, VARIANTS, DEOptions
 from rmtp.model.errors import Fault
 from rmtp.model.options import range_fault
 
@@ -57,7 +57,7 @@ _MATRIX_DAYS = tuple(name for name in day_names() if name.startswith("matrix-"))
 PRESETS = {
     "paper": Preset(
         _MATRIX_DAYS,
-        (*VARIANTS, "search"),
+        (*DE_METHODS, "search"),
         Settings(
             bound_time=60.0,
             default_time_limit=5.0,
@@ -67,7 +67,7 @@ PRESETS = {
     ),
     "quick": Preset(
         _MATRIX_DAYS[::3],
-        (*VARIANTS, "search"),
+        (*DE_METHODS, "search"),
         Settings(
             runs=2,
             bound_time=3.0,

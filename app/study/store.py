@@ -2,14 +2,17 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from rmtp.files.output import write_atomically
+from rmtp.heuristics.de import DEOptions
 from rmtp.model.errors import Fault, InputError
 from rmtp.model.json_format import day_to_json, plan_from_json, plan_to_json
+from rmtp.study.de_defaults import FIRST_DEFAULTS
 from rmtp.study.records import BoundRecord, RunRecord
 from rmtp.study.work import Proof, Run
 
@@ -29,9 +32,10 @@ class StudyFolder:
         """Open the folder, or begin one. Raises `InputError` rather than replace others' files."""
         self.path = path
         self._manifest = path / "study.json"
+        self.de_defaults = DEOptions()
         try:
             if self._manifest.exists():
-                self._check_format()
+                self.de_defaults = self._read_manifest()
             elif taken := [name for name in (*_PARTS, *_REPORTS) if (path / name).exists()]:
                 raise self._refusal(f"it is not a study folder, and already holds {taken[0]!r}")
             else:
@@ -43,7 +47,8 @@ class StudyFolder:
             raise self._refusal(error.strerror or str(error)) from None
 
     def describe(self, description: Mapping[str, Any]) -> None:
-        text = json.dumps({"format": FORMAT, **description}, indent=2, default=float)
+        manifest = {"format": FORMAT, "de_defaults": asdict(self.de_defaults), **description}
+        text = json.dumps(manifest, indent=2, default=float)
         write_atomically(self._manifest, text + "\n")
 
     def save_run(self, run: Run, record: RunRecord) -> None:
@@ -87,13 +92,15 @@ class StudyFolder:
             else:
                 (self.path / name).unlink(missing_ok=True)
 
-    def _check_format(self) -> None:
+    def _read_manifest(self) -> DEOptions:
+        """Check the format, and return the defaults of DE that the study was begun with."""
         try:
-            found = json.loads(self._manifest.read_bytes())["format"]
-        except (ValueError, KeyError, TypeError, RecursionError):
+            manifest = json.loads(self._manifest.read_bytes())
+            if (found := manifest["format"]) == FORMAT:
+                return DEOptions(**asdict(FIRST_DEFAULTS) | manifest.get("de_defaults", {}))
+        except (ValueError, KeyError, TypeError, RecursionError, InputError):
             raise self._refusal("its study.json is damaged, or is not ours") from None
-        if found != FORMAT:
-            raise self._refusal(f"its format is {found!r:.40}, and this version reads {FORMAT!r}")
+        raise self._refusal(f"its format is {found!r:.40}, and this version reads {FORMAT!r}")
 
     def _refusal(self, reason: str) -> InputError:
         return InputError([Fault(f"cannot hold the study: {reason}", file=str(self.path))])

@@ -46,15 +46,48 @@ def above_minimum(costs: pd.DataFrame) -> pd.DataFrame:
     return (excess.div(least, axis=0) * 100).mask(excess == 0, 0.0)
 
 
-def wilcoxon_p(first: pd.Series, second: pd.Series, method: str = "asymptotic") -> float:
-    """Over the rows that have both values; NaN if there is none."""
+def wilcoxon_p(first: pd.Series, second: pd.Series) -> float:
+    """By the normal approximation, over the rows that have both values; NaN if there is none."""
     from scipy.stats import wilcoxon
 
-    # Two plans of one cost can differ in the last bits, which must not count as a win.
-    differences = (first - second).dropna().round(6)
+    differences = _differences(first, second)
     if not differences.any():
         return 1.0 if len(differences) else np.nan
-    return float(wilcoxon(differences[differences != 0], correction=False, method=method).pvalue)
+    nonzero = differences[differences != 0]
+    return float(wilcoxon(nonzero, correction=False, method="asymptotic").pvalue)
+
+
+def exact_wilcoxon_p(first: pd.Series, second: pd.Series) -> float:
+    """Two-sided, over every choice of signs. Zeros are dropped, and ties share their mean rank.
+
+    SciPy turns to the normal approximation above 50 rows, or above 13 if there is a tie.
+    """
+    differences = _differences(first, second)
+    differences = differences[differences != 0]
+    ranks = (2 * differences.abs().rank()).astype(int)  # Doubled, since a mean rank may end in .5.
+    lesser_sum = min(ranks[differences > 0].sum(), ranks[differences < 0].sum())
+    chance_of_sum = np.zeros(lesser_sum + 1)
+    chance_of_sum[0] = 1.0
+    for rank in ranks:
+        chance_of_sum[rank:] = chance_of_sum[rank:] + chance_of_sum[:-rank]
+        chance_of_sum /= 2
+    return min(1.0, 2 * float(chance_of_sum.sum()))
+
+
+def mean_with_interval(differences: pd.Series) -> str:
+    """The mean, and Student's 95% interval for it if there are two rows or more."""
+    from scipy.stats import t
+
+    mean = differences.mean()
+    if len(differences) < 2:
+        return f"{mean:z.2f}"
+    margin = t.ppf(0.975, len(differences) - 1) * differences.sem()
+    return f"{mean:z.2f} ({mean - margin:z.2f} to {mean + margin:z.2f})"
+
+
+def _differences(first: pd.Series, second: pd.Series) -> pd.Series:
+    # Two plans of one cost can differ in the last bits, which must not count as a win.
+    return (first - second).dropna().round(6)
 
 
 def holm(p_values: pd.Series) -> pd.Series:

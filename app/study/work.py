@@ -10,7 +10,7 @@ from pathlib import Path
 
 from rmtp.data.days import shipped_day
 from rmtp.files.inputs import Inputs
-from rmtp.heuristics.de import VARIANTS, DEOptions, run_de
+from rmtp.heuristics.de import CONTROL, VARIANTS, DEOptions, run_de
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.model.control import Control
 from rmtp.model.day import Day
@@ -20,6 +20,7 @@ from rmtp.solving.api import solve
 from rmtp.solving.methods import begin_race
 from rmtp.solving.race import COMPILING_NOTICE, Entrant
 from rmtp.solving.tasks import bound_task
+from rmtp.study.de_defaults import BEFORE_IT_WAS_AN_OPTION
 from rmtp.study.methods import Method
 from rmtp.study.own_method import OwnMethod
 from rmtp.study.plan_folder import read_run
@@ -47,7 +48,7 @@ class Run:
     @property
     def key(self) -> str:
         """The stem of its files. Runs with one key are the same run."""
-        options = None if self.de_options is None else _as_numbers(asdict(self.de_options))
+        options = None if self.de_options is None else _identity(self.de_options)
         if isinstance(self.method, Path):
             source = self.file and self.file.name
         else:
@@ -121,6 +122,8 @@ class Proof:
 
 def options_for(variant: str, options: DEOptions, *, equal_evaluations: bool) -> DEOptions:
     """Drop what the variant ignores, so that changing it redoes none of its runs."""
+    if variant == CONTROL:
+        return replace(options, scale=0.0, crossover=0.0, disturbance=0.0, cooling="linear")
     move, disturb = VARIANTS[variant]
     if equal_evaluations and not move and options.generations:
         options = replace(options, generations=2 * options.generations)
@@ -186,9 +189,13 @@ def _solve(day: Day, method: str, seed: int, time_limit: float) -> RunRecord:
     return RunRecord(status="valid", plan=result.plan, seconds=result.seconds)
 
 
-def _as_numbers(options: dict[str, object]) -> dict[str, object]:
-    """3, 3.0 and NumPy's 3 are one setting."""
-    return {k: v if v is None or isinstance(v, str) else float(v) for k, v in options.items()}  # type: ignore[arg-type]
+def _identity(options: DEOptions) -> dict[str, object]:
+    """3, 3.0 and NumPy's 3 are one setting. A run made before an option existed keeps its name."""
+    return {
+        name: value if value is None or isinstance(value, str) else float(value)
+        for name, value in asdict(options).items()
+        if (name, value) not in BEFORE_IT_WAS_AN_OPTION.items()
+    }
 
 
 def _stem(*parts: object) -> str:

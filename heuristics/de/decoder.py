@@ -23,7 +23,7 @@ def decode(arrays: DayArrays, work: Workspace, keys: Floats, truck_order: Ints) 
     The first pass is sparing with shifts and waiting. If it runs out of trucks or time, a second
     pass is sparing with trucks.
     """
-    sort_farms(keys, work.order)
+    sort_by_key(keys, work.order, 1)
     milk_left = math.inf
     for save_trucks in (False, True):
         score = _collect(arrays, work, truck_order, save_trucks)
@@ -34,15 +34,15 @@ def decode(arrays: DayArrays, work: Workspace, keys: Floats, truck_order: Ints) 
 
 
 @compiled
-def sort_farms(keys: Floats, order: Ints) -> None:
-    """Write the farms' nodes by ascending key. In a tie the later farm is first, as in Figure 3."""
+def sort_by_key(keys: Floats, order: Ints, first: int) -> None:
+    """Write the numbers from `first` by ascending key. In a tie the later leads, as in Figure 3."""
     # Counting has no branch to mispredict, so it beats a sort at the sizes that DE can handle.
-    for farm in range(len(keys)):
+    for position in range(len(keys)):
         place = 0
         for other in range(len(keys)):
-            tied_and_later = (keys[other] == keys[farm]) & (other > farm)
-            place += (keys[other] < keys[farm]) | tied_and_later
-        order[place] = farm + 1
+            tied_and_later = (keys[other] == keys[position]) & (other > position)
+            place += (keys[other] < keys[position]) | tied_and_later
+        order[place] = first + position
 
 
 @inlined

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from rmtp.heuristics.de.compiled import compiled, inlined
-from rmtp.heuristics.de.decoder import Score, decode
+from rmtp.heuristics.de.decoder import Score, decode, sort_by_key
 from rmtp.heuristics.de.operators import accepts, draw_donors, mutate, recombine, second_order
-from rmtp.heuristics.de.options import Move
+from rmtp.heuristics.de.options import DEOptions, Move
 from rmtp.heuristics.de.workspace import Workspace
 from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
 
@@ -26,14 +26,37 @@ class Population(NamedTuple):
     second_trial: Floats
 
 
-def first_population(arrays: DayArrays, work: Workspace, size: int, rng: Generator) -> Population:
-    """Section 4.1: random keys, and a random order of the trucks for each vector."""
-    farms, fleet = len(work.order), len(work.trucks)
-    keys = rng.random((size, farms))
+def first_population(work: Workspace, options: DEOptions, rng: Generator) -> Population:
+    """Section 4.1: random keys, and a random order of the trucks."""
+    size, fleet = options.population, len(work.trucks)
+    positions = len(work.order) + (fleet if options.truck_order == "keys" else 0)
+    keys = rng.random((size, positions))
     orders = np.array([rng.permutation(fleet) for _ in range(size)], dtype=np.int64)
-    scores = np.array([decode(arrays, work, *vector) for vector in zip(keys, orders, strict=True)])
-    milk_left, cost = scores.T.copy()
-    return Population(keys, orders, milk_left, cost, keys.copy(), np.zeros(farms), np.zeros(farms))
+    if options.truck_order == "run":
+        orders[:] = orders[0]
+    milk_left, cost = np.full((2, size), np.inf)
+    return Population(keys, orders, milk_left, cost, keys.copy(), *np.zeros((2, positions)))
+
+
+@compiled
+def evaluate(arrays: DayArrays, work: Workspace, keys: Floats, truck_order: Ints) -> Score:
+    """Decode a vector. Any keys after the farms' are the trucks', and rewrite `truck_order`."""
+    farms = len(work.order)
+    if len(keys) > farms:
+        sort_by_key(keys[farms:], truck_order, 0)
+    return decode(arrays, work, keys[:farms], truck_order)
+
+
+@compiled
+def evaluate_all(arrays: DayArrays, work: Workspace, population: Population) -> int:
+    """Score every vector, and return the row of the best."""
+    best = 0
+    for row in range(len(population.keys)):
+        score = evaluate(arrays, work, population.keys[row], population.truck_orders[row])
+        population.milk_left[row], population.cost[row] = score
+        if score < _score(population, best):
+            best = row
+    return best
 
 
 @compiled
@@ -57,11 +80,11 @@ def evolve(
         base, plus, minus = draw_donors(rng, size, row)
         mutate(parents[base], parents[plus], parents[minus], scale, trial)
         recombine(rng, parents[row], crossover, trial)
-        score = decode(arrays, work, trial, population.truck_orders[row])
+        score = evaluate(arrays, work, trial, population.truck_orders[row])
         if move != Move.NONE:
             _copy(trial, second_trial)
             second_order(rng, second_trial, move)
-            second_score = decode(arrays, work, second_trial, population.truck_orders[row])
+            second_score = evaluate(arrays, work, second_trial, population.truck_orders[row])
             if second_score < score:
                 _copy(second_trial, trial)
                 score = second_score

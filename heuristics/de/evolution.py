@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rmtp.heuristics.de.decoder import Score, decode
-from rmtp.heuristics.de.engine import evolve, first_population
+from rmtp.heuristics.de.decoder import Score
+from rmtp.heuristics.de.engine import evaluate, evaluate_all, evolve, first_population
 from rmtp.heuristics.de.operators import temperature
-from rmtp.heuristics.de.options import DEOptions, Variant
+from rmtp.heuristics.de.options import CONTROL, VARIANTS, DEOptions, trials_per_vector
 from rmtp.heuristics.de.workspace import drafts, new_workspace
 from rmtp.model.day import Day
 from rmtp.model.numeric.arrays import Floats, Ints, to_arrays
@@ -28,7 +28,7 @@ class Decoder:
         self.work = new_workspace(self.arrays)
 
     def score(self, keys: Floats, truck_order: Ints) -> Score:
-        return decode(self.arrays, self.work, keys, truck_order)
+        return evaluate(self.arrays, self.work, keys, truck_order)
 
     def plan(self, keys: Floats, truck_order: Ints) -> Plan:
         """It keeps every rule, except `supply` if the vector leaves milk behind."""
@@ -39,20 +39,32 @@ class Decoder:
 class Evolution:
     """A population, and the best vector that it has ever held: disturb selection can lose it."""
 
-    def __init__(self, day: Day, variant: Variant, options: DEOptions, seed: int) -> None:
+    def __init__(self, day: Day, method: str, options: DEOptions, seed: int) -> None:
         self._decoder = decoder = Decoder(day)
-        self._variant, self._options = variant, options
+        self._method, self._options = method, options
         self._rng = np.random.default_rng(seed)
-        self._population = population = first_population(
-            decoder.arrays, decoder.work, options.population, self._rng
-        )
+        self._population = first_population(decoder.work, options, self._rng)
         self.best = Score(np.inf, np.inf)
-        self._keep_if_best(int(np.lexsort((population.cost, population.milk_left))[0]))
+        self._keep_if_best(evaluate_all(decoder.arrays, decoder.work, self._population))
 
     def step(self, generation: float, last: float) -> None:
         """Run generation G of MaxG."""
-        options = self._options
-        disturbance = float(options.disturbance) if self._variant.disturb else 0.0
+        if self._method == CONTROL:
+            self._draw_afresh()
+        else:
+            self._evolve(generation, last)
+
+    def _draw_afresh(self) -> None:
+        decoder, population = self._decoder, self._population
+        for _ in range(trials_per_vector(CONTROL)):
+            self._rng.random(out=population.keys)
+            if self._options.truck_order == "vector":
+                self._rng.permuted(population.truck_orders, axis=1, out=population.truck_orders)
+            self._keep_if_best(evaluate_all(decoder.arrays, decoder.work, population))
+
+    def _evolve(self, generation: float, last: float) -> None:
+        options, variant = self._options, VARIANTS[self._method]
+        disturbance = float(options.disturbance) if variant.disturb else 0.0
         best_row = evolve(
             self._decoder.arrays,
             self._decoder.work,
@@ -60,7 +72,7 @@ class Evolution:
             self._rng,
             float(options.scale),
             float(options.crossover),
-            self._variant.move,
+            variant.move,
             temperature(generation, last, disturbance, options.cooling),
         )
         self._keep_if_best(best_row)

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Literal, NamedTuple
+from functools import wraps
+from typing import Any, Literal, NamedTuple
 
 from rmtp.model.errors import Fault, refuse
 from rmtp.model.options import choice_fault, range_fault
 
 PAPER_GENERATIONS = 1000
 COOLINGS = ("linear", "ratio")
+TRUCK_ORDERS = ("run", "vector", "keys")
 
 
 class Move(IntEnum):
@@ -38,7 +40,31 @@ VARIANTS = {
     "de-8": Variant(Move.INSERTION, disturb=True),
 }
 
+CONTROL = "random"
+"""The best of as many random vectors as a variant with a second-order move decodes."""
 
+DE_METHODS = (*VARIANTS, CONTROL)
+
+
+def trials_per_vector(method: str) -> int:
+    """How many decodings a generation spends on each vector."""
+    return 1 if method in VARIANTS and VARIANTS[method].move == Move.NONE else 2
+
+
+def _noting_keywords(cls: type["DEOptions"]) -> type["DEOptions"]:
+    """A saved study keeps the defaults that it began with, so it must know what was stated."""
+    initialise = cls.__init__
+
+    @wraps(initialise)
+    def initialise_and_note(self: "DEOptions", **stated: Any) -> None:
+        initialise(self, **stated)
+        vars(self)["_stated"] = tuple(stated)
+
+    cls.__init__ = initialise_and_note  # type: ignore[method-assign]
+    return cls
+
+
+@_noting_keywords
 @dataclass(frozen=True, kw_only=True)
 class DEOptions:
     """The settings of a run. The defaults are the paper's, but for NP, which it never states."""
@@ -55,9 +81,15 @@ class DEOptions:
     """MaxG, or None to run until the time limit."""
     cooling: Literal["linear", "ratio"] = "linear"
     """How Equation (40) is read: T = (MaxG - (G + 1)) K, or T = MaxG / (G + 1) K."""
+    truck_order: Literal["run", "vector", "keys"] = "vector"
+    """The random order of the trucks is one for the run, one for each vector, or further keys."""
 
     def __post_init__(self) -> None:
         refuse(self._faults())
+
+    def stated(self) -> dict[str, Any]:
+        """The settings that were given, and not left to their defaults."""
+        return {name: getattr(self, name) for name in vars(self)["_stated"]}
 
     def _faults(self) -> Iterator[Fault]:
         yield from range_fault("population", self.population, 4, 10_000, whole=True)
@@ -67,3 +99,4 @@ class DEOptions:
         if self.generations is not None:
             yield from range_fault("generations", self.generations, 1, 10**12, whole=True)
         yield from choice_fault("cooling", self.cooling, COOLINGS)
+        yield from choice_fault("truck order", self.truck_order, TRUCK_ORDERS)

@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rmtp.heuristics.de.options import PAPER_GENERATIONS, VARIANTS, DEOptions, Move
+from rmtp.heuristics.de.options import DE_METHODS, PAPER_GENERATIONS, DEOptions, trials_per_vector
 from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
@@ -44,17 +44,17 @@ def run_de(
     seed: int,
     options: DEOptions = DEOptions(),  # noqa: B008 - it is frozen
 ) -> DERun:
-    """Run "de-1" to "de-8" until its generations are done or `control` expires."""
+    """Run "de-1" to "de-8", or "random", until its generations are done or `control` expires."""
     # Imported here so that naming the variants and their options does not load numba.
     from rmtp.heuristics.de.evolution import Evolution
 
-    if variant not in VARIANTS:
-        raise InputError(f"unknown variant {variant!r}; choose from {', '.join(VARIANTS)}")
+    if variant not in DE_METHODS:
+        raise InputError(f"unknown variant {variant!r}; choose from {', '.join(DE_METHODS)}")
     if options.generations is None and control.deadline == math.inf:
         raise InputError("a run with no limit on generations needs a time limit")
 
-    evolution = Evolution(day, VARIANTS[variant], options, seed)
-    per_generation = options.population * (1 if VARIANTS[variant].move == Move.NONE else 2)
+    evolution = Evolution(day, variant, options, seed)
+    per_generation = options.population * trials_per_vector(variant)
     started, allowed = time.monotonic(), control.seconds_left()
     history: list[Improvement] = []
     generation, last_sent = 0, -math.inf

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from rmtp.data.awkward import awkward_day
 from rmtp.data.days import shipped_day
-from rmtp.heuristics.de.decoder import sort_farms
+from rmtp.heuristics.de.decoder import sort_by_key
 from rmtp.heuristics.de.evolution import Decoder
 from rmtp.model.validator import check_plan
 from support import farms, small_day
@@ -15,7 +15,7 @@ VECTOR_1 = np.array([0.45, 0.57, 0.12, 0.45, 0.63, 0.14, 0.65])  # Table 1
 
 def farm_order(keys):
     order = np.zeros(len(keys), np.int64)
-    sort_farms(np.array(keys, dtype=float), order)
+    sort_by_key(np.array(keys, dtype=float), order, 1)
     return order.tolist()
 
 

@@ -71,11 +71,42 @@ def test_the_seed_decides_the_plan_and_the_variants_differ():
 
 
 @pytest.mark.parametrize(
-    "change", [{"scale": 0.9}, {"crossover": 0.1}, {"disturbance": 0}, {"cooling": "ratio"}]
+    "change",
+    [
+        {"scale": 0.9},
+        {"crossover": 0.1},
+        {"disturbance": 0},
+        {"cooling": "ratio"},
+        {"truck_order": "keys"},
+    ],
 )
 def test_each_option_has_an_effect(change):
     usual, changed = (run("matrix-07-n25", generations=200, **more) for more in ({}, change))
     assert usual.plan != changed.plan
+
+
+@pytest.mark.parametrize("method", ["de-7", "random"])
+@pytest.mark.parametrize(("held_by", "orders"), [("run", 1), ("vector", 6), ("keys", 6)])
+def test_how_the_truck_order_is_held(method, held_by, orders):
+    day, options = shipped_day("matrix-05-n20"), DEOptions(population=6, truck_order=held_by)
+    evolution = Evolution(day, method, options, seed=0)
+    population = evolution._population
+    before = population.truck_orders.copy()
+    evolution.step(0, 1000)
+    assert len(np.unique(population.truck_orders, axis=0)) == orders
+    stays = held_by == "run" or (held_by, method) == ("vector", "de-7")
+    assert (population.truck_orders == before).all() == stays
+    assert evolution.best_plan(method)[1] == pytest.approx(evolution.best.cost)
+
+
+def test_the_control_is_the_best_of_its_random_vectors():
+    day, rng = shipped_day("matrix-03-n15"), np.random.default_rng(7)
+    first = rng.random((4, 15))
+    trucks, *_ = [rng.permutation(len(day.trucks)) for _ in first]
+    decoder = Decoder(day)
+    best = min(decoder.score(keys, trucks) for keys in [*first, *rng.random((2 * 4 * 30, 15))])
+    result = run(day, "random", seed=7, population=4, generations=30, truck_order="run")
+    assert result.cost == pytest.approx(best.cost)
 
 
 def test_with_k_at_zero_disturb_selection_is_the_original():
@@ -84,13 +115,15 @@ def test_with_k_at_zero_disturb_selection_is_the_original():
 
 @pytest.mark.parametrize(("variant", "worsens"), [("de-3", False), ("de-7", True)])
 def test_only_disturb_selection_lets_a_vector_get_worse(variant, worsens):
-    evolution = Evolution(shipped_day("matrix-03-n15"), VARIANTS[variant], DEOptions(), seed=0)
+    evolution = Evolution(shipped_day("matrix-03-n15"), variant, DEOptions(), seed=0)
     before = evolution._population.cost.copy()
     evolution.step(0, 1000)
     assert (evolution._population.cost > before).any() == worsens
 
 
-@pytest.mark.parametrize(("variant", "evaluations"), [("de-5", 10 + 300), ("de-6", 10 + 600)])
+@pytest.mark.parametrize(
+    ("variant", "evaluations"), [("de-5", 10 + 300), ("de-6", 10 + 600), ("random", 10 + 600)]
+)
 def test_the_history_falls_to_the_plan_and_evaluations_are_counted(variant, evaluations):
     sent = []
     result = run(

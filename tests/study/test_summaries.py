@@ -1,8 +1,11 @@
 """The figures of Tables 7 and 9 are from Chokanat, Pitakaso and Sethanan (2019)."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import rankdata
 
 from rmtp.heuristics.de import VARIANTS
 from rmtp.study import summaries
@@ -77,6 +80,27 @@ def test_a_claim_can_fail():
 
 def test_five_wins_in_five_days_are_too_few():
     assert findings(TABLE_7[1:6], pd.DataFrame())[0].verdict.endswith(f"shown (p = {2 / 2**5:.3f})")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_exact_test_counts_every_choice_of_signs_despite_ties_and_zeros(seed):
+    differences = np.random.default_rng(seed).integers(-2, 5, 17)
+    nonzero = differences[differences != 0]
+    ranks = rankdata(abs(nonzero))
+    signs = np.array(list(product([-1, 1], repeat=len(nonzero))))
+    counted = np.mean(abs(signs @ ranks) >= abs(np.sign(nonzero) @ ranks))
+    first = pd.Series(differences, dtype=float)
+    assert summaries.exact_wilcoxon_p(first, 0 * first) == pytest.approx(counted)
+
+
+def test_the_test_is_exact_on_many_days_too():
+    first = pd.Series(np.ones(60))
+    assert summaries.exact_wilcoxon_p(first, 0 * first) == pytest.approx(2 / 2**60, abs=0)
+
+
+def test_an_interval_by_hand():
+    # The standard error is 1 / sqrt(3), and t is 4.303 for two degrees of freedom.
+    assert summaries.mean_with_interval(pd.Series([1, 2, 3])) == "2.00 (-0.48 to 4.48)"
 
 
 def test_table_8_from_the_costs_that_table_7_implies():
