@@ -1,5 +1,6 @@
 from benchmarks.certify import certify
 from benchmarks.findings import findings
+from benchmarks.published import published
 from benchmarks.reading import reading
 from benchmarks.rivals import rivals
 from benchmarks.search import search
@@ -9,6 +10,7 @@ from rmtp.cli import new_app, run
 app = new_app("Measure rmtp. Each command prints a Markdown table.")
 app.command()(certify)
 app.command()(findings)
+app.command()(published)
 app.command()(reading)
 app.command()(rivals)
 app.command()(search)

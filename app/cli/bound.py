@@ -1,25 +1,26 @@
 """`rmtp bound`."""
 
 import time
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import typer
 
 from rmtp.cli.common import (
     NO_VALID_PLAN,
     DayArgument,
-    DecimalOption,
-    EncodingOption,
     JsonFlag,
     SeedOption,
     StartOption,
     TimeLimitOption,
     print_json,
 )
+from rmtp.cli.reading import reads_a_day
+from rmtp.files.options import ReadOptions
 from rmtp.lowerbound.ladder import METHODS
 from rmtp.solving.options import DEFAULT_SECONDS, check_bound_options
 
 
+@reads_a_day
 def bound(
     day: DayArgument,
     method: Annotated[str, typer.Option(metavar="M", help=f"{', '.join(METHODS)}.")] = "auto",
@@ -27,8 +28,7 @@ def bound(
     seed: SeedOption = 0,
     start: StartOption = None,
     as_json: JsonFlag = False,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
+    **reading: Unpack[ReadOptions],
 ) -> None:
     """Prove a cost that no plan for the day can beat."""
     started = time.monotonic()
@@ -38,7 +38,7 @@ def bound(
     from rmtp.solving import api
 
     inputs, _ = gather(
-        lambda: read_day_and_start(day, start, encoding=encoding, decimal=decimal),
+        lambda: read_day_and_start(day, start, **reading),
         lambda: check_bound_options(method, time_limit, seed),
     )
     with run_progress() as on_progress:

@@ -22,14 +22,6 @@ DayArgument = Annotated[
     str, typer.Argument(metavar="DAY", help="A path, or a name from `rmtp days`.")
 ]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-EncodingOption = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="The text encoding of the files, if it cannot be told."),
-]
-DecimalOption = Annotated[
-    str | None,
-    typer.Option(metavar=".|,", help="The decimal mark of the tables, if it cannot be told."),
-]
 TimeLimitOption = Annotated[float, typer.Option(metavar="S", help="Wall seconds for the command.")]
 SeedOption = Annotated[int, typer.Option(metavar="N", help="For the heuristics' random choices.")]
 StartOption = Annotated[

@@ -1,15 +1,13 @@
 """`rmtp compare`."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 import typer
 
 from rmtp.cli import de_options as de
 from rmtp.cli.common import (
     NO_VALID_PLAN,
-    DecimalOption,
-    EncodingOption,
     JsonFlag,
     names_in,
     print_json,
@@ -17,6 +15,8 @@ from rmtp.cli.common import (
     say,
 )
 from rmtp.cli.progress import study_progress
+from rmtp.cli.reading import reads_a_day
+from rmtp.files.options import ReadOptions
 from rmtp.model.errors import Fault, InputError
 from rmtp.results.text import printable
 
@@ -30,6 +30,7 @@ def _option(metavar: str, meaning: str) -> Any:
     return typer.Option(metavar=metavar, help=meaning)
 
 
+@reads_a_day
 def compare(
     days: Annotated[
         list[str] | None, typer.Argument(metavar="DAY...", help="Paths, or names from `rmtp days`.")
@@ -62,8 +63,7 @@ def compare(
     cooling: de.Cooling = None,
     truck_order: de.TruckOrder = None,
     generations: de.Generations = None,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
+    **reading: Unpack[ReadOptions],
 ) -> None:
     """Run methods on days, and print each one's %diff from the lower bound."""
     from rmtp.files import read_day
@@ -92,7 +92,7 @@ def compare(
         },
         workers,
         scheduler,
-        read=partial(read_day, encoding=encoding, decimal=decimal),
+        read=partial(read_day, **reading),
         faults=faults,
     )
     try:

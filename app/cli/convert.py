@@ -1,12 +1,15 @@
 """`rmtp convert`."""
 
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import typer
 
-from rmtp.cli.common import DayArgument, DecimalOption, EncodingOption, say
+from rmtp.cli.common import DayArgument, say
+from rmtp.cli.reading import reads_a_day
+from rmtp.files.options import ReadOptions
 
 
+@reads_a_day
 def convert(
     day: DayArgument,
     out: Annotated[
@@ -23,8 +26,7 @@ def convert(
             help="Convert this plan for the day instead, to .json, .xlsx, .csv or .sol.",
         ),
     ] = None,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
+    **reading: Unpack[ReadOptions],
 ) -> None:
     """Write a day, or a plan for it, in another form."""
     from rmtp import files
@@ -32,11 +34,11 @@ def convert(
 
     if plan is None:
         files.check_day_output(out, [day])
-        the_day = files.read_day(day, encoding=encoding, decimal=decimal)
+        the_day = files.read_day(day, **reading)
         files.write_day(the_day, out)
     else:
         files.check_plan_output(out, [day, plan])
-        the_day, the_plan = files.read_day_and_plan(day, plan, encoding=encoding, decimal=decimal)
+        the_day, the_plan = files.read_day_and_plan(day, plan, **reading)
         files.write_plan(the_plan, the_day, out)
     warn_of_units(the_day)
     say(f"Wrote {out}")

@@ -1,20 +1,21 @@
 """`rmtp export`."""
 
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import typer
 
 from rmtp.cli.common import (
     DayArgument,
-    DecimalOption,
-    EncodingOption,
     JsonFlag,
     names_in,
     print_json,
     say,
 )
+from rmtp.cli.reading import reads_a_day
+from rmtp.files.options import ReadOptions
 
 
+@reads_a_day
 def export(
     day: DayArgument,
     file: Annotated[str, typer.Argument(metavar="FILE", help="Its name ends in .lp or .mps.")],
@@ -25,8 +26,7 @@ def export(
         list[str] | None, typer.Option(metavar="FAMILY", help="Leave out a family of rows.")
     ] = None,
     as_json: JsonFlag = False,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
+    **reading: Unpack[ReadOptions],
 ) -> None:
     """Write the day's MILP for any solver to read."""
     from rmtp.files import read_day
@@ -35,7 +35,7 @@ def export(
     from rmtp.modelling.formulations import formulation_options
 
     the_day, options, _ = gather(
-        lambda: read_day(day, encoding=encoding, decimal=decimal),
+        lambda: read_day(day, **reading),
         lambda: formulation_options(formulation),
         lambda: models.export_format(file, [day]),
     )

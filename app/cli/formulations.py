@@ -3,19 +3,19 @@
 import json
 from contextlib import suppress
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, Unpack
 
 import typer
 
 from rmtp.cli.common import (
     DayArgument,
-    DecimalOption,
-    EncodingOption,
     JsonFlag,
     names_in,
     print_json,
     print_table,
 )
+from rmtp.cli.reading import reads_a_day
+from rmtp.files.options import ReadOptions
 
 _COLUMNS = {
     "formulation": ("Formulation", "{}"),
@@ -31,6 +31,7 @@ _COLUMNS = {
 }
 
 
+@reads_a_day
 def formulations(
     day: DayArgument,
     only: Annotated[
@@ -40,8 +41,7 @@ def formulations(
         float, typer.Option(metavar="S", help="Seconds for each formulation.")
     ] = 60.0,
     as_json: JsonFlag = False,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
+    **reading: Unpack[ReadOptions],
 ) -> None:
     """Solve a small day with each formulation of the MILP, and compare them."""
     from rmtp.cli.progress import live_line
@@ -51,7 +51,7 @@ def formulations(
 
     names = list(dict.fromkeys(names_in(only or []))) or list(FORMULATIONS)
     the_day, *_ = gather(
-        lambda: read_day(day, encoding=encoding, decimal=decimal),
+        lambda: read_day(day, **reading),
         *(partial(formulation_options, name) for name in names),
     )
     rows: list[dict[str, Any]] = []

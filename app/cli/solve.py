@@ -1,7 +1,7 @@
 """`rmtp solve`."""
 
 import time
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import typer
 
@@ -9,8 +9,6 @@ from rmtp.cli import de_options as de
 from rmtp.cli.common import (
     NO_VALID_PLAN,
     DayArgument,
-    DecimalOption,
-    EncodingOption,
     JsonFlag,
     ReportOption,
     SeedOption,
@@ -18,12 +16,15 @@ from rmtp.cli.common import (
     TimeLimitOption,
     print_json,
 )
+from rmtp.cli.reading import reads_a_day
 from rmtp.cli.without import solve_without
+from rmtp.files.options import ReadOptions
 from rmtp.heuristics.de.options import DEOptions
 from rmtp.model.errors import InputError
 from rmtp.solving.options import DEFAULT_SECONDS, MethodOptions, check_solve_options
 
 
+@reads_a_day
 def solve(
     day: DayArgument,
     method: Annotated[
@@ -57,8 +58,7 @@ def solve(
     cooling: de.Cooling = None,
     truck_order: de.TruckOrder = None,
     generations: de.Generations = None,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
+    **reading: Unpack[ReadOptions],
 ) -> None:
     """Plan a day, and say how far from the optimum the plan can be."""
     started = time.monotonic()
@@ -74,7 +74,7 @@ def solve(
     method = method or ("milp" if without else "auto")
     options = MethodOptions(start, de_flags.given() or None, iterations, solver)
     inputs, de_options, *_ = gather(
-        lambda: read_day_and_start(day, start, encoding=encoding, decimal=decimal),
+        lambda: read_day_and_start(day, start, **reading),
         lambda: de_flags.applied_to(DEOptions()) if de_flags.given() else None,
         lambda: check_solve_options(method, time_limit, seed, options),
         lambda: _check_without(method, start, report) if without else None,

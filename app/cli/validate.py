@@ -1,20 +1,21 @@
 """`rmtp validate`."""
 
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import typer
 
 from rmtp.cli.common import (
     NO_VALID_PLAN,
     DayArgument,
-    DecimalOption,
-    EncodingOption,
     JsonFlag,
     ReportOption,
     print_json,
 )
+from rmtp.cli.reading import reads_a_day
+from rmtp.files.options import ReadOptions
 
 
+@reads_a_day
 def validate(
     day: DayArgument,
     plan: Annotated[str, typer.Argument(metavar="PLAN", help="A .json, .xlsx, .csv or .sol file.")],
@@ -23,8 +24,7 @@ def validate(
         bool, typer.Option("--rows", help="Also list the rows of the MILP that the plan breaks.")
     ] = False,
     as_json: JsonFlag = False,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
+    **reading: Unpack[ReadOptions],
 ) -> None:
     """Cost a plan, and list every rule that it breaks."""
     from rmtp.cli.display import show_broken_rows, show_validation
@@ -32,7 +32,7 @@ def validate(
     from rmtp.files.inputs import gather, judge_plan, warn_of_units
 
     validation, _ = gather(
-        lambda: judge_plan(day, plan, encoding=encoding, decimal=decimal),
+        lambda: judge_plan(day, plan, **reading),
         lambda: check_outputs(None, report, [day, plan]),
     )
     warn_of_units(validation.day)

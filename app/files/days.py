@@ -2,47 +2,89 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from rmtp.data.days import day_names, shipped_day
 from rmtp.files.names import day_files
+from rmtp.files.notices import say_understood, warn
+from rmtp.files.options import ReadOptions, check_read_options
 from rmtp.files.output import PathLike, check_output, write_atomically
 from rmtp.files.text import read_text
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError, naming_file
 from rmtp.model.faults import did_you_mean
 from rmtp.model.json_format import day_from_json, day_to_json
+from rmtp.results.text import counted
+
+if TYPE_CHECKING:
+    from rmtp.files.classic.day import Instance
 
 # The other forms are imported where they are used, so that reading JSON starts quickly.
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_SOLOMON = re.compile(r"(?is)(.{0,200}\n)?\s*VEHICLE\s+NUMBER\b.*\bCUST")
+_VRPLIB = re.compile(r"(?im)^[ \t]*(DIMENSION[ \t:]|\w+_SECTION\b)")
+
+
+class OpenedDay(NamedTuple):
+    day: Day
+    is_fleet_unlimited: bool = False
+    is_rounded: bool = False
+    """Whether its distances come from a benchmark file's coordinates."""
 
 
 def read_day(
-    source: Day | PathLike, *, encoding: str | None = None, decimal: str | None = None
+    source: Day | PathLike,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    rounding: str | None = None,
+    max_visits: int | None = None,
+    read_as: Mapping[str, str] | None = None,
+    ignore: Sequence[str] | str | None = None,
 ) -> Day:
-    """Read a shipped day by name, or JSON, a workbook, a folder of CSV files, VRPLIB or DIMACS.
+    """Read a shipped day by name, JSON, a workbook, a folder of CSV files or a benchmark file.
 
-    `encoding` and `decimal` ("." or ",") settle what a file leaves in doubt.
-    Raises `InputError` with every fault found.
+    Args:
+        source: A path or a name. A `Day` is passed through.
+        encoding: Of text that is not Unicode, if it cannot be told.
+        decimal: "." or ",", if the tables leave it in doubt.
+        rounding: How a benchmark file's coordinates become distances: round, trunc1 or none.
+        max_visits: Sets `max_visits_per_farm`.
+        read_as: What columns, sheets or settings hold, as in `{"Vat today": "supply"}`.
+        ignore: Columns, sheets or settings to set aside, by name.
+
+    Raises:
+        InputError: With every fault found.
     """
-    if isinstance(source, Day):
-        return source
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"a day must be a Day, a path or a name (got {type(source).__name__})")
-    path = Path(source)
-    with naming_file(source):
-        if str(source) in day_names() and not _holds_a_day(path):
-            return shipped_day(str(source))
-        if not (str(source) and os.path.exists(path)):
-            hint = did_you_mean(str(source), day_names())
-            raise InputError(f"there is no such file, folder or shipped day{hint}")
-        if path.is_dir() or path.suffix.lower() in WORKBOOK_SUFFIXES:
-            from rmtp.files.tables.day_reader import read_day_tables
+    options = ReadOptions(
+        encoding=encoding,
+        decimal=decimal,
+        rounding=rounding,
+        max_visits=max_visits,
+        read_as=read_as,
+        ignore=ignore,
+    )
+    return open_day(source, options).day
 
-            return read_day_tables(path, encoding, decimal)
-        return _day_from_text(read_text(path, encoding), path)
+
+def open_day(source: Day | PathLike, options: ReadOptions) -> OpenedDay:
+    if not isinstance(source, Day | str | os.PathLike):
+        raise InputError(f"a day must be a Day, a path or a name (got {type(source).__name__})")
+    check_read_options(options)
+    if isinstance(source, Day):
+        opened = OpenedDay(source)
+    else:
+        with naming_file(source):
+            opened = _open(source, options)
+    if options.get("rounding") and not opened.is_rounded:
+        file = "" if isinstance(source, Day) else source
+        warn(file, "--rounding is not used: it is for the coordinates of a benchmark file")
+    if (visits := options.get("max_visits")) is not None:
+        return opened._replace(day=opened.day.replace(max_visits_per_farm=visits))
+    return opened
 
 
 def write_day(day: Day | PathLike, path: PathLike) -> None:
@@ -82,17 +124,21 @@ def names_a_folder(path: PathLike) -> bool:
     return os.path.isdir(path) or not Path(path).suffix or str(path).endswith(("/", os.sep))
 
 
-def text_form(text: str, path: Path) -> str:
-    """The suffix tells the form, and failing that the first line does."""
-    by_suffix = {".json": "json", ".vrp": "vrplib", ".sd": "dimacs"}
-    if path.suffix.lower() in by_suffix:
-        return by_suffix[path.suffix.lower()]
-    start = re.sub(r"(?m)^\s*#.*", "", text[:2000]).lstrip()
-    if start.startswith(("{", "[")):
-        return "json"
-    if re.match(r"[A-Za-z_]+\s*:", start):
-        return "vrplib"
-    return "dimacs" if re.match(r"[-\d.]+[ \t]+[-\d.]+\s", start) else "unknown"
+def _open(source: PathLike, options: ReadOptions) -> OpenedDay:
+    path = Path(source)
+    if str(source) in day_names() and not _holds_a_day(path):
+        return OpenedDay(shipped_day(str(source)))
+    if not (str(source) and os.path.exists(path)):
+        hint = did_you_mean(str(source), day_names())
+        raise InputError(f"there is no such file, folder or shipped day{hint}")
+    if path.is_dir() or path.suffix.lower() in WORKBOOK_SUFFIXES:
+        from rmtp.files.tables.day_reader import read_day_tables
+
+        return OpenedDay(read_day_tables(path, options.get("encoding"), options.get("decimal")))
+    text = read_text(path, options.get("encoding"))
+    if path.suffix.lower() == ".json" or _start_of(text).startswith(("{", "[")):
+        return OpenedDay(_day_from_json(text))
+    return _open_benchmark(_benchmark_instance(text, path), source, options)
 
 
 def _holds_a_day(path: Path) -> bool:
@@ -100,31 +146,65 @@ def _holds_a_day(path: Path) -> bool:
     return path.is_file() or (path.is_dir() and bool(day_files(path)))
 
 
-def _day_from_text(text: str, path: Path) -> Day:
-    form = text_form(text, path)
-    if form == "json":
+def _start_of(text: str) -> str:
+    return re.sub(r"(?m)^[ \t]*#.*", "", text[:20_000]).lstrip()
+
+
+def _day_from_json(text: str) -> Day:
+    try:
         return day_from_json(text)
-    if form == "vrplib":
-        from rmtp.files.vrplib import day_from_vrplib
+    except InputError as error:
+        missing = {fault.place for fault in error.faults if fault.cause == "is missing"}
+        if {"farms", "trucks", "plant"} <= missing:
+            raise InputError("is JSON, but not a day: it has no farms, trucks or plant") from None
+        raise
 
-        return day_from_vrplib(text, path.stem)
-    if form == "dimacs":
-        from rmtp.files.dimacs import day_from_dimacs
 
-        return day_from_dimacs(text, path.stem)
+def _benchmark_instance(text: str, path: Path) -> "Instance":
+    """The content tells the form, since .txt and .vrp are each used for several."""
+    from rmtp.files.classic.dimacs import read_dimacs
+    from rmtp.files.classic.solomon import read_solomon
+    from rmtp.files.classic.vrplib import read_vrplib
+
+    start = _start_of(text)
+    if _VRPLIB.search(start):
+        return read_vrplib(text, path.stem)
+    if _SOLOMON.match(start[:2000]):
+        return read_solomon(text, path.stem)
+    if path.suffix.lower() == ".sd" or re.match(r"[-\d.]+[ \t]+[-\d.]+[ \t]*[#\n]", start):
+        return read_dimacs(text, path.stem)
     raise InputError(
-        "is not a day in JSON, VRPLIB or DIMACS form. For CSV files, name the folder that holds "
-        "farms.csv, trucks.csv and settings.csv; `rmtp template FOLDER` writes an example"
+        "is not a day in JSON, VRPLIB, Solomon's or DIMACS form. For CSV files, name the folder "
+        "that holds farms.csv, trucks.csv and settings.csv; `rmtp template DIR` writes an example"
     )
 
 
+def _open_benchmark(instance: "Instance", source: PathLike, options: ReadOptions) -> OpenedDay:
+    from rmtp.files.classic.day import classic_day
+
+    instance.rounding = options.get("rounding") or instance.rounding
+    day, is_rounded = classic_day(instance), instance.distances is None
+    fleet = " for an unlimited fleet" if instance.is_fleet_unlimited else ""
+    distances = f"by --rounding {instance.rounding}" if is_rounded else "as listed"
+    sizes = f"{counted(len(day.farms), 'farm')}, {counted(len(day.trucks), 'truck')}{fleet}"
+    say_understood(source, f"{sizes}, distances {distances}")
+    if not instance.allows_splits and options.get("max_visits") is None:
+        warn(
+            source,
+            "pickups may be split here, which the published values for such files forbid; pass "
+            "--max-visits 1 (in Python, max_visits=1) to compare with them",
+        )
+    return OpenedDay(day, instance.is_fleet_unlimited, is_rounded)
+
+
 def _classic(day: Day, path: Path) -> str:
-    from rmtp.files.dimacs import day_to_dimacs
-    from rmtp.files.vrplib import day_to_vrplib
+    from rmtp.files.classic.day import classic_day
+    from rmtp.files.classic.dimacs import day_to_dimacs
+    from rmtp.files.classic.vrplib import day_to_vrplib
 
     is_vrplib = path.suffix.lower() == ".vrp"
     text = day_to_vrplib(day) if is_vrplib else day_to_dimacs(day)
-    kept = _day_from_text(text, path)
+    kept = classic_day(_benchmark_instance(text, path))
     # A DIMACS file takes its name from the path.
     lost = [k for k, v in day if v != getattr(kept, k) and (is_vrplib or k != "name")]
     if lost:

@@ -3,9 +3,10 @@
 import logging
 import os
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar, Unpack
 
 from rmtp.files import read_day, read_day_and_plan
+from rmtp.files.options import ReadOptions
 from rmtp.model.day import Day
 from rmtp.model.diagnosis import unit_warnings
 from rmtp.model.errors import Fault, InputError, refuse
@@ -47,7 +48,7 @@ def several(given: Any) -> Any:
     return [given] if is_one else given
 
 
-def judge_plan(day: DaySource, plan: PlanSource, **reading: str | None) -> Validation:
+def judge_plan(day: DaySource, plan: PlanSource, **reading: Unpack[ReadOptions]) -> Validation:
     day, decisions = read_day_and_plan(day, plan, **reading)
     verdict = check_plan(day, decisions)
     return Validation(
@@ -60,7 +61,9 @@ def judge_plan(day: DaySource, plan: PlanSource, **reading: str | None) -> Valid
     )
 
 
-def read_day_and_start(day: DaySource, start: PlanSource | None, **reading: str | None) -> Inputs:
+def read_day_and_start(
+    day: DaySource, start: PlanSource | None, **reading: Unpack[ReadOptions]
+) -> Inputs:
     if start is None:
         return Inputs(read_day(day, **reading), None)
     validation = judge_plan(day, start, **reading)

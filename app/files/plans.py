@@ -1,12 +1,15 @@
 """Read and write a plan in any of its forms."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
-from rmtp.files.days import WORKBOOK_SUFFIXES, read_day, text_form
+from rmtp.files.days import WORKBOOK_SUFFIXES, open_day, read_day
 from rmtp.files.names import TABLE_SUFFIXES
+from rmtp.files.notices import warn
+from rmtp.files.options import ReadOptions
 from rmtp.files.output import PathLike, check_output, write_atomically
 from rmtp.files.text import read_text
 from rmtp.model.day import Day
@@ -48,22 +51,21 @@ def read_plan(
 def read_day_and_plan(
     day_source: Day | PathLike,
     plan_source: "Plan | PathLike | pd.DataFrame",
-    *,
-    encoding: str | None = None,
-    decimal: str | None = None,
+    **options: Unpack[ReadOptions],
 ) -> tuple[Day, Plan]:
     """Read both. A benchmark file's unlimited fleet grows to a truck for each route of a .sol."""
-    day = read_day(day_source, encoding=encoding, decimal=decimal)
+    opened = open_day(day_source, options)
+    day, encoding = opened.day, options.get("encoding")
     if (
-        isinstance(plan_source, str | os.PathLike)
+        opened.is_fleet_unlimited
+        and isinstance(plan_source, str | os.PathLike)
         and Path(plan_source).suffix.lower() == ".sol"
-        and _has_unlimited_fleet(day_source, encoding)
     ):
-        from rmtp.files.solution import with_trucks_for
+        from rmtp.files.classic.solution import with_trucks_for
 
         with naming_file(plan_source):
             day = with_trucks_for(read_text(Path(plan_source), encoding), day)
-    return day, read_plan(plan_source, day, encoding=encoding, decimal=decimal)
+    return day, read_plan(plan_source, day, encoding=encoding, decimal=options.get("decimal"))
 
 
 def check_plan_output(path: PathLike, inputs: Iterable[object] = ()) -> None:
@@ -87,7 +89,7 @@ def write_plan(plan: Plan, day: Day | PathLike, path: PathLike) -> None:
             write = plan_to_csv if suffix == ".csv" else plan_to_workbook
             write_atomically(path, write(plan, day))
         elif suffix == ".sol":
-            from rmtp.files.solution import plan_to_solution
+            from rmtp.files.classic.solution import plan_to_solution
 
             write_atomically(path, plan_to_solution(plan, day))
         else:
@@ -111,24 +113,15 @@ def _read(path: Path, day: Day, encoding: str | None, decimal: str | None) -> Pl
         return read_plan_workbook(path, day, decimal)
     text = read_text(path, encoding)
     is_json = suffix == ".json" or text[:2000].lstrip().startswith("{")
-    if suffix == ".sol" or (not is_json and text[:2000].lstrip().startswith("Route #")):
-        from rmtp.files.solution import plan_from_solution
+    if suffix == ".sol" or (not is_json and re.search(r"(?im)^route ?#? ?\d+ ?:", text[:2000])):
+        from rmtp.files.classic.solution import plan_from_solution, stated_cost_remark
 
-        return plan_from_solution(text, day)
+        plan = plan_from_solution(text, day)
+        if remark := stated_cost_remark(text, plan, day):
+            warn(path, remark)
+        return plan
     if suffix in TABLE_SUFFIXES and not is_json:
         from rmtp.files.tables.plan_reader import plan_from_csv
 
         return plan_from_csv(text, day, decimal)
     return plan_from_json(text)
-
-
-def _has_unlimited_fleet(source: Day | PathLike, encoding: str | None) -> bool:
-    from rmtp.files.vrplib import states_its_fleet
-
-    if isinstance(source, Day) or not os.path.isfile(source):
-        return False
-    if Path(source).suffix.lower() in WORKBOOK_SUFFIXES:
-        return False
-    text = read_text(Path(source), encoding)
-    form = text_form(text, Path(source))
-    return form == "dimacs" or (form == "vrplib" and not states_its_fleet(text))

@@ -2,8 +2,10 @@
 
 import time
 from collections.abc import Callable
+from typing import Unpack
 
 from rmtp.files.inputs import DaySource, PlanSource, gather, judge_plan, read_day_and_start
+from rmtp.files.options import ReadOptions
 from rmtp.heuristics.de.options import DEOptions
 from rmtp.results.outcomes import Result, Validation
 from rmtp.results.progress import Progress
@@ -27,6 +29,7 @@ def solve(
     iterations: int | None = None,
     solver: str | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> Result:
     """Find a cheap valid plan. Ctrl-C ends the run and returns the best so far.
 
@@ -41,6 +44,7 @@ def solve(
         iterations: Ends `search` after so many steps, which makes it repeatable.
         solver: For `milp`: a solver that Pyomo knows, in place of HiGHS.
         on_progress: Called with (seconds, cost, lower_bound) each time that either improves.
+        reading: The keywords of `read_day`, such as `max_visits` and `rounding`.
 
     Raises:
         InputError: The day, the starting plan or an option is faulty.
@@ -48,7 +52,7 @@ def solve(
     started = time.monotonic()
     options = MethodOptions(start, de_options, iterations, solver)
     inputs, _ = gather(
-        lambda: read_day_and_start(day, start),
+        lambda: read_day_and_start(day, start, **reading),
         lambda: check_solve_options(method, time_limit, seed, options),
     )
     race = begin_race(inputs, on_progress, started, float(time_limit))
@@ -63,6 +67,7 @@ def bound(
     seed: int = 0,
     start: PlanSource | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> Result:
     """Prove a cost that no plan can beat. There is an answer at any size and time limit.
 
@@ -71,17 +76,17 @@ def bound(
     """
     started = time.monotonic()
     inputs, _ = gather(
-        lambda: read_day_and_start(day, start),
+        lambda: read_day_and_start(day, start, **reading),
         lambda: check_bound_options(method, time_limit, seed),
     )
     race = begin_race(inputs, on_progress, started, float(time_limit))
     return run_bound(race, method, int(seed))
 
 
-def validate(day: DaySource, plan: PlanSource) -> Validation:
+def validate(day: DaySource, plan: PlanSource, **reading: Unpack[ReadOptions]) -> Validation:
     """List every rule that a plan breaks, and derive its times and costs.
 
     Raises:
         InputError: A file is faulty, or the plan names a farm, truck or shift that does not exist.
     """
-    return judge_plan(day, plan)
+    return judge_plan(day, plan, **reading)

@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from rmtp.files.classic import straight_lines
+from rmtp.files.geometry import EARTH_RADIUS_KM, great_circles, straight_lines
 from rmtp.files.tables.draft import Draft
 from rmtp.model.errors import Fault
 from rmtp.model.numeric.arrays import Floats
 
-EARTH_RADIUS_KM = 6371.0088
 DEGREES = {"latitude": 90, "longitude": 180}
 
 Place = dict[str, Any]
@@ -52,17 +51,8 @@ def road_distances(places: list[Place], factor: float, draft: Draft) -> Floats |
     if any(place.get(axis) is None for place in places for axis in axes):
         return None
     points = np.clip([[place[axis] for axis in axes] for place in places], -1e11, 1e11)
-    lines = _great_circles(points) if uses_degrees(places) else straight_lines(points)
+    lines = great_circles(points) if uses_degrees(places) else straight_lines(points)
     return np.round(factor * lines, 3)
-
-
-def _great_circles(points: Floats) -> Floats:
-    """The haversine formula."""
-    latitude, longitude = np.radians(points).T
-    north = np.sin((latitude[:, None] - latitude) / 2) ** 2
-    east = np.sin((longitude[:, None] - longitude) / 2) ** 2
-    haversine = north + np.outer(np.cos(latitude), np.cos(latitude)) * east
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
 
 
 def _at(place: Place, cause: str) -> Fault:

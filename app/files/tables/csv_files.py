@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any
 
-from rmtp.files.classic import number_text
 from rmtp.files.tables.cells import guard
 from rmtp.files.tables.sheet import SPARE_ROWS, Recognise, Row, Sheet, too_many_rows
+from rmtp.files.text import number_text
 from rmtp.model.errors import Fault, InputError
 from rmtp.model.limits import MAX_VALUES, check_limit
 

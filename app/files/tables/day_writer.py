@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from rmtp.files.classic import number_text
 from rmtp.files.names import day_files, key_of
 from rmtp.files.output import write_atomically, write_together
 from rmtp.files.tables.csv_files import csv_bytes
@@ -13,6 +12,7 @@ from rmtp.files.tables.distances import has_a_triangle_of_zeros
 from rmtp.files.tables.farms import PLANT_WORDS
 from rmtp.files.tables.settings import SETTINGS
 from rmtp.files.tables.times import time_text
+from rmtp.files.text import number_text
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.optional_rules import decline_uncovered

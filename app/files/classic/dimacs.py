@@ -6,20 +6,15 @@ from itertools import islice
 
 import numpy as np
 
-from rmtp.files.classic import (
-    classic_day,
-    count,
-    number_text,
-    plain_number,
-    round_half_up,
-    straight_lines,
-)
+from rmtp.files.classic.day import Instance, Vehicle
+from rmtp.files.classic.numbers import count, plain_number
+from rmtp.files.text import number_text
 from rmtp.model.day import Day
 from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.limits import MAX_FARMS, check_limit
 
 
-def day_from_dimacs(text: str, name: str) -> Day:
+def read_dimacs(text: str, name: str) -> Instance:
     # Room for the largest day, and for the start of a larger one to be refused by its count.
     words = list(islice(_words(text[: 100 * MAX_FARMS]), 4 * MAX_FARMS))
     if len(words) < 2 or sum(line == words[0][0] for line, _ in words) != 2:
@@ -43,8 +38,14 @@ def day_from_dimacs(text: str, name: str) -> Day:
     ]
     axes = [plain_number(w, "a coordinate", line, faults) for line, w in words[2 + customers :]]
     refuse(faults)
-    points = np.reshape(axes, (-1, 2))
-    return classic_day(name, capacity, [0, *demands], round_half_up(straight_lines(points)), points)
+    return Instance(
+        name,
+        demands=[0, *demands],
+        vehicles=[Vehicle(capacity)],
+        is_fleet_unlimited=True,
+        points=np.reshape(axes, (-1, 2)),
+        allows_splits=True,
+    )
 
 
 def day_to_dimacs(day: Day) -> str:

@@ -1,0 +1,1 @@
+"""The files of the vehicle routing benchmarks: VRPLIB, Solomon's, DIMACS, and their solutions."""
