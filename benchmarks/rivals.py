@@ -14,8 +14,8 @@ from benchmarks.certify import figure, warm_up
 from rmtp.lowerbound.gap import percent_diff
 from rmtp.model.control import Control
 from rmtp.model.day import Day
+from rmtp.processes.messages import Task
 from rmtp.results.progress import Progress
-from rmtp.solving.messages import Task
 from rmtp.solving.tasks import milp_task
 
 _DAYS = ("matrix-02-n10", "matrix-05-n20", "matrix-16-n45")

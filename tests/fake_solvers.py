@@ -1,6 +1,9 @@
 """Tasks that misbehave on cue. Worker processes import them from here."""
 
+import ctypes
 import os
+import subprocess
+import sys
 import time
 
 from rmtp.model.control import Bound
@@ -19,6 +22,22 @@ def send_and_hang(day, control, *, plan, pid_file=None):
     print("A solver's chatter is no message.", flush=True)
     control.on_plan(plan)
     hang(day, control)
+
+
+def start_a_family_and_hang(day, control, *, plan, pid_file):
+    """A plain child, one in its own session, and a daemon whose parent has ended."""
+    sleepers = [subprocess.Popen(["sleep", "3600"], start_new_session=own) for own in (False, True)]
+    daemon = subprocess.check_output(
+        "sleep 3600 >/dev/null & echo $!", shell=True, start_new_session=sys.platform == "linux"
+    )
+    pid_file.write_text(f"{os.getpid()} {sleepers[0].pid} {sleepers[1].pid} {int(daemon)}")
+    control.on_plan(plan)
+    ctypes.PyDLL(None).sleep(3600)  # Like compiled code, it lets no other thread run.
+
+
+def read_standard_input(day, control):
+    is_null = os.path.samestat(os.fstat(0), os.stat(os.devnull))
+    return f"read {sys.stdin.read()!r} from the null device: {is_null}"
 
 
 def give_up(day, control):
@@ -41,7 +60,7 @@ def prove_the_incumbent_optimal(day, control):
     hang(day, control)
 
 
-def compile_slowly_then_send(day, control, *, plan, seconds, meanwhile=()):
+def compile_slowly_then_send(day, control, *, plan, seconds, meanwhile=(), function=None):
     from numba import njit
     from numba.core import event
 
@@ -55,9 +74,21 @@ def compile_slowly_then_send(day, control, *, plan, seconds, meanwhile=()):
             pass
 
     with event.install_listener("numba:compile", Delay()):
-        njit(cache=True)(_one)()
+        njit(cache=True)(function or _one)()
     if not control.expired():
         control.on_plan(plan)
+
+
+def send_and_compile_for_ever(day, control, *, plan):
+    from numba import njit
+
+    control.on_plan(plan)
+    njit(cache=True)(_one)()
+    compile_slowly_then_send(day, control, plan=plan, seconds=3600, function=_two)
+
+
+def _two():
+    return 2
 
 
 def _one():

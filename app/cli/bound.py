@@ -12,6 +12,7 @@ from rmtp.cli.common import (
     SeedOption,
     StartOption,
     TimeLimitOption,
+    WorkersOption,
     print_json,
 )
 from rmtp.cli.reading import reads_a_day
@@ -27,6 +28,7 @@ def bound(
     time_limit: TimeLimitOption = DEFAULT_SECONDS,
     seed: SeedOption = 0,
     start: StartOption = None,
+    workers: WorkersOption = None,
     as_json: JsonFlag = False,
     **reading: Unpack[ReadOptions],
 ) -> None:
@@ -39,7 +41,7 @@ def bound(
 
     inputs, _ = gather(
         lambda: read_day_and_start(day, start, **reading),
-        lambda: check_bound_options(method, time_limit, seed),
+        lambda: check_bound_options(method, time_limit, seed, workers),
     )
     with run_progress() as on_progress:
         result = api.bound(
@@ -48,6 +50,7 @@ def bound(
             time_limit=max(0.0, started + time_limit - time.monotonic()),
             seed=seed,
             start=inputs.start,
+            workers=workers,
             on_progress=on_progress,
         )
     if as_json:

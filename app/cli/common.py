@@ -24,6 +24,9 @@ DayArgument = Annotated[
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 TimeLimitOption = Annotated[float, typer.Option(metavar="S", help="Wall seconds for the command.")]
 SeedOption = Annotated[int, typer.Option(metavar="N", help="For the heuristics' random choices.")]
+WorkersOption = Annotated[
+    int | None, typer.Option(metavar="N", help="How many cores to use. The default is all.")
+]
 StartOption = Annotated[
     str | None, typer.Option(metavar="PLAN", help="A valid plan to start from.")
 ]

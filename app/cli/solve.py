@@ -14,6 +14,7 @@ from rmtp.cli.common import (
     SeedOption,
     StartOption,
     TimeLimitOption,
+    WorkersOption,
     print_json,
 )
 from rmtp.cli.reading import reads_a_day
@@ -36,6 +37,7 @@ def solve(
     time_limit: TimeLimitOption = DEFAULT_SECONDS,
     seed: SeedOption = 0,
     start: StartOption = None,
+    workers: WorkersOption = None,
     out: Annotated[
         str | None, typer.Option(metavar="PLAN", help="Write the plan: .json, .xlsx, .csv or .sol.")
     ] = None,
@@ -72,7 +74,7 @@ def solve(
         population, scale, crossover, disturbance, cooling, truck_order, generations
     )
     method = method or ("milp" if without else "auto")
-    options = MethodOptions(start, de_flags.given() or None, iterations, solver)
+    options = MethodOptions(start, de_flags.given() or None, iterations, solver, workers)
     inputs, de_options, *_ = gather(
         lambda: read_day_and_start(day, start, **reading),
         lambda: de_flags.applied_to(DEOptions()) if de_flags.given() else None,
@@ -101,6 +103,7 @@ def solve(
             de_options=de_options,
             iterations=iterations,
             solver=solver,
+            workers=workers,
             on_progress=on_progress,
         )
     try:

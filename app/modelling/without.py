@@ -5,40 +5,29 @@ Its plans break rules on purpose, so it cannot enter a race, which would take th
 
 import logging
 import time
+from contextlib import suppress
 from functools import partial
-from queue import Empty
 
 from rmtp.model.control import Control
 from rmtp.model.day import Day
-from rmtp.model.errors import InputError
 from rmtp.modelling.models import NO_PLAN_YET, build_model, solve_under
+from rmtp.processes.messages import Crashed, Finished, Job
+from rmtp.processes.supervisor import run_alone
 from rmtp.results.outcomes import ModelResult
-from rmtp.solving.messages import Crashed, Finished, Job, Stop
-from rmtp.solving.worker import Inbox, Worker
 
 _GRACE_SECONDS = 3.0
 
 
 def solve_in_child(day: Day, without: list[str], *, solver: str, deadline: float) -> ModelResult:
     """Ctrl-C asks for the best plan so far. A child that overruns is killed, and gives none."""
-    began, inbox = time.monotonic(), Inbox()
-    task = partial(_task, without=without, solver=solver)
-    worker = Worker("milp", Job(task, day, deadline, None), inbox)
-    try:
-        try:
-            answer = _next_message(inbox, deadline - time.monotonic())
-        except KeyboardInterrupt:
-            worker.send(Stop())
-            answer = _next_message(inbox, 0.0)
-    finally:
-        worker.kill()
-    match answer:
-        case Finished(ModelResult() as result):
-            return result
-        case InputError():
-            raise answer
-        case Crashed(cause):
-            logging.getLogger("rmtp").warning("warning: the milp process crashed: %s", cause)
+    began = time.monotonic()
+    job = Job(partial(_task, without=without, solver=solver), day, deadline)
+    with suppress(KeyboardInterrupt):
+        match run_alone(job, grace=_GRACE_SECONDS, grace_after_ctrl_c=_GRACE_SECONDS):
+            case Finished(ModelResult() as result):
+                return result
+            case Crashed(cause):
+                logging.getLogger("rmtp").warning("warning: the milp process crashed: %s", cause)
     return ModelResult(
         day=day,
         status="unknown",
@@ -52,13 +41,6 @@ def solve_in_child(day: Day, without: list[str], *, solver: str, deadline: float
         seconds=time.monotonic() - began,
         plan=None,
     )
-
-
-def _next_message(inbox: Inbox, seconds_left: float) -> object:
-    try:
-        return inbox.get(timeout=max(seconds_left, 0.0) + _GRACE_SECONDS)[1]
-    except Empty:
-        return None
 
 
 def _task(day: Day, control: Control, *, without: list[str], solver: str) -> ModelResult:

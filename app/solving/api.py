@@ -28,6 +28,7 @@ def solve(
     de_options: DEOptions | None = None,
     iterations: int | None = None,
     solver: str | None = None,
+    workers: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Result:
@@ -43,6 +44,7 @@ def solve(
         de_options: The settings of `de-*` and `random`.
         iterations: Ends `search` after so many steps, which makes it repeatable.
         solver: For `milp`: a solver that Pyomo knows, in place of HiGHS.
+        workers: How many cores `auto` and `search` use. The default is all of them.
         on_progress: Called with (seconds, cost, lower_bound) each time that either improves.
         reading: The keywords of `read_day`, such as `max_visits` and `rounding`.
 
@@ -50,7 +52,7 @@ def solve(
         InputError: The day, the starting plan or an option is faulty.
     """
     started = time.monotonic()
-    options = MethodOptions(start, de_options, iterations, solver)
+    options = MethodOptions(start, de_options, iterations, solver, workers)
     inputs, _ = gather(
         lambda: read_day_and_start(day, start, **reading),
         lambda: check_solve_options(method, time_limit, seed, options),
@@ -66,6 +68,7 @@ def bound(
     time_limit: float = DEFAULT_SECONDS,
     seed: int = 0,
     start: PlanSource | None = None,
+    workers: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Result:
@@ -77,10 +80,10 @@ def bound(
     started = time.monotonic()
     inputs, _ = gather(
         lambda: read_day_and_start(day, start, **reading),
-        lambda: check_bound_options(method, time_limit, seed),
+        lambda: check_bound_options(method, time_limit, seed, workers),
     )
     race = begin_race(inputs, on_progress, started, float(time_limit))
-    return run_bound(race, method, int(seed))
+    return run_bound(race, method, int(seed), workers)
 
 
 def validate(day: DaySource, plan: PlanSource, **reading: Unpack[ReadOptions]) -> Validation:

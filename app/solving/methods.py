@@ -18,6 +18,12 @@ from rmtp.solving import tasks
 from rmtp.solving.options import SEEDS, MethodOptions
 from rmtp.solving.race import Entrant, Race
 
+# With the solvers' last words, a first run of `auto` then ends within 2.5 times its limit.
+_FIRST_RUN_FACTOR, _SHORTEST_FIRST_RUN_LIMIT = 2.2, 10.0
+_LONE_SEARCH_SHARE = 1 / 3
+_REPEATABLE_SEARCHES = 2
+"""With `iterations` the plan depends on the number of searches, so the machine must not set it."""
+
 
 def begin_race(
     inputs: Inputs,
@@ -39,12 +45,13 @@ def begin_race(
 
 def run_solve(race: Race, method: str, seed: int, options: MethodOptions) -> Result:
     if method == "auto":
-        _run_auto(race, seed)
+        _run_auto(race, seed, _cores(options.workers))
     elif method == "milp":
         _offer_counting_bound(race)
         race.run([Entrant(method, partial(tasks.milp_task, solver=options.solver or "highs"))])
     elif method == "search":
-        search = partial(tasks.search_task, seed=seed, workers=2, iterations=options.iterations)
+        cores = _cores(options.workers or (options.iterations and _REPEATABLE_SEARCHES))
+        search = partial(tasks.search_task, seed=seed, workers=cores, iterations=options.iterations)
         race.run([Entrant(method, search)])
     else:
         settings = options.de_options or DEOptions()
@@ -52,12 +59,14 @@ def run_solve(race: Race, method: str, seed: int, options: MethodOptions) -> Res
         race.run([Entrant(method, de)])
     if race.refusals and method != "auto":  # There the other solver goes on, and a note tells.
         raise race.refusals[0]
+    if race.best.status == "unknown" and race.seconds_left <= 0 and not race.interrupted:
+        race.remarks.append(_out_of_time(race.time_limit, method))
     return _result(race, method)
 
 
-def run_bound(race: Race, method: str, seed: int) -> Result:
+def run_bound(race: Race, method: str, seed: int, workers: int | None) -> Result:
     if method == "auto":
-        _run_auto(race, seed)
+        _run_auto(race, seed, _cores(workers))
     elif method != "counting":
         race.run([Entrant(method, partial(tasks.bound_task, method=method))])
         if race.best.bound is None:
@@ -68,15 +77,28 @@ def run_bound(race: Race, method: str, seed: int) -> Result:
     return _result(race, race.best.bound.method)
 
 
-def _run_auto(race: Race, seed: int) -> None:
-    """One core searches and one proves. If the proof can go no further, both search."""
+def _run_auto(race: Race, seed: int, workers: int) -> None:
+    """One core proves and the others search. If the proof can go no further, its core searches."""
 
-    def search(seed: int) -> Entrant:
-        return Entrant("search", partial(tasks.search_task, seed=seed % SEEDS, workers=1))
+    def search(seed: int, cores: int = 1, share: float = 1.0) -> Entrant:
+        return Entrant(
+            "search", partial(tasks.search_task, seed=seed % SEEDS, workers=cores), share
+        )
 
     _offer_counting_bound(race)
     prover = Entrant("bound", partial(tasks.bound_task, method="auto"))
-    race.run([search(seed), prover], reserve=search(seed + SEEDS // 2))
+    second_search = search(seed + SEEDS // 2)
+    longest = _FIRST_RUN_FACTOR * max(race.time_limit, _SHORTEST_FIRST_RUN_LIMIT)
+    if workers == 1:
+        race.run([search(seed, share=_LONE_SEARCH_SHARE)], [prover, second_search], longest)
+    else:
+        race.run([search(seed, workers - 1), prover], [second_search], longest)
+
+
+def _cores(asked: int | None) -> int:
+    from joblib import cpu_count  # It heeds a container's quota too.
+
+    return int(asked or max(2, cpu_count()))
 
 
 def _offer_counting_bound(race: Race) -> None:
@@ -84,6 +106,15 @@ def _offer_counting_bound(race: Race) -> None:
 
     if race.best.status != "infeasible":
         race.best.offer_bound(counting_bound(race.best.day))
+
+
+def _out_of_time(time_limit: float, method: str) -> str:
+    longer = 10 * math.ceil(max(0.4 * time_limit, 1))
+    other_method = "" if method == "auto" else ", or the method auto"
+    return (
+        "The time limit ran out before any plan was found. "
+        f"Try a longer one, such as {longer} s{other_method}."
+    )
 
 
 def _result(race: Race, method: str) -> Result:

@@ -12,6 +12,7 @@ SOLVE_METHODS = ("auto", "milp", "search", *DE_METHODS)
 DEFAULT_SECONDS = 60.0
 SEEDS = 2**32
 _LONGEST_SECONDS = 10**9
+_MOST_WORKERS = 256
 
 
 class MethodOptions(NamedTuple):
@@ -21,14 +22,15 @@ class MethodOptions(NamedTuple):
     de_options: Any = None
     iterations: int | None = None
     solver: str | None = None
+    workers: int | None = None
 
 
 def check_solve_options(method: str, time_limit: float, seed: int, options: MethodOptions) -> None:
     refuse(_run_faults(method, SOLVE_METHODS, time_limit, seed), _method_faults(method, options))
 
 
-def check_bound_options(method: str, time_limit: float, seed: int) -> None:
-    refuse(_run_faults(method, BOUND_METHODS, time_limit, seed))
+def check_bound_options(method: str, time_limit: float, seed: int, workers: int | None) -> None:
+    refuse(_run_faults(method, BOUND_METHODS, time_limit, seed), _workers_faults(method, workers))
 
 
 def time_limit_fault(seconds: object) -> Iterator[Fault]:
@@ -49,7 +51,15 @@ def _method_faults(method: str, options: MethodOptions) -> Iterator[Fault]:
         yield Fault(f"the options of de-1 to de-8 do not apply to {method}", "method")
     if options.solver is not None and method != "milp":
         yield Fault(f"applies only to the method milp, not to {method}", "solver")
+    yield from _workers_faults(method, options.workers)
     if options.iterations is not None:
         yield from range_fault("iterations", options.iterations, 1, 10**15, whole=True)
         if method != "search":
             yield Fault(f"apply only to the method search, not to {method}", "iterations")
+
+
+def _workers_faults(method: str, workers: int | None) -> Iterator[Fault]:
+    if workers is not None:
+        yield from range_fault("workers", workers, 1, _MOST_WORKERS, whole=True)
+        if method not in ("auto", "search") and workers != 1:
+            yield Fault(f"{method} runs on one core; only auto and search use more", "workers")

@@ -1,5 +1,6 @@
 """A study's runs as they come in: a row for each, but only the best plans, so memory is flat."""
 
+import logging
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -30,9 +31,10 @@ class Ledger:
     def __init__(self, runs: Sequence[Run]) -> None:
         self._rows: dict[int, dict[str, Any]] = {id(run): {} for run in runs}
         self._best: dict[Cell, Entry] = {}
+        self._crashed_methods: set[str] = set()
 
     def enter(self, run: Run, record: RunRecord) -> None:
-        self._rows[id(run)] = record.model_dump(exclude={"history", "plan"}) | {
+        self._rows[id(run)] = record.model_dump(exclude={"history", "plan", "traceback"}) | {
             "instance": run.day.name,
             "method": run.name,
             "seed": run.seed,
@@ -41,6 +43,12 @@ class Ledger:
             "source": run.file and run.file.name,
             "plan": plan_file(run) if record.status == "valid" else None,
         }
+        if record.traceback and run.name not in self._crashed_methods:
+            self._crashed_methods.add(run.name)  # Its other runs would mostly say the same.
+            notice = "warning: %s crashed on %s with seed %s:\n%s"
+            logging.getLogger("rmtp").warning(
+                notice, run.name, run.day.name, run.seed, record.traceback
+            )
         if record.cost is not None:
             seconds = (run.time_limit or 0.0) if run.equal_time else _IN_TABLE_7
             cell = Cell(run.day.name, run.name, seconds)

@@ -1,6 +1,9 @@
 """A user's function as a method. Each call has its own process, so it can crash or hang alone."""
 
 import importlib
+import io
+import linecache
+import marshal
 import os
 import pickle
 import sys
@@ -11,18 +14,17 @@ from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import partial, reduce
 from pathlib import Path
-from queue import Empty
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
 
-from rmtp.model.control import Bound, Control
+from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.plan import Plan
-from rmtp.solving.messages import Compiling, Crashed, Finished, Job
-from rmtp.solving.worker import Inbox, Worker
+from rmtp.processes.messages import Crashed, Finished, Job, SlowToLoad, Task
+from rmtp.processes.supervisor import run_alone
 from rmtp.study.records import RunRecord, digest, in_brief
 
 Heuristic = Callable[[Day, int, float], Any]
@@ -30,8 +32,6 @@ Heuristic = Callable[[Day, int, float], Any]
 GRACE_SECONDS = 5.0
 """A call may overrun by this and a tenth of its limit, as our own methods may."""
 _START_UP_SECONDS = 120.0
-_READY = Bound(0.0, "ready")
-"""The child's sign that its imports are done, and its clock may start."""
 
 
 @dataclass(frozen=True)
@@ -42,43 +42,41 @@ class OwnMethod:
     """Changes with the function, and with the file that defines it."""
 
     def run(self, day: Day, seed: int, time_limit: float) -> RunRecord:
-        inbox = Inbox()
-        task = partial(self._call, seed=seed, time_limit=time_limit)
-        worker = Worker("own method", Job(task, day, float("inf"), None), inbox)
-        allowed = _START_UP_SECONDS
-        deadline = time.monotonic() + allowed
-        try:
-            while True:
-                match inbox.get(timeout=max(0.0, deadline - time.monotonic()))[1]:
-                    case Bound():
-                        allowed = 1.1 * time_limit + GRACE_SECONDS
-                        deadline = time.monotonic() + allowed
-                    case Compiling(active):
-                        # Compiling happens once, and is no fault of this call.
-                        deadline = time.monotonic() + (_START_UP_SECONDS if active else allowed)
-                    case Finished(RunRecord() as record):
-                        return record
-                    case Crashed(cause):
-                        reason = f"its process ended with {cause.splitlines()[0]}"
-                        return RunRecord(status="crashed", reason=reason)
-        except Empty:
-            reason = f"no answer after {allowed:g} s, with a limit of {time_limit:g} s"
-            return RunRecord(status="timed out", reason=reason, seconds=allowed)
-        finally:
-            worker.kill()
+        allowed = 1.1 * time_limit + GRACE_SECONDS
+        task = SlowToLoad(partial(self._load, seed, time_limit), allowed)
+        match run_alone(Job(task, day, time.monotonic() + _START_UP_SECONDS), grace=0.0):
+            case Finished(RunRecord() as record):
+                return record
+            case Crashed(cause):
+                reason = f"its process ended with {cause.splitlines()[0]}"
+                return RunRecord(status="crashed", reason=reason, traceback=cause)
+        reason = f"no answer after {allowed:g} s, with a limit of {time_limit:g} s"
+        return RunRecord(status="timed out", reason=reason, seconds=allowed)
 
-    def _call(self, day: Day, control: Control, *, seed: int, time_limit: float) -> RunRecord:
+    def _load(self, seed: int, time_limit: float) -> Task:
         """Runs in the child."""
         sys.path[:0] = self.search_path
-        started = time.monotonic()
         try:
-            function = pickle.loads(self.pickled)
-            control.on_bound(_READY)
-            started = time.monotonic()
-            record = _as_record(function(day, seed, time_limit))
+            return partial(_call, pickle.loads(self.pickled), seed, time_limit)
         except (Exception, SystemExit) as error:
-            record = RunRecord(status="crashed", reason=_describe(error))
-        return record.model_copy(update={"seconds": time.monotonic() - started})
+            record = _crash_record(error)
+            return lambda day, control: record
+
+
+def _call(function: Heuristic, seed: int, time_limit: float, day: Day, _: Control) -> RunRecord:
+    started = time.monotonic()
+    try:
+        record = _as_record(function(day, seed, time_limit))
+    except (Exception, SystemExit) as error:
+        record = _crash_record(error)
+    return record.model_copy(update={"seconds": time.monotonic() - started})
+
+
+def _crash_record(error: BaseException) -> RunRecord:
+    assert error.__traceback__ is not None
+    lines = traceback.format_exception(type(error), error, error.__traceback__.tb_next)
+    text = "".join(lines).rstrip().encode(errors="backslashreplace").decode()
+    return RunRecord(status="crashed", reason=_describe(error), traceback=text)
 
 
 def from_function(function: Heuristic, *, for_cluster: bool, folder: str = "") -> OwnMethod:
@@ -86,12 +84,14 @@ def from_function(function: Heuristic, *, for_cluster: bool, folder: str = "") -
     module = _home(function)
     file = None if module is None else module.__file__
     try:
-        pickled = cloudpickle.dumps(function)
-        fingerprint = digest(pickled + (Path(file).read_bytes() if file else b""))
+        pickled = _pickle_with_sources(function)
+        fingerprint = digest(
+            cloudpickle.dumps(function) + (Path(file).read_bytes() if file else b"")
+        )
         if for_cluster and module and "site-packages" not in Path(file or "").parts:
             cloudpickle.register_pickle_by_value(module)
             try:
-                pickled = cloudpickle.dumps(function)
+                pickled = _pickle_with_sources(function)
             finally:
                 cloudpickle.unregister_pickle_by_value(module)
     except Exception as error:  # Pickling runs the user's code, which may raise anything.
@@ -122,6 +122,26 @@ def from_text(text: str, *, for_cluster: bool) -> OwnMethod:
     if not callable(function):
         raise InputError(f"{attribute!r} is not a function")
     return from_function(function, for_cluster=for_cluster, folder=str(folder))
+
+
+def _pickle_with_sources(function: Heuristic) -> bytes:
+    """cloudpickle leaves out where a script's or a notebook's code is, which a traceback needs."""
+
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, value: object) -> Any:
+            if not isinstance(value, CodeType):
+                return super().reducer_override(value)
+            return _code_with_source, (marshal.dumps(value), linecache.getlines(value.co_filename))
+
+    stream = io.BytesIO()
+    Pickler(stream).dump(function)
+    return stream.getvalue()
+
+
+def _code_with_source(marshalled: bytes, lines: list[str]) -> CodeType:
+    code = marshal.loads(marshalled)
+    linecache.cache[code.co_filename] = (0, None, lines, code.co_filename)
+    return code
 
 
 def _home(function: Heuristic) -> ModuleType | None:

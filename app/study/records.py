@@ -24,6 +24,8 @@ class RunRecord(BaseModel):
 
     status: RunStatus
     reason: str = ""
+    traceback: str | None = None
+    """Of a user's function that crashed."""
     cost: float | None = None
     seconds: float | None = None
     generations: int | None = None

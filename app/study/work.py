@@ -177,8 +177,9 @@ def _search(day: Day, control: Control, seed: int, iterations: int | None = None
 
 
 def _solve(day: Day, method: str, seed: int, time_limit: float) -> RunRecord:
+    cores = 2 if method == "auto" else 1
     try:
-        result = solve(day, method=method, time_limit=time_limit, seed=seed)
+        result = solve(day, method=method, time_limit=time_limit, seed=seed, workers=cores)
     except InputError as error:  # The model is too large.
         return RunRecord(status="no plan", reason=str(error))
     if result.interrupted:

@@ -5,11 +5,12 @@ import os
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
+import psutil
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from rmtp.model.errors import Fault, InputError
@@ -80,10 +81,10 @@ def _end_with_parent(parent: int) -> None:
     """If the study is killed, its workers would otherwise live on for minutes."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        with suppress(psutil.NoSuchProcess):
+            study = psutil.Process(parent)
+            while study.is_running() and study.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         os._exit(1)
 
-    # On Windows a virtual environment's launcher stands between the two.
-    if os.getppid() == parent:
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()

@@ -2,6 +2,7 @@
 
 import json
 import multiprocessing
+import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +14,7 @@ import fake_solvers as fake
 import rmtp
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.solving import tasks
+from rmtp.solving.race import Race
 from support import FULL_ROUND, plan_of, small_day
 
 PLAN = plan_of([517], FULL_ROUND)
@@ -63,6 +65,22 @@ def test_a_day_with_plainly_no_plan_starts_no_solver(method, monkeypatch):
     assert result.stops.empty
 
 
+@pytest.mark.parametrize("workers", [1, 3 * os.cpu_count()])
+def test_auto_works_on_one_core_and_on_more_than_there_are(workers):
+    result = rmtp.solve(small_day(), time_limit=9 if workers == 1 else 3600, workers=workers)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(1322))
+
+
+def test_a_limit_too_short_for_any_plan_says_so_and_what_to_try(monkeypatch):
+    monkeypatch.setattr(Race, "run", lambda *_: None)
+    result = rmtp.solve(small_day(), method="milp", time_limit=0)
+    assert result.status == "unknown"
+    assert result.notes == (
+        "The time limit ran out before any plan was found. "
+        "Try a longer one, such as 10 s, or the method auto.",
+    )
+
+
 def test_a_bound_is_measured_against_the_starting_plan():
     result = rmtp.bound(small_day(), method="counting", start=PLAN)
     assert (result.status, result.method, result.cost) == ("feasible", "counting", 1352)
@@ -98,6 +116,7 @@ def test_all_faulty_arguments_are_reported_together():
         {"method": "de-1", "start": PLAN},
         {"method": "auto", "de_options": rmtp.DEOptions()},
         {"method": "milp", "iterations": 10},
+        {"method": "de-1", "workers": 2},
     ],
 )
 def test_an_option_that_the_method_would_ignore_is_refused(options):

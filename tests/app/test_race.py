@@ -1,5 +1,6 @@
 """Worker processes, with solvers that hang, crash and lie. A hanging one sleeps for an hour."""
 
+import math
 import os
 import signal
 import subprocess
@@ -8,32 +9,50 @@ import time
 from functools import partial
 from pathlib import Path
 
+import psutil
 import pytest
 
 import fake_solvers as fake
 from rmtp.model.errors import SoundnessError
+from rmtp.processes.clock import Clock
 from rmtp.solving import race as race_module
-from rmtp.solving.race import COMPILING_NOTICE, Entrant, Race
-from rmtp.solving.worker import Clock
+from rmtp.solving.race import COMPILING_NOTICE, SHORT_OF_TIME_NOTICE, Entrant, Race
 from support import FULL_ROUND, plan_of, small_day
 
 PLAN, COST = plan_of([497], FULL_ROUND), 1322
 HOUR = 3600
+FIRST_PLAN = "So far there is a valid plan that costs 1,322.00. Ctrl-C keeps the best so far."
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 
-def run(*tasks, seconds=HOUR, reserve=None, on_progress=None):
+def run(*tasks, seconds=HOUR, reserve=None, on_progress=None, longest=math.inf):
     now = time.monotonic()
     race = Race(small_day(), now, seconds, on_progress)
-    race.run([Entrant("fake", task) for task in tasks], reserve and Entrant("reserve", reserve))
+    reserves = [Entrant("reserve", reserve)] if reserve else []
+    race.run([Entrant("fake", task) for task in tasks], reserves, longest)
     return race
 
 
 def is_running(pid):
     """A zombie, which only waits for its parent to collect it, is not."""
-    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True)
-    return state.stdout.strip()[:1] not in ("", "Z")
+    try:
+        return psutil.Process(int(pid)).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def assert_all_end(pid_file, count=1):
+    pids, patience = pid_file.read_text().split(), time.monotonic() + 60
+    assert len(pids) == count
+    while any(map(is_running, pids)):
+        assert time.monotonic() < patience
+        time.sleep(0.02)
+
+
+@pytest.fixture
+def brisk(monkeypatch):
+    monkeypatch.setattr(race_module, "_GRACE_SECONDS", 0)
 
 
 @pytest.fixture
@@ -43,11 +62,11 @@ def patient(monkeypatch):
 
 
 @posix_only
-def test_a_solver_that_overruns_is_killed_and_its_plan_is_kept(patient, tmp_path):
+def test_a_solver_that_overruns_is_killed_and_its_plan_is_kept(patient, brisk, tmp_path):
     pid_file = tmp_path / "pid"
     race = run(partial(fake.send_and_hang, plan=PLAN, pid_file=pid_file), seconds=0)
     assert (race.best.status, race.best.cost, race.crashes) == ("feasible", COST, [])
-    assert not is_running(pid_file.read_text())
+    assert_all_end(pid_file)
 
 
 def test_the_reserve_takes_an_idle_core_its_plan_reaches_the_prover_and_a_proof_stops_both():
@@ -83,7 +102,7 @@ def test_an_invalid_plan_is_a_loud_error_that_leaves_no_process(tmp_path):
     late, pid_file = plan_of([400], FULL_ROUND), tmp_path / "pid"
     with pytest.raises(SoundnessError, match="fake made an invalid plan"):
         run(partial(fake.send_and_hang, plan=late, pid_file=pid_file))
-    assert not is_running(pid_file.read_text())
+    assert_all_end(pid_file)
 
 
 def test_ctrl_c_returns_the_best_so_far():
@@ -103,14 +122,23 @@ def test_a_cold_run_says_so_finds_a_plan_and_warms_the_next(patient, monkeypatch
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     task = partial(fake.compile_slowly_then_send, plan=PLAN, seconds=1.1)
     assert run(task, seconds=0).best.cost == COST
-    assert caplog.messages == [COMPILING_NOTICE]
+    notices = [COMPILING_NOTICE, FIRST_PLAN]
+    assert caplog.messages == notices
     run(task, seconds=0)
-    assert caplog.messages == [COMPILING_NOTICE]
+    assert caplog.messages == notices
+
+
+def test_a_long_compilation_is_cut_short_once_part_is_kept(monkeypatch, tmp_path, caplog):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    race = run(partial(fake.send_and_compile_for_ever, plan=PLAN), longest=0)
+    assert (race.best.cost, race.remarks) == (COST, [SHORT_OF_TIME_NOTICE])
+    assert caplog.messages == [COMPILING_NOTICE, FIRST_PLAN]
+    assert list(tmp_path.rglob("*.nbc"))
 
 
 def test_a_proof_does_not_cut_the_compiler_short(monkeypatch, tmp_path):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    task = partial(fake.compile_slowly_then_send, plan=PLAN, seconds=2, meanwhile=[PLAN])
+    task = partial(fake.compile_slowly_then_send, plan=PLAN, seconds=1, meanwhile=[PLAN])
     assert run(task, fake.prove_the_incumbent_optimal).best.status == "optimal"
     assert list(tmp_path.rglob("*.nbc"))
 
@@ -122,7 +150,7 @@ def test_a_workers_clock_stands_still_while_it_compiles(monkeypatch):
         with monkeypatch.context() as patch:
             patch.setattr(time, "monotonic", lambda: now)
             if compiling is not None:
-                clock.pause(compiling)
+                clock.note_compiling(compiling, has_kept_code=True)
             return clock.overrun()
 
     assert overrun_at(4, compiling=True) == overrun_at(90) == overrun_at(100, compiling=False) == -6
@@ -133,17 +161,26 @@ KILLED_PARENT = """
 import os, signal, sys, time, pathlib, functools
 sys.path[:0] = sys.argv[2:]
 from test_race import PLAN, fake, run
-task = functools.partial(fake.send_and_hang, plan=PLAN, pid_file=pathlib.Path(sys.argv[1]))
+pid_file = pathlib.Path(sys.argv[1])
+task = functools.partial(fake.start_a_family_and_hang, plan=PLAN, pid_file=pid_file)
 run(task, on_progress=lambda _: os.kill(os.getpid(), signal.SIGKILL))
 """
 
 
 @posix_only
-def test_a_killed_parent_leaves_no_orphan(tmp_path):
+def test_a_killed_parent_leaves_no_child_or_grandchild(tmp_path):
     here, pid_file = Path(__file__).parent, tmp_path / "pid"
     parent = subprocess.run([sys.executable, "-c", KILLED_PARENT, pid_file, here, here.parent])
     assert parent.returncode == -signal.SIGKILL
-    patience = time.monotonic() + 60
-    while is_running(pid_file.read_text()):
-        assert time.monotonic() < patience
-        time.sleep(0.05)
+    assert_all_end(pid_file, count=4)
+
+
+@posix_only
+def test_a_run_that_ends_leaves_no_grandchild(patient, brisk, tmp_path):
+    run(partial(fake.start_a_family_and_hang, plan=PLAN, pid_file=tmp_path / "pid"), seconds=0)
+    assert_all_end(tmp_path / "pid", count=4)
+
+
+def test_a_workers_standard_input_is_not_the_pipe_that_its_thread_waits_on():
+    """On Windows, SciPy could not be imported if it were."""
+    assert run(fake.read_standard_input).excuses == ["read '' from the null device: True"]

@@ -29,7 +29,7 @@ def test_the_manuals_example_joins_the_table(monkeypatch):
     assert rows[1]["cost"] >= rows[1]["lower_bound"]
 
 
-def test_each_kind_of_failure_is_a_marked_cell_with_its_reason(quick_compare, tmp_path):
+def test_each_kind_of_failure_is_a_marked_cell_with_its_reason(quick_compare, tmp_path, caplog):
     valid, short = VALID.model_dump(), SHORT.model_dump()
     methods = {
         "boasts": lambda day, seed, limit: print("noise") or valid | {"cost": 1},
@@ -60,6 +60,9 @@ def test_each_kind_of_failure_is_a_marked_cell_with_its_reason(quick_compare, tm
     for name, words in reasons.items():
         assert words in rows.loc[name, "reason"]
         assert words in (tmp_path / "table7.md").read_text()
+    (trace,) = [message for message in caplog.messages if "raises crashed on small" in message]
+    assert f'Traceback (most recent call last):\n  File "{__file__}"' in trace
+    assert '"raises": lambda day, seed, limit: 1 / 0' in trace
     again = quick_compare(small_day(), methods=methods, runs=1, out=tmp_path)
     assert (quick_compare.work, again.to_dict()) == (0, study.to_dict())
 

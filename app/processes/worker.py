@@ -1,4 +1,4 @@
-"""A solver in a process of its own, which can be killed whatever it is doing.
+"""A task in a process of its own, which can be killed whatever it is doing.
 
 It is a fresh interpreter on two pipes. `multiprocessing` would not do: forking hangs after a HiGHS
 solve, spawning runs a script without a `__main__` guard again, and a pool's worker may start none.
@@ -10,43 +10,18 @@ import subprocess
 import sys
 import tempfile
 import threading
-import time
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import IO
+from typing import IO, Any
 
-from rmtp.solving.messages import Crashed, Job, read_messages, write_message
+from rmtp.processes import guard
+from rmtp.processes.clock import Clock
+from rmtp.processes.messages import Crashed, Job, read_messages, write_message
 
-_BOOT = "import sys; sys.path[:] = sys.argv[1:]; from rmtp.solving.child import main; main()"
+_BOOT = "import sys; sys.path[:] = sys.argv[1:]; from rmtp.processes.child import main; main()"
 _LOG_TAIL_BYTES = 2000
 
 Inbox = SimpleQueue[tuple["Worker", object]]
-
-
-class Clock:
-    """Stands still while the compiler runs: if it were killed, every short run would be cold."""
-
-    def __init__(self, deadline: float) -> None:
-        self.deadline = deadline
-        self.has_paused = False
-        self._paused_at: float | None = None
-
-    @property
-    def is_paused(self) -> bool:
-        return self._paused_at is not None
-
-    def pause(self, paused: bool) -> None:
-        now = time.monotonic()
-        if self._paused_at is not None:
-            self.deadline += now - self._paused_at
-        self._paused_at = now if paused else None
-        self.has_paused = True
-
-    def expire(self) -> None:
-        self.deadline += self.overrun()
-
-    def overrun(self) -> float:
-        return (time.monotonic() if self._paused_at is None else self._paused_at) - self.deadline
 
 
 class Worker:
@@ -54,18 +29,19 @@ class Worker:
 
     def __init__(self, name: str, job: Job, inbox: Inbox) -> None:
         self.name = name
-        self.clock = Clock(job.deadline)
+        self.clock = Clock(job.deadline, job.latest)
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the child
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _BOOT, *map(str, sys.path)],
-            stdin=subprocess.PIPE,
+        self._process = _start_python(
+            ["-c", _BOOT],
             stdout=subprocess.PIPE,
             stderr=self._log,
-            # Each worker has one core, and idle BLAS threads would spin on the other.
+            # Each worker has one core, and idle BLAS threads would spin on the others.
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
-            # Ctrl-C is for the parent alone, which then collects the best so far.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        self._guard = _start_python(
+            ["-I", "-S", guard.__file__, str(self._process.pid)],
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
         )
         self._outbox: SimpleQueue[object] = SimpleQueue()
         self.send(job)
@@ -82,11 +58,11 @@ class Worker:
 
     def kill(self) -> None:
         """Afterwards, all that the child managed to send is in the inbox."""
-        if sys.platform != "win32":
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)  # Also a solver that it started.
+        guard.kill_tree(self._process.pid)
         self._process.kill()
         self._process.wait()
+        self._guard.kill()
+        self._guard.communicate()
         self.send(None)
         for thread in self._threads:
             thread.join(timeout=1)
@@ -112,3 +88,14 @@ class Worker:
             output = self._log.read().decode(errors="replace").strip()
         # The last line is the one that counts, and a traceback ends with its own.
         return (f"{output}\n{cause}" if code < 0 else f"{cause}\n{output}").strip()
+
+
+def _start_python(arguments: list[str], **options: Any) -> "subprocess.Popen[bytes]":
+    return subprocess.Popen(
+        [sys.executable, *arguments, *map(str, sys.path)],
+        stdin=subprocess.PIPE,
+        # Ctrl-C is for the parent alone, which then collects the best so far.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        **options,
+    )

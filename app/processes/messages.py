@@ -1,5 +1,6 @@
 """What a worker process and its parent say to each other, besides plans and bounds."""
 
+import math
 import pickle
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -14,13 +15,23 @@ Task = Callable[[Day, Control], object]
 
 
 @dataclass(frozen=True)
-class Job:
-    """The parent's first message."""
+class SlowToLoad:
+    """A task whose `seconds` begin once it is loaded, for it may import large libraries."""
 
-    task: Task
+    load: Callable[[], Task]
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Job:
+    """The parent's first message. Moments are on the clock of `time.monotonic`."""
+
+    task: Task | SlowToLoad
     day: Day
     deadline: float
-    best_plan: Plan | None
+    best_plan: Plan | None = None
+    latest: float = math.inf
+    """Time spent compiling puts the deadline off, but not beyond this."""
 
 
 class Stop:
@@ -30,11 +41,13 @@ class Stop:
 @dataclass(frozen=True)
 class Compiling:
     active: bool
+    has_kept_code: bool
+    """Whether this worker has put anything in the cache yet."""
 
 
 @dataclass(frozen=True)
-class Restarted:
-    """Compiling used up the task's time, so it runs again until a new deadline."""
+class NewDeadline:
+    """The task's time begins now: it has been loaded, or compiling used up its first try."""
 
     deadline: float
 
@@ -47,6 +60,10 @@ class Finished:
 @dataclass(frozen=True)
 class Crashed:
     cause: str
+
+
+class TimedOut:
+    """The supervisor's own message, for a worker that it killed for overrunning."""
 
 
 def write_message(stream: IO[bytes], message: object) -> None:

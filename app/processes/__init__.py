@@ -1,0 +1,1 @@
+"""Run tasks in child processes, which can be held to a deadline whatever they are doing."""
