@@ -1,13 +1,24 @@
 """Give times to rounds whose trucks, routes, loads, windows and shifts are already chosen."""
 
 from collections.abc import Iterable, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import NamedTuple
+
+import numpy as np
 
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.fields import LATEST_MINUTE
-from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats
+from rmtp.model.numeric.arrays import DayArrays, Floats
+from rmtp.model.numeric.timing import (
+    Segment,
+    departure,
+    earliest_return,
+    moment,
+    shift_end,
+    time_round,
+    truck_ready,
+)
 from rmtp.model.plan import Plan, Round, Shift, Stop
 
 
@@ -19,6 +30,7 @@ class DraftRound(NamedTuple):
     loads: Floats
     """By stop and compartment. Padding past the truck's last compartment is ignored."""
     window: int
+    """One of the day's. The farms' own windows are chosen here."""
     shift: int
     """Only the order of these numbers matters."""
 
@@ -34,30 +46,27 @@ def schedule(day: Day, arrays: DayArrays, drafts: Iterable[DraftRound]) -> Plan:
     tank_free = arrays.opens
     truck_free = [0.0] * len(day.trucks)
     for _, group in groupby(sorted(drafts, key=lambda d: d.shift), key=lambda d: d.shift):
-        timed = [(draft, *_departures(arrays, draft)) for draft in group]
-        start = max(
-            tank_free, *(max(early, truck_free[d.truck]) + away for d, early, _, away in timed)
-        )
-        volume = sum(float(draft.loads.sum()) for draft, *_ in timed)
-        unloaded = start + volume * arrays.unloading_minutes
-        tank_free = unloaded + volume * arrays.processing_minutes + arrays.tank_cleaning_minutes
+        members = [(draft, truck_free[draft.truck]) for draft in group]
+        returns = (earliest_return(_trip(arrays, d, ready, 0.0), ready) for d, ready in members)
+        start = float(max(tank_free, *returns))
         if start > LATEST_MINUTE:
             raise InputError(f"the day runs past minute {LATEST_MINUTE:,.0f}, where plans must end")
+        volume = sum(float(draft.loads.sum()) for draft, _ in members)
+        tank_free = shift_end(arrays, start, volume)
         shifts.append(Shift(start=start))
-        for draft, _, latest, away in timed:
-            rounds.append(_round(day, draft, min(latest, start - away), len(shifts)))
+        for draft, ready in members:
+            depart = departure(_trip(arrays, draft, ready, start), start)
+            rounds.append(_round(day, draft, float(depart), len(shifts)))
             used = int((draft.loads.sum(axis=0) > 0).sum())
-            truck_free[draft.truck] = unloaded + used * arrays.compartment_cleaning_minutes
+            truck_free[draft.truck] = truck_ready(arrays, start, volume, used)
     return Plan(instance=day.name, shifts=tuple(shifts), rounds=tuple(rounds))
 
 
-def _departures(arrays: DayArrays, draft: DraftRound) -> tuple[float, float, float]:
-    """The earliest and latest departure that the window allows, and the minutes away."""
-    path = [PLANT, *draft.nodes, PLANT]
-    legs = [arrays.km[here, there] * arrays.minutes_per_km for here, there in pairwise(path)]
-    away = sum(legs) + draft.loads.sum() * arrays.loading_minutes
-    start, end = arrays.windows[draft.window]
-    return float(start - legs[0]), float(end + legs[-1] - away), float(away)
+def _trip(arrays: DayArrays, draft: DraftRound, ready: float, shift_start: float) -> Segment:
+    if not len(draft.nodes):
+        return moment(*arrays.windows[draft.window])  # The validator will name the fault.
+    nodes, amounts = np.asarray(draft.nodes), draft.loads.sum(axis=1)
+    return time_round(arrays, nodes, amounts, draft.window, ready, shift_start)
 
 
 def _round(day: Day, draft: DraftRound, depart: float, shift: int) -> Round:

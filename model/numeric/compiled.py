@@ -16,11 +16,25 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 
 from rmtp.model import IMPORTED_AT
+from rmtp.model.numeric import linking, subroutines
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _NUMERIC = Path(__file__).parent
+
+
+class _BeforeCompiling(event.Listener):
+    def on_start(self, _: event.Event) -> None:
+        while subroutines.unregistered:
+            linking.register(subroutines.unregistered.pop())
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _BeforeCompiling())
 
 
 def cached_njit(**options: Any) -> Callable[[Function], Any]:

@@ -1,0 +1,32 @@
+"""Tables of named rows that NumPy stores, numba compiles and mypy checks."""
+
+from typing import Protocol, TypeVar, cast, get_type_hints
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Row:
+    """Declare fields of type int, float or bool in a subclass. `table` makes the rows."""
+
+
+AnyRow = TypeVar("AnyRow", bound=Row)
+
+
+class Table(Protocol[AnyRow]):
+    """A structured array. A row is a view of it, and `np.asarray(table)["field"]` is a column."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int) -> AnyRow: ...
+    def __setitem__(self, index: int, row: AnyRow) -> None: ...
+    def __array__(self) -> NDArray[np.void]: ...
+
+
+def table(row: type[AnyRow], length: int) -> Table[AnyRow]:
+    """Rows of zeros. Those that are never touched take no memory."""
+    fields = np.dtype(list(get_type_hints(row).items()), align=True)
+    return cast(Table[AnyRow], np.zeros(length, np.dtype((np.record, fields))))
+
+
+def single(row: type[AnyRow]) -> AnyRow:
+    return table(row, 1)[0]
