@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from rmtp.model.arrays import Floats
-from rmtp.model.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, forget_thread_count, new_highs
+from rmtp.model.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, new_highs
+from rmtp.model.numeric.arrays import Floats
 
 Mask = NDArray[np.bool_]
 Matrix = Floats | sparse.csr_array
@@ -36,7 +36,6 @@ class RestrictedMaster:
         self._cost_unit = cost_unit
         self._is_artificial = np.empty(0, dtype=bool)
         self._rows_changed = False
-        forget_thread_count()
         self._lp = new_highs(threads=1, presolve="off")
 
     def add_rows(self, lower: Floats, upper: Floats, entries: Matrix | None = None) -> None:

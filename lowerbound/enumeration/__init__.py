@@ -8,7 +8,6 @@ from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.numeric.arrays import PLANT, DayArrays, to_arrays
 from rmtp.model.optional_rules import optional_rules
-from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
 
 MAX_FARMS = 15
 """The tables have an entry for every set of farms."""
@@ -16,10 +15,12 @@ QUICK_FARMS, SECONDS_FOR_MORE_FARMS = 12, 300
 MAX_WINDOWS = 4
 MAX_LOADS = 8
 """The most loads of the largest truck that a day's milk may fill."""
-MAX_RIGS = 60
+MAX_CONFIGURATIONS = 60
 """The most compartments in one truck of each type."""
 MAX_PACKING_STEPS = 500_000_000
 SMALLEST_SHARE = 1e-4
+INSTANT = 1e-3
+"""So few minutes cannot safely be told from none."""
 
 
 def applies_to(day: Day, seconds: float = math.inf) -> bool:
@@ -36,7 +37,7 @@ def applies_to(day: Day, seconds: float = math.inf) -> bool:
     _, one_of_each_type = np.unique(arrays.truck_type, return_index=True)
     widths = np.count_nonzero(arrays.compartments[one_of_each_type], axis=1)
     packing_steps = int((widths * (widths + 1) // 2).sum()) * 3 ** len(day.farms)
-    if widths.sum() > MAX_RIGS or packing_steps > MAX_PACKING_STEPS:
+    if widths.sum() > MAX_CONFIGURATIONS or packing_steps > MAX_PACKING_STEPS:
         return False
     return _is_well_scaled(arrays) and not _may_serve_a_shift_twice(arrays)
 
@@ -48,16 +49,15 @@ def enumeration_bound(day: Day, control: Control) -> Bound | None:
     """
     if control.expired() or not applies_to(day):
         return None
-    from rmtp.lowerbound.enumeration.proof import Proof  # Imports numba, which is slow.
+    from rmtp.lowerbound.enumeration.search import Search  # Imports numba, which is slow.
 
-    return Proof(day, control).run()
+    return Search(day, control).run()
 
 
 def _is_well_scaled(arrays: DayArrays) -> bool:
     """Milk is measured in the largest compartment, and must stay clear of HiGHS's tolerances."""
-    supplies = arrays.supply[arrays.supply > QUANTITY_TOLERANCE]
     sizes = arrays.compartments[arrays.compartments > 0]
-    smallest = min(supplies.min(initial=np.inf), sizes.min(), arrays.tank_capacity)
+    smallest = min(sizes.min(), arrays.tank_capacity)
     return bool(smallest >= SMALLEST_SHARE * sizes.max())
 
 
@@ -65,4 +65,4 @@ def _may_serve_a_shift_twice(arrays: DayArrays) -> bool:
     """A truck could, if cleaning it and driving a further round took no time."""
     shortest = np.min(arrays.km[PLANT, 1:]) + np.min(arrays.km[1:, PLANT])
     minutes = shortest * arrays.minutes_per_km + arrays.compartment_cleaning_minutes
-    return bool(minutes <= 2 * MINUTE_TOLERANCE and arrays.max_rounds > 1)
+    return bool(minutes <= INSTANT and arrays.max_rounds > 1)

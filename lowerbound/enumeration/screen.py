@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rmtp.lowerbound.enumeration.compiled import compiled
-from rmtp.lowerbound.enumeration.pickups import PICKUP
+from rmtp.lowerbound.enumeration.pricing import PICKUP
 from rmtp.lowerbound.enumeration.routes import Records
-from rmtp.lowerbound.enumeration.tables import NOISE, Tables
+from rmtp.lowerbound.enumeration.tables import MINUTE_NOISE, NOISE, Tables
 from rmtp.model.numeric.arrays import DayArrays, Floats
-from rmtp.model.timeline import MINUTE_TOLERANCE
 
-# The place of one round in an outline.
+# The place of one round in a subproblem.
 SLOT = np.dtype(
     [
         ("shift", "i8"),
@@ -70,7 +69,10 @@ def optimistic_cost(arrays: DayArrays, tables: Tables, choice: Choice, count: in
     cost = len(choice.shifts) * arrays.shift_cost
     for slot in range(count):
         pickup, window = choice.pickups[slot], choice.slots[slot]["window"]
-        rig, farms = tables.rigs[pickup["rig"]], pickup["whole"] | pickup["part"]
+        configuration, farms = (
+            tables.configurations[pickup["configuration"]],
+            pickup["whole"] | pickup["part"],
+        )
         load, closing = choice.rounds[slot]["load"], arrays.windows[window, 1]
         overdue = choice.shifts[choice.slots[slot]["shift"]]["start"] - closing
         cheapest, outward = np.inf, np.inf
@@ -78,11 +80,13 @@ def optimistic_cost(arrays: DayArrays, tables: Tables, choice: Choice, count: in
             if tables.route_room[window, number] >= load - NOISE:
                 route = tables.routes[number]
                 waiting = max(0.0, overdue - route["home"]) * arrays.waiting_cost_per_minute
-                cheapest = min(cheapest, route["km"] * rig["cost_per_km"] + waiting)
+                cheapest = min(cheapest, route["km"] * configuration["cost_per_km"] + waiting)
                 outward = min(outward, route["drive"] - route["home"])
-        cost += cheapest + rig["cleaning_cost"]
-        last_departure = closing + MINUTE_TOLERANCE - outward - load * arrays.loading_minutes
-        if cost == np.inf or not _has_truck(arrays, tables.rigs, choice, slot, last_departure):
+        cost += cheapest + configuration["cleaning_cost"]
+        last_departure = closing + MINUTE_NOISE - outward - load * arrays.loading_minutes
+        if cost == np.inf or not _has_truck(
+            arrays, tables.configurations, choice, slot, last_departure
+        ):
             return np.inf
     return cost
 
@@ -158,14 +162,14 @@ def _find_earliest_starts(arrays: DayArrays, tables: Tables, choice: Choice, cou
 
 @compiled
 def _has_truck(
-    arrays: DayArrays, rigs: Records, choice: Choice, slot: int, last_departure: float
+    arrays: DayArrays, configurations: Records, choice: Choice, slot: int, last_departure: float
 ) -> bool:
     """Count the rounds of this one's type so far: all, in its shift, and those that follow none."""
-    rig = rigs[choice.pickups[slot]["rig"]]
+    configuration = configurations[choice.pickups[slot]["configuration"]]
     in_day, in_shift, own_trucks, follows = 1, 1, 0, False
     for earlier in range(slot):
-        other = rigs[choice.pickups[earlier]["rig"]]
-        if other["type"] != rig["type"]:
+        other = configurations[choice.pickups[earlier]["configuration"]]
+        if other["type"] != configuration["type"]:
             continue
         in_day += 1
         own_trucks += choice.rounds[earlier]["needs_own_truck"]
@@ -178,4 +182,6 @@ def _has_truck(
         follows |= ready <= last_departure
     choice.rounds[slot]["needs_own_truck"] = not follows
     at_once = max(in_shift, own_trucks + (not follows))
-    return at_once <= rig["trucks"] and in_day <= rig["trucks"] * arrays.max_rounds
+    return (
+        at_once <= configuration["trucks"] and in_day <= configuration["trucks"] * arrays.max_rounds
+    )

@@ -1,4 +1,4 @@
-"""What the enumeration looks up about a day: its rigs, and figures for every set of farms."""
+"""What the enumeration looks up: the configurations, and figures for every set of farms."""
 
 from typing import NamedTuple
 
@@ -7,13 +7,14 @@ import numpy as np
 from rmtp.lowerbound.enumeration.compiled import compiled
 from rmtp.lowerbound.enumeration.routes import Records, RouteBook
 from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
-from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE
 
 NOISE = 1e-9
 """Sums of scaled quantities that differ by less are taken as equal, in the plan's favour."""
+MINUTE_NOISE = 1e-6
+"""Likewise for times."""
 
-# A rig is a type of truck with its largest few compartments opened.
-RIG = np.dtype(
+# A configuration is a type of truck with its largest few compartments opened.
+CONFIGURATION = np.dtype(
     [
         ("type", "i8"),
         ("trucks", "i8"),  # How many there are of the type.
@@ -28,30 +29,27 @@ RIG = np.dtype(
 class Tables(NamedTuple):
     """Sets of farms are bit masks. The window after the day's last stands for any of them."""
 
-    rigs: Records
+    configurations: Records
     milk: Floats
     """By set."""
     size: Ints
     """By set."""
     spare: Floats
-    """By rig, a number of farms and a set: the most milk that so many farms can add when the set
-    is loaded whole, or less than 0 if that cannot be."""
+    """By configuration, a number of farms and a set: the most milk that so many farms can add
+    when the set is loaded whole, or less than 0 if that cannot be."""
     routes: Records
     route_start: Ints
     route_room: Floats
     """By window and route: the most milk that there is time for, or less than 0."""
 
 
-def in_working_units(arrays: DayArrays, leniency: float) -> DayArrays:
-    """Measure milk in the largest compartment, and allow a share of the validator's tolerance."""
+def in_working_units(arrays: DayArrays) -> DayArrays:
+    """Measure milk in the largest compartment, so that noise means the same in any unit."""
     unit = float(arrays.compartments.max())
-    slack = leniency * QUANTITY_TOLERANCE
-    supply = np.where(arrays.supply > QUANTITY_TOLERANCE, arrays.supply - slack, 0.0)
     return arrays._replace(
-        supply=supply / unit,
-        compartments=np.where(arrays.compartments > 0, arrays.compartments + slack, 0.0) / unit,
-        windows=arrays.windows - np.array([leniency * MINUTE_TOLERANCE, 0.0]),
-        tank_capacity=(arrays.tank_capacity + slack) / unit,
+        supply=arrays.supply / unit,
+        compartments=arrays.compartments / unit,
+        tank_capacity=arrays.tank_capacity / unit,
         loading_minutes=arrays.loading_minutes * unit,
         unloading_minutes=arrays.unloading_minutes * unit,
         processing_minutes=arrays.processing_minutes * unit,
@@ -78,39 +76,43 @@ def _fill_sums(values: Floats, sums: Floats) -> None:
 
 
 def build_tables(arrays: DayArrays) -> tuple[Tables, RouteBook]:
-    rigs = _rigs(arrays)
+    configurations = _configurations(arrays)
     supply = arrays.supply[1:]
     milk = sums_by_set(supply)
     size = np.bitwise_count(np.arange(len(milk))).astype(np.int64)
     all_have_milk = sums_by_set(1.0 * (supply == 0)) == 0
-    most_farms = min(len(supply), rigs["opened"].max() * arrays.mixing_limit)
+    most_farms = min(len(supply), configurations["opened"].max() * arrays.mixing_limit)
     book = RouteBook(arrays, wanted=all_have_milk & (size > 0) & (size <= most_farms))
     spare = []
-    for kind in np.unique(rigs["type"]):
-        capacities = np.append(0.0, rigs["capacity"][rigs["type"] == kind])
+    for kind in np.unique(configurations["type"]):
+        capacities = np.append(0.0, configurations["capacity"][configurations["type"] == kind])
         table = np.full((len(capacities), most_farms + 1, len(milk)), -1.0)
         _fill_spare(capacities, arrays.mixing_limit, milk, size, table)
         spare.append(table[1:])
     room = _route_room(arrays, book.routes)
-    return Tables(rigs, milk, size, np.concatenate(spare), book.routes, book.start, room), book
+    return Tables(
+        configurations, milk, size, np.concatenate(spare), book.routes, book.start, room
+    ), book
 
 
-def _rigs(arrays: DayArrays) -> Records:
-    rigs = []
+def _configurations(arrays: DayArrays) -> Records:
+    configurations = []
     types = np.unique(arrays.truck_type, return_index=True, return_counts=True)
     for kind, truck, count in zip(*types, strict=True):
         sizes = sorted((size for size in arrays.compartments[truck] if size > 0), reverse=True)
         for opened, capacity in enumerate(np.cumsum(sizes), start=1):
             cleaning = opened * arrays.compartment_cost[truck]
-            rigs.append((kind, count, opened, capacity, cleaning, arrays.cost_per_km[truck]))
-    return np.array(rigs, dtype=RIG)
+            configurations.append(
+                (kind, count, opened, capacity, cleaning, arrays.cost_per_km[truck])
+            )
+    return np.array(configurations, dtype=CONFIGURATION)
 
 
 def _route_room(arrays: DayArrays, routes: Records) -> Floats:
     def milk_in(minutes: Floats, minutes_per_unit: float) -> Floats:
         if minutes_per_unit == 0:
-            return np.where(minutes + MINUTE_TOLERANCE >= 0, np.inf, -1.0)
-        return (minutes + MINUTE_TOLERANCE) / minutes_per_unit
+            return np.where(minutes + MINUTE_NOISE >= 0, np.inf, -1.0)
+        return (minutes + MINUTE_NOISE) / minutes_per_unit
 
     opening, closing = arrays.windows[:, :1], arrays.windows[:, 1:]
     first_leg = routes["drive"] - routes["inner"] - routes["home"]

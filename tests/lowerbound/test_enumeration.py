@@ -9,7 +9,7 @@ import pytest
 from rmtp.data.awkward import awkward_day
 from rmtp.data.days import shipped_day
 from rmtp.data.references import tiny_optima
-from rmtp.lowerbound.enumeration import applies_to, enumeration_bound, proof, record
+from rmtp.lowerbound.enumeration import applies_to, enumeration_bound, search
 from rmtp.model.control import Control
 from rmtp.model.milp import solve_milp
 from rmtp.model.validator import check_plan
@@ -56,11 +56,11 @@ def test_the_five_farm_day_is_proved_at_the_optimum_of_the_milp():
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 7, 8, 12, 13, 16, 17, 18, 19, 20, 22, 23, 24, 26])
-def test_awkward_days_agree_with_the_milp_by_walking_and_by_branching(seed, monkeypatch):
+def test_awkward_days_agree_with_the_milp_by_enumerating_and_by_branching(seed, monkeypatch):
     day = awkward_day(seed)
     optimum = solve_milp(day).cost or math.inf
     assert_proves(day, optimum)
-    monkeypatch.setattr(proof, "WALK_PICKUPS", 0)
+    monkeypatch.setattr(search, "FEW_PICKUPS", 0)
     assert_proves(day, optimum)
 
 
@@ -99,20 +99,47 @@ def test_three_farms_fit_two_compartments_only_if_one_is_in_both():
     assert_proves(bare_day([2.6, 2.7, 2.7], distances, compartments=[4, 4]), 22)
 
 
-@pytest.mark.parametrize(
-    ("milk", "load", "changes"),
-    [
-        (4.000005, 4.000005, {}),
-        (4.000018, 4.000009, {}),
-        (3.000018, 3.000009, {"plant": {"tank_capacity": 3}}),
-        (4, 4, {"max_round_minutes": 19.9995}),
-        (4, 4, {"loading_rate": 60, "windows": [(10, 13.9995)]}),
-    ],
-)
-def test_a_plan_within_the_validators_tolerance_is_not_beaten(milk, load, changes):
-    day = bare_day([milk], ONE_FARM, **changes)
-    assert check_plan(day, plan_of([30], trip("T1", 0, 1, ("A", load)))).cost == 20
-    assert_proves(day, 20)
+@pytest.mark.parametrize("hair", [0, 1e-8, 3e-7, 5e-6, 5e-4])
+@pytest.mark.parametrize("limit", ["compartment", "tank"])
+def test_milk_a_hair_over_a_limit_needs_a_second_round(limit, hair):
+    plant = {"tank_capacity": 4 if limit == "tank" else None}
+    day = bare_day([4 + hair], ONE_FARM, [5 if limit == "tank" else 4], plant=plant)
+    assert_proves(day, 40 if hair else 20)
+
+
+@pytest.mark.parametrize("hair", [0, 5e-6, 5e-4])
+def test_a_round_a_hair_too_long_is_no_plan(hair):
+    optimum = math.inf if hair else 20
+    assert_proves(bare_day([4], ONE_FARM, max_round_minutes=20 - hair), optimum)
+    window = {"loading_rate": 60, "windows": [(10, 14 - hair)], "max_rounds_per_truck": 1}
+    assert_proves(bare_day([4], ONE_FARM, **window), optimum)
+
+
+@pytest.mark.parametrize("hair", [0, 1e-5, 1e-3])
+@pytest.mark.parametrize("trucks", [1, 2])
+def test_a_second_turn_a_hair_too_late_is_no_plan(trucks, hair):
+    # A truck is at the farm at 10, back at 20, and at the farm again at 30.
+    day = bare_day([8 * trucks], ONE_FARM, trucks=trucks, windows=[(10, 30 - hair)])
+    assert_proves(day.replace(plant={"opens": 0}), math.inf if hair else 40 * trucks)
+
+
+@pytest.mark.parametrize("trace", [1e-5, 1e-7, 1e-12])
+def test_a_trace_of_milk_needs_a_stop_and_a_place(trace):
+    day = bare_day([3, trace], [[0, 10, 10], [10, 0, 1], [10, 1, 0]])
+    assert_proves(day, 21)
+    assert_proves(day.replace(max_farms_per_compartment=1), 40)
+
+
+def test_a_cheap_day_with_dear_waiting_is_proved():
+    # Back at 110 at the latest, the truck waits 6 minutes at 25.
+    plant = {"opens": 116, "waiting_cost_per_hour": 1500}
+    assert_proves(bare_day([4], ONE_FARM, windows=[(10, 100)], plant=plant), 20 + 150)
+
+
+def test_what_the_solver_could_not_resolve_is_declined():
+    assert applies_to(bare_day([4], ONE_FARM, [4000, 1]))
+    assert not applies_to(bare_day([4], ONE_FARM, [4e6, 1]))
+    assert not applies_to(bare_day([8], [[0, 1e-5], [1e-5, 0]]))
 
 
 def test_a_day_without_milk_costs_nothing():
@@ -124,7 +151,7 @@ def test_a_day_on_which_nothing_costs_anything():
 
 
 def test_plans_with_more_rounds_than_are_listed_still_count(monkeypatch):
-    monkeypatch.setattr(proof, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(search, "MOST_ROUNDS", 1)
     assert run(bare_day([8], ONE_FARM))[0] == 40
 
 
@@ -143,7 +170,7 @@ def test_large_days_are_left_to_other_methods():
 
 
 def test_a_failure_of_the_solver_leaves_a_true_bound(monkeypatch):
-    monkeypatch.setattr(record.Settlement, "solve", lambda self, control: None)
+    monkeypatch.setattr(search.ChoiceMilp, "solve", lambda self, control: None)
     assert 0 < run(shipped_day("tiny-03"))[0] <= tiny_optima()["tiny-03"]
 
 
@@ -170,10 +197,10 @@ def test_bounds_rise_and_are_true_whenever_it_is_stopped(polls):
 @pytest.mark.parametrize("name", ["tiny-03", "tiny-06", "tiny-11", "tiny-15"])
 def test_a_slightly_worse_incumbent_does_not_hide_the_optimum(name):
     # So close a cutoff drops the most options and pickups.
-    search = proof.Proof(shipped_day(name), Control())
-    search.record.best_cost = tiny_optima()[name] * 1.0005
-    assert search.run().value <= tiny_optima()[name] * (1 + 1e-9)
-    assert search.record.best_cost == pytest.approx(tiny_optima()[name])
+    run = search.Search(shipped_day(name), Control())
+    run.closed = tiny_optima()[name] * 1.0005
+    assert run.run().value <= tiny_optima()[name] * (1 + 1e-9)
+    assert run.incumbent.cost == pytest.approx(tiny_optima()[name])
 
 
 def test_the_callers_plan_is_used_only_if_it_is_valid():

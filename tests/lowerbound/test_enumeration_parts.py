@@ -7,15 +7,15 @@ import pytest
 
 from rmtp.data.awkward import awkward_day
 from rmtp.lowerbound.enumeration.branching import by_capacity, by_company, by_option, by_start
-from rmtp.lowerbound.enumeration.outline import Bay, Outline, all_options
-from rmtp.lowerbound.enumeration.pickups import best_of_each_option, pickups_below
-from rmtp.lowerbound.enumeration.relaxation import Pricing, Relaxation
+from rmtp.lowerbound.enumeration.pricing import best_of_each_option, pickups_below
+from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
+from rmtp.lowerbound.enumeration.subproblem import Group, Subproblem, all_options
 from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units, members
 from rmtp.model.numeric.arrays import to_arrays
 
 
 def prepared(seed, **changes):
-    arrays = in_working_units(to_arrays(awkward_day(seed, max_farms=5).replace(**changes)), 1.0)
+    arrays = in_working_units(to_arrays(awkward_day(seed, max_farms=5).replace(**changes)))
     return arrays, *build_tables(arrays)
 
 
@@ -82,58 +82,71 @@ def test_spare_room_is_never_too_little_and_exact_for_equal_compartments(seed, s
     truck = {"id": "T", "compartments": compartments, "cost_per_km": 1, "cleaning_cost": 1}
     arrays, tables, _ = prepared(seed, trucks=[truck], max_farms_per_compartment=mixing)
     with_milk = sum(1 << int(farm) for farm in np.flatnonzero(arrays.supply[1:]))
-    for rig, whole in product(range(3), range(1, len(tables.milk))):
+    for configuration, whole in product(range(3), range(1, len(tables.milk))):
         if whole & ~with_milk or tables.size[whole] >= len(arrays.supply) - 1:
             continue
         supplies = [arrays.supply[farm + 1] for farm in members(whole)]
-        opened, spare = arrays.compartments[0, : rig + 1], tables.spare[rig, 1, whole]
+        opened, spare = (
+            arrays.compartments[0, : configuration + 1],
+            tables.spare[configuration, 1, whole],
+        )
         assert not can_pack([*supplies, max(spare, 0) + 1e-7], opened, mixing)
         if spare > 1e-7 and len(set(sizes)) == 1:
             assert can_pack([*supplies, spare - 1e-7], opened, mixing)
 
 
-def reduced_costs(arrays, tables, terms, prices):
+def reduced_costs(arrays, tables, restrictions, prices):
     """Of every pickup, by trying each route and each order of filling it."""
-    for farms, rig in terms.options.tolist():
+    for farms, configuration in restrictions.options.tolist():
         for whole in (whole for whole in range(farms + 1) if not whole & ~farms):
             parts, costs = members(farms ^ whole), []
-            spare = tables.spare[rig, len(parts), whole]
+            spare = tables.spare[configuration, len(parts), whole]
             for number in range(*tables.route_start[farms : farms + 2]):
-                route, time_room = tables.routes[number], tables.route_room[terms.window, number]
+                route, time_room = (
+                    tables.routes[number],
+                    tables.route_room[restrictions.window, number],
+                )
                 room = min(spare, time_room - tables.milk[whole])
-                cost = tables.rigs[rig]["cleaning_cost"] - prices.rig[rig] - prices.visit[farms]
-                cost += route["km"] * tables.rigs[rig]["cost_per_km"] - prices.whole[whole]
+                cost = (
+                    tables.configurations[configuration]["cleaning_cost"]
+                    - prices.configuration[configuration]
+                    - prices.visit[farms]
+                )
+                cost += (
+                    route["km"] * tables.configurations[configuration]["cost_per_km"]
+                    - prices.whole[whole]
+                )
                 cost -= route["inner"] * prices.inner_minute + route["home"] * prices.home_minute
                 for order in permutations(parts) if room >= 0 else ():
                     loaded = np.minimum(np.cumsum([0, *arrays.supply[1:][list(order)]]), room)
                     earned = np.cumsum([0, *(np.diff(loaded) * prices.milk[list(order)])])
                     costs.append(cost - earned.max())
             if costs:
-                yield (rig, whole, farms ^ whole), min(costs)
+                yield (configuration, whole, farms ^ whole), min(costs)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_pricing_finds_every_pickup_at_its_least_reduced_cost(seed):
     arrays, tables, _ = prepared(seed)
-    outline = Outline(1, (Bay(0, 0, 2, all_options(tables)),), starts=((0.0, np.inf),))
-    relaxation = Relaxation(outline, arrays, tables)
+    subproblem = Subproblem(1, (Group(0, 0, 2, all_options(tables)),), starts=((0.0, np.inf),))
+    relaxation = Relaxation(subproblem, arrays, tables)
     duals = np.random.default_rng(seed).uniform(-50, 200, len(relaxation.least))
-    terms, prices = relaxation.terms[0], relaxation.price(duals, 0.0)[0].prices[0]
-    expected = dict(reduced_costs(arrays, tables, terms, prices))
+    restrictions, prices = relaxation.restrictions[0], relaxation.price(duals, 0.0)[0].prices[0]
+    expected = dict(reduced_costs(arrays, tables, restrictions, prices))
     limit = np.median(list(expected.values())) + 1e-6
-    found = pickups_below(tables, terms, prices, limit, most=10_000)
-    assert {(p["rig"], p["whole"], p["part"]): p["reduced_cost"] for p in found} == pytest.approx(
-        {pickup: cost for pickup, cost in expected.items() if cost < limit}
-    )
-    best = best_of_each_option(tables, terms, prices, spread=0.0)["reduced_cost"].min()
+    found = pickups_below(tables, restrictions, prices, limit, most=10_000)
+    assert {
+        (p["configuration"], p["whole"], p["part"]): p["reduced_cost"] for p in found
+    } == pytest.approx({pickup: cost for pickup, cost in expected.items() if cost < limit})
+    best = best_of_each_option(tables, restrictions, prices, spread=0.0)["reduced_cost"].min()
     assert best == pytest.approx(min(expected.values()))
 
 
 def test_branching_on_company_loses_no_way_to_serve_a_farm():
     _, tables, _ = prepared(0)
-    outline = Outline(1, (Bay(0, 0, 2, all_options(tables)),), starts=((0.0, np.inf),))
-    apart, together, split = by_company(outline, farm=0, other=1)
-    options = [set(each.bays[0].options["farms"] & 3) for each in (apart, together, split)]
+    subproblem = Subproblem(1, (Group(0, 0, 2, all_options(tables)),), starts=((0.0, np.inf),))
+    apart, together, split = by_company(subproblem, farm=0, other=1)
+    options = [set(each.groups[0].options["farms"] & 3) for each in (apart, together, split)]
     assert [sorted(each - {0}) for each in options] == [[1, 2], [2, 3], [1, 2, 3]]
     assert [(each.unsplit, each.split) for each in (apart, together, split)] == [
         (1, 0),
@@ -144,17 +157,24 @@ def test_branching_on_company_loses_no_way_to_serve_a_farm():
 
 def test_branching_on_an_option_leaves_the_other_rounds_free():
     options = all_options(prepared(0)[1])
-    none, some = by_option(Outline(1, (Bay(0, 0, 3, options),)), 0, lambda each: each["rig"] == 0)
-    passing = np.count_nonzero(options["rig"] == 0)
-    assert [(bay.rounds, len(bay.options)) for bay in none.bays] == [(3, len(options) - passing)]
-    assert [(bay.rounds, len(bay.options)) for bay in some.bays] == [
+    none, some = by_option(
+        Subproblem(1, (Group(0, 0, 3, options),)), 0, lambda each: each["configuration"] == 0
+    )
+    passing = np.count_nonzero(options["configuration"] == 0)
+    assert [(group.rounds, len(group.options)) for group in none.groups] == [
+        (3, len(options) - passing)
+    ]
+    assert [(group.rounds, len(group.options)) for group in some.groups] == [
         (1, passing),
         (2, len(options)),
     ]
 
 
 def test_branching_on_a_start_or_on_capacity_leaves_no_gap():
-    outline = Outline(1, (), starts=((400.0, 600.0),), capacity=(4.0, np.inf))
-    assert [half.starts for half in by_start(outline, 0, 450.0)] == [((400, 450),), ((450, 600),)]
-    halves = by_capacity(outline, np.array([4, 4.00001, 5, 6]), Pricing(100.0, [], [], 50.0))
+    subproblem = Subproblem(1, (), starts=((400.0, 600.0),), capacity=(4.0, np.inf))
+    assert [half.starts for half in by_start(subproblem, 0, 450.0)] == [
+        ((400, 450),),
+        ((450, 600),),
+    ]
+    halves = by_capacity(subproblem, np.array([4, 4.00001, 5, 6]), Lagrangian(100.0, [], [], 50.0))
     assert [half.capacity for half in halves] == [(4, 4.00001), (5, np.inf)]

@@ -7,7 +7,6 @@ import pytest
 
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.lowerbound.decomposition.bounds import rising_bounds
-from rmtp.lowerbound.enumeration import applies_to, enumeration_bound
 from rmtp.lowerbound.ladder import prove
 from rmtp.model.control import Control
 from rmtp.model.validator import check_plan
@@ -70,19 +69,6 @@ def test_auto_survives_a_day_that_is_too_large_for_the_milp(monkeypatch):
     monkeypatch.setattr("rmtp.lowerbound.ladder._Climb.follow", lambda *_: None)
     day = one_truck([400, 3], 1, max_rounds_per_truck=500)
     assert prove(day, "auto", Control()).value == pytest.approx(4030, rel=1e-3)
-
-
-def test_enumeration_allows_both_ends_of_a_window():
-    day = one_truck([4], 4, windows=[(360, 400)], loading_rate=240 / 40.0015)
-    day = day.replace(plant={"waiting_cost_per_hour": 0})
-    assert check_plan(day, plan_of([500], trip("T", 359.9992, 1, ("0", 4)))).cost == 10
-    assert enumeration_bound(day, Control()).value == pytest.approx(10, rel=1e-4)
-
-
-def test_enumeration_declines_what_the_solver_could_not_resolve():
-    assert applies_to(one_truck([4], 4000))
-    assert not applies_to(one_truck([4], 4e6))
-    assert not applies_to(one_truck([8], 4, max_rounds_per_truck=2, loading_rate=1e9))
 
 
 def test_a_cheap_day_with_dear_waiting_is_still_proved_optimal():

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rmtp.lowerbound.enumeration.compiled import compiled
-from rmtp.lowerbound.enumeration.pickups import pickups_below
-from rmtp.lowerbound.enumeration.relaxation import Pricing, Relaxation
+from rmtp.lowerbound.enumeration.pricing import pickups_below
+from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
 from rmtp.lowerbound.enumeration.routes import Records
 from rmtp.lowerbound.enumeration.screen import (
     SLOT,
@@ -39,7 +39,7 @@ LEVEL = np.dtype(
 )
 
 
-class Maze(NamedTuple):
+class Candidates(NamedTuple):
     """What the search reads. The last three are lower bounds on the reduced cost from a slot on."""
 
     slots: Records
@@ -55,68 +55,72 @@ class Maze(NamedTuple):
     """By slot."""
 
 
-def walk_below(relaxation: Relaxation, pricing: Pricing, limit: float, most: int) -> "Walk | None":
+def enumerate_below(
+    relaxation: Relaxation, lagrangian: Lagrangian, limit: float, most: int
+) -> "Enumeration | None":
     """None if there are more than `most` pickups to choose from."""
-    gap = limit - pricing.bound
-    slots, by_bay, begin = [], [], 0
-    for number, bay in enumerate(relaxation.bays):
-        terms, prices = relaxation.terms[number], pricing.prices[number]
-        least = pricing.least[number]
-        pickups = pickups_below(relaxation.tables, terms, prices, least + gap, most - begin)
+    gap = limit - lagrangian.bound
+    slots, by_group, begin = [], [], 0
+    for number, group in enumerate(relaxation.groups):
+        restrictions, prices = relaxation.restrictions[number], lagrangian.prices[number]
+        least = lagrangian.least[number]
+        pickups = pickups_below(relaxation.tables, restrictions, prices, least + gap, most - begin)
         if pickups is None:
             return None
         pickups["reduced_cost"] -= least
         room = pickups["room"].max(initial=0.0)
-        slots += [(bay.shift, bay.window, begin, begin + len(pickups), room)] * bay.rounds
-        by_bay.append(pickups)
+        slots += [(group.shift, group.window, begin, begin + len(pickups), room)] * group.rounds
+        by_group.append(pickups)
         begin += len(pickups)
     to_cover = np.full((len(slots) + 1, len(relaxation.tables.milk)), np.inf)
     to_cover[-1, 0] = 0
-    maze = Maze(
+    candidates = Candidates(
         np.array(slots, dtype=SLOT),
-        np.concatenate(by_bay),
-        *relaxation.outline.capacity,
-        bound=pricing.bound,
+        np.concatenate(by_group),
+        *relaxation.subproblem.capacity,
+        bound=lagrangian.bound,
         to_cover=to_cover,
         to_finish=to_cover.copy(),
         at_least=np.zeros(len(to_cover)),
     )
     for slot in reversed(range(len(slots))):
-        _look_ahead(maze, slot, gap)
-        maze.at_least[slot] = maze.to_cover[slot].min()
-    return Walk(relaxation.arrays, relaxation.tables, maze, limit)
+        _look_ahead(candidates, slot, gap)
+        candidates.at_least[slot] = candidates.to_cover[slot].min()
+    return Enumeration(relaxation.arrays, relaxation.tables, candidates, limit)
 
 
-class Walk:
-    """The choices for a complete outline whose Lagrangian bound is under `limit`."""
+class Enumeration:
+    """The choices for a complete subproblem whose Lagrangian bound is under `limit`."""
 
-    def __init__(self, arrays: DayArrays, tables: Tables, maze: Maze, limit: float) -> None:
-        self.arrays, self.tables, self.maze = arrays, tables, maze
+    def __init__(
+        self, arrays: DayArrays, tables: Tables, candidates: Candidates, limit: float
+    ) -> None:
+        self.arrays, self.tables, self.candidates = arrays, tables, candidates
         self.limit = limit
 
     def choices(self) -> Iterator[Records | None]:
         """Yields a pickup for each slot, or None as a chance to stop or to lower `limit`."""
-        arrays, slots = self.arrays, self.maze.slots
+        arrays, slots = self.arrays, self.candidates.slots
         levels = np.zeros(len(slots) + 1, dtype=LEVEL)
         levels[0]["untouched"] = sum(1 << int(farm) for farm in np.flatnonzero(arrays.supply[1:]))
         choice = empty_choice(slots)
         depth, status = 0, PAUSED
         while status != FINISHED:
             status, depth = _advance(
-                arrays, self.tables, self.maze, self.limit, levels, choice, depth
+                arrays, self.tables, self.candidates, self.limit, levels, choice, depth
             )
             yield choice.pickups.copy() if status == FOUND else None
 
 
 @compiled
-def _look_ahead(maze: Maze, slot: int, gap: float) -> None:
+def _look_ahead(candidates: Candidates, slot: int, gap: float) -> None:
     """Fill one slot's row of both tables from the next slot's."""
-    cover, later_cover = maze.to_cover[slot], maze.to_cover[slot + 1]
-    finish, later_finish = maze.to_finish[slot], maze.to_finish[slot + 1]
-    for index in range(maze.slots[slot]["begin"], maze.slots[slot]["end"]):
-        pickup = maze.pickups[index]
+    cover, later_cover = candidates.to_cover[slot], candidates.to_cover[slot + 1]
+    finish, later_finish = candidates.to_finish[slot], candidates.to_finish[slot + 1]
+    for index in range(candidates.slots[slot]["begin"], candidates.slots[slot]["end"]):
+        pickup = candidates.pickups[index]
         cost, part = pickup["reduced_cost"], pickup["part"]
-        if cost + maze.at_least[slot + 1] >= gap:
+        if cost + candidates.at_least[slot + 1] >= gap:
             break
         farms = pickup["whole"] | part
         elsewhere = (len(cover) - 1) ^ farms
@@ -136,7 +140,7 @@ def _look_ahead(maze: Maze, slot: int, gap: float) -> None:
 def _advance(
     arrays: DayArrays,
     tables: Tables,
-    maze: Maze,
+    candidates: Candidates,
     limit: float,
     levels: Records,
     choice: Choice,
@@ -149,40 +153,48 @@ def _advance(
             return PAUSED, depth
         here, below = levels[depth], levels[depth + 1]
         resumed_at = here["next"]
-        found = _next_pickup(maze, depth, limit - maze.bound, here, below)
+        found = _next_pickup(candidates, depth, limit - candidates.bound, here, below)
         steps += STEPS_FOR_A_CHECK + here["next"] - resumed_at
         if not found:
             depth -= 1
             continue
-        choice.pickups[depth] = maze.pickups[here["next"] - 1]
-        opened = here["capacity"] + tables.rigs[choice.pickups[depth]["rig"]]["capacity"]
+        choice.pickups[depth] = candidates.pickups[here["next"] - 1]
+        opened = (
+            here["capacity"]
+            + tables.configurations[choice.pickups[depth]["configuration"]]["capacity"]
+        )
         unused = opened - most_milk(tables.milk, arrays.tank_capacity, choice, depth + 1)
-        if tables.milk[-1] + unused > maze.most_capacity + NOISE:
+        if tables.milk[-1] + unused > candidates.most_capacity + NOISE:
             continue
-        complete = depth + 1 == len(maze.slots)
-        if complete and not maze.least_capacity - NOISE <= opened <= maze.most_capacity + NOISE:
+        complete = depth + 1 == len(candidates.slots)
+        if (
+            complete
+            and not candidates.least_capacity - NOISE <= opened <= candidates.most_capacity + NOISE
+        ):
             continue
-        screened = complete or limit > maze.bound * (1 + WIDE_GAP)
+        screened = complete or limit > candidates.bound * (1 + WIDE_GAP)
         if screened and optimistic_cost(arrays, tables, choice, depth + 1) >= limit:
             continue
         if complete:
             return FOUND, depth
         depth += 1
         below["capacity"] = opened
-        # The rounds of a bay are interchangeable, so they take their pickups in order.
-        below["next"] = max(maze.slots[depth]["begin"], here["next"] - 1)
+        # The rounds of a group are interchangeable, so they take their pickups in order.
+        below["next"] = max(candidates.slots[depth]["begin"], here["next"] - 1)
     return FINISHED, depth
 
 
 @compiled
-def _next_pickup(maze: Maze, slot: int, gap: float, here: np.void, below: np.void) -> bool:
+def _next_pickup(
+    candidates: Candidates, slot: int, gap: float, here: np.void, below: np.void
+) -> bool:
     """Move `here` past the next pickup that may lead somewhere, and make `below` follow from it."""
     fresh, live = here["untouched"], here["untouched"] | here["once"] | here["again"]
     affordable = gap - here["spent"]
-    for index in range(here["next"], maze.slots[slot]["end"]):
-        pickup = maze.pickups[index]
+    for index in range(here["next"], candidates.slots[slot]["end"]):
+        pickup = candidates.pickups[index]
         left, whole, part = affordable - pickup["reduced_cost"], pickup["whole"], pickup["part"]
-        if left <= maze.at_least[slot + 1]:
+        if left <= candidates.at_least[slot + 1]:
             here["next"] = index
             return False
         if (whole & ~fresh) | (part & ~live):
@@ -191,16 +203,19 @@ def _next_pickup(maze: Maze, slot: int, gap: float, here: np.void, below: np.voi
         once = here["once"] & ~part | part & fresh
         again = here["again"] | part & ~fresh
         if (
-            max(maze.to_cover[slot + 1, untouched], maze.to_cover[slot + 1, untouched | once])
+            max(
+                candidates.to_cover[slot + 1, untouched],
+                candidates.to_cover[slot + 1, untouched | once],
+            )
             >= left
         ):
             continue
         revisited = again + 1
         while revisited:
             revisited = (revisited - 1) & again
-            if maze.to_finish[slot + 1, untouched | once | revisited] < left:
+            if candidates.to_finish[slot + 1, untouched | once | revisited] < left:
                 here["next"], below["spent"] = index + 1, here["spent"] + pickup["reduced_cost"]
                 below["untouched"], below["once"], below["again"] = untouched, once, again
                 return True
-    here["next"] = maze.slots[slot]["end"]
+    here["next"] = candidates.slots[slot]["end"]
     return False

@@ -1,7 +1,7 @@
 """Pickups and their reduced costs.
 
-A pickup is what one round collects: its rig, the farms whose whole milk it takes, and the farms
-where it takes a part. The route and the size of each part are left open.
+A pickup is what one round collects: its configuration, the farms whose whole milk it takes, and
+the farms where it takes a part. The route and the size of each part are left open.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 
 from rmtp.lowerbound.enumeration.compiled import compiled
 from rmtp.lowerbound.enumeration.routes import Records
-from rmtp.lowerbound.enumeration.tables import NOISE, Tables
+from rmtp.lowerbound.enumeration.tables import MINUTE_NOISE, NOISE, Tables
 from rmtp.model.numeric.arrays import Floats, Ints
 
 PICKUP = np.dtype(
@@ -19,15 +19,15 @@ PICKUP = np.dtype(
         ("room", "f8"),  # The most milk that it can hold, on any route.
         ("whole", "i4"),
         ("part", "i4"),
-        ("rig", "i4"),
+        ("configuration", "i4"),
         ("route", "i4"),  # The route that gives the reduced cost,
         ("route_room", "f8"),  # and the most milk on that one.
     ]
 )
 
 
-class Terms(NamedTuple):
-    """What a round of one bay may do."""
+class Restrictions(NamedTuple):
+    """What a round of one group may do."""
 
     options: Records
     split: int
@@ -41,9 +41,9 @@ class Terms(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """What a round of one bay earns."""
+    """What a round of one group earns."""
 
-    rig: Floats
+    configuration: Floats
     inner_minute: float
     home_minute: float
     milk: Floats
@@ -59,26 +59,30 @@ class Prices(NamedTuple):
 
 
 def best_of_each_option(
-    tables: Tables, terms: Terms, prices: Prices, limit: float = np.inf, spread: float = np.inf
+    tables: Tables,
+    restrictions: Restrictions,
+    prices: Prices,
+    limit: float = np.inf,
+    spread: float = np.inf,
 ) -> Records:
     """Those under `limit`. Any that cost `spread` more than the cheapest may be left out."""
-    found = np.empty(len(terms.options) + 1, dtype=PICKUP)
-    return found[: _scan(tables, terms, prices, limit, spread, True, found)]
+    found = np.empty(len(restrictions.options) + 1, dtype=PICKUP)
+    return found[: _scan(tables, restrictions, prices, limit, spread, True, found)]
 
 
 def pickups_below(
-    tables: Tables, terms: Terms, prices: Prices, limit: float, most: int
+    tables: Tables, restrictions: Restrictions, prices: Prices, limit: float, most: int
 ) -> Records | None:
     """Every pickup under `limit`, cheapest first. None if there are more than `most`."""
     found = np.empty(most + 1, dtype=PICKUP)
-    found = found[: _scan(tables, terms, prices, limit, np.inf, False, found)]
+    found = found[: _scan(tables, restrictions, prices, limit, np.inf, False, found)]
     return None if len(found) > most else found[np.argsort(found["reduced_cost"], kind="stable")]
 
 
 @compiled
 def _scan(
     tables: Tables,
-    terms: Terms,
+    restrictions: Restrictions,
     prices: Prices,
     limit: float,
     spread: float,
@@ -88,32 +92,34 @@ def _scan(
     """Write the pickups under `limit` until `found` is full, and count them."""
     count, travel, time_room = 0, 0.0, 0.0
     routed = (np.int64(0), np.int64(0))
-    for option in terms.options:
-        farms, number = np.int64(option["farms"]), np.int64(option["rig"])
-        rig = tables.rigs[number]
-        if routed != (farms, rig["type"]):
-            routed = (farms, rig["type"])
-            travel, time_room = _best_of_routes(tables, terms, prices, farms, rig["cost_per_km"])
-        room = min(rig["capacity"], time_room, tables.milk[farms])
-        fixed = rig["cleaning_cost"] - prices.rig[number] - prices.visit[farms]
-        most_earned = prices.visit[farms & ~terms.split] + _fill(tables, prices, farms, room)
+    for option in restrictions.options:
+        farms, number = np.int64(option["farms"]), np.int64(option["configuration"])
+        configuration = tables.configurations[number]
+        if routed != (farms, configuration["type"]):
+            routed = (farms, configuration["type"])
+            travel, time_room = _best_of_routes(
+                tables, restrictions, prices, farms, configuration["cost_per_km"]
+            )
+        room = min(configuration["capacity"], time_room, tables.milk[farms])
+        fixed = configuration["cleaning_cost"] - prices.configuration[number] - prices.visit[farms]
+        most_earned = prices.visit[farms & ~restrictions.split] + _fill(tables, prices, farms, room)
         if fixed + travel - most_earned >= limit:
             continue
         to_beat, first = limit, count
-        undecided = farms & ~terms.split & ~terms.unsplit
+        undecided = farms & ~restrictions.split & ~restrictions.unsplit
         more_parts = undecided + 1
         while more_parts:
             more_parts = (more_parts - 1) & undecided
-            part = more_parts | farms & terms.split
+            part = more_parts | farms & restrictions.split
             whole = farms ^ part
             spare = min(tables.spare[number, tables.size[part], whole], room - tables.milk[whole])
             cost = fixed - prices.whole[whole]
             if spare < -NOISE or cost + travel - _fill(tables, prices, part, spare) >= to_beat:
                 continue
             pickup = found[count]
-            pickup["whole"], pickup["part"], pickup["rig"] = whole, part, number
+            pickup["whole"], pickup["part"], pickup["configuration"] = whole, part, number
             pickup["room"], pickup["reduced_cost"] = tables.milk[whole] + spare, cost
-            _add_route(tables, terms, prices, pickup)
+            _add_route(tables, restrictions, prices, pickup)
             if pickup["reduced_cost"] >= to_beat:
                 continue
             limit = min(limit, pickup["reduced_cost"] + spread)
@@ -126,17 +132,23 @@ def _scan(
 
 
 @compiled
-def _add_route(tables: Tables, terms: Terms, prices: Prices, pickup: np.void) -> None:
+def _add_route(tables: Tables, restrictions: Restrictions, prices: Prices, pickup: np.void) -> None:
     """Complete the reduced cost with the best route and parts. It is infinite if none will do."""
-    rig, farms = tables.rigs[pickup["rig"]], pickup["whole"] | pickup["part"]
+    configuration, farms = (
+        tables.configurations[pickup["configuration"]],
+        pickup["whole"] | pickup["part"],
+    )
     whole_milk, best = tables.milk[pickup["whole"]], np.inf
-    least_load = max(whole_milk - NOISE, rig["capacity"] - terms.most_unused)
+    least_load = max(whole_milk - NOISE, configuration["capacity"] - restrictions.most_unused)
     for number in range(tables.route_start[farms], tables.route_start[farms + 1]):
         route = tables.routes[number]
-        room = min(pickup["room"], _room(terms, route, tables.route_room[terms.window, number]))
+        room = min(
+            pickup["room"],
+            _room(restrictions, route, tables.route_room[restrictions.window, number]),
+        )
         if room >= least_load:
             earned = _fill(tables, prices, np.int64(pickup["part"]), room - whole_milk)
-            cost = _travel(prices, route, rig["cost_per_km"]) - earned
+            cost = _travel(prices, route, configuration["cost_per_km"]) - earned
             if cost < best:
                 best, pickup["route"], pickup["route_room"] = cost, number, room
     pickup["reduced_cost"] += best
@@ -144,26 +156,32 @@ def _add_route(tables: Tables, terms: Terms, prices: Prices, pickup: np.void) ->
 
 @compiled
 def _best_of_routes(
-    tables: Tables, terms: Terms, prices: Prices, farms: int | np.int64, cost_per_km: float
+    tables: Tables,
+    restrictions: Restrictions,
+    prices: Prices,
+    farms: int | np.int64,
+    cost_per_km: float,
 ) -> tuple[float, float]:
     """The least reduced cost of any route, and the most milk that any route has time for."""
     least, most_room = np.inf, 0.0
     for number in range(tables.route_start[farms], tables.route_start[farms + 1]):
         route = tables.routes[number]
-        room = _room(terms, route, tables.route_room[terms.window, number])
+        room = _room(restrictions, route, tables.route_room[restrictions.window, number])
         if room >= 0:
             least, most_room = min(least, _travel(prices, route, cost_per_km)), max(most_room, room)
     return least, most_room
 
 
 @compiled
-def _room(terms: Terms, route: np.void, in_window: float) -> float:
-    minutes = terms.back_by - terms.opening - route["inner"] - route["home"]
+def _room(restrictions: Restrictions, route: np.void, in_window: float) -> float:
+    minutes = (
+        restrictions.back_by + MINUTE_NOISE - restrictions.opening - route["inner"] - route["home"]
+    )
     if minutes < 0:
         return -1.0
-    if terms.loading_minutes == 0 or in_window * terms.loading_minutes <= minutes:
+    if restrictions.loading_minutes == 0 or in_window * restrictions.loading_minutes <= minutes:
         return in_window
-    return minutes / terms.loading_minutes
+    return minutes / restrictions.loading_minutes
 
 
 @compiled

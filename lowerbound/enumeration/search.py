@@ -1,0 +1,245 @@
+"""Branch and price over subproblems, with reduced-cost enumeration at the leaves."""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from rmtp.lowerbound.enumeration.branching import Branch, Pseudocosts, branches, by_capacity
+from rmtp.lowerbound.enumeration.choices import Enumeration, enumerate_below
+from rmtp.lowerbound.enumeration.column_generation import FractionalSolution, generate_columns
+from rmtp.lowerbound.enumeration.milp import ChoiceMilp
+from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
+from rmtp.lowerbound.enumeration.routes import Records
+from rmtp.lowerbound.enumeration.subproblem import (
+    Group,
+    Subproblem,
+    all_options,
+    capacity_levels,
+    ceiling,
+    counted_cost,
+    has_room,
+    horizon,
+    refinements,
+)
+from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units
+from rmtp.lowerbound.tree import Expansion, Node, Tree
+from rmtp.model.control import Bound, Control
+from rmtp.model.day import Day
+from rmtp.model.incumbent import Incumbent
+from rmtp.model.numeric.arrays import Floats, to_arrays
+from rmtp.model.plan import Plan
+from rmtp.model.schedule import schedule
+
+METHOD = "enumeration"
+MARGIN = 1e-5
+"""Plans within this share of the incumbent are not looked for, since there may be many ties."""
+MOST_ROUNDS = 60
+"""Plans with more rounds are bounded by counting alone."""
+MOST_BYTES = 1_000_000_000
+"""The search stops when its open nodes may take this much."""
+MOST_EXCLUSIONS = 30
+"""How many solutions of one MILP may turn out to miss a rule by a hair."""
+
+# These set the pace, and no bound depends on them.
+NEAR = 0.01
+"""The enumeration goes all the way to an incumbent that is within this share of the bound."""
+FIRST_STEP, STEP_GROWTH = 0.002, 1.3
+"""Otherwise it stops at a target, which rises by a growing share."""
+NARROW_WITHIN = 0.05
+"""With a wider gap than this, too few options can be dropped to be worth looking for."""
+FEW_PICKUPS, FEW_PAUSES = 2000, 2
+"""A node that needs a larger or a longer enumeration is divided instead, if it can be."""
+MOST_PICKUPS = 1_000_000
+
+
+@dataclass(eq=False)
+class _Node(Node):
+    """The bound is on those plans of `subproblem` that are still unseen."""
+
+    subproblem: Subproblem
+    columns: Floats | None = None
+    origin: tuple[Branch, int] | None = None
+    """The branch that made it, and its side."""
+
+    @property
+    def bytes(self) -> int:
+        """Only branching makes many nodes with arrays of their own."""
+        if self.origin is None or self.columns is None:
+            return 0
+        return self.columns.nbytes + sum(group.options.nbytes for group in self.subproblem.groups)
+
+
+class Search:
+    def __init__(self, day: Day, control: Control) -> None:
+        self.day, self.control, self.incumbent = day, control, Incumbent(day, control)
+        self.day_arrays = to_arrays(day)
+        self.arrays = in_working_units(self.day_arrays)
+        self.tables, self.book = build_tables(self.arrays)
+        self.levels = cache(partial(capacity_levels, self.tables))
+        self.pseudocosts = Pseudocosts()
+        self.closed = math.inf
+        """The least bound of the plans that will not be looked at again."""
+        self.solved: set[bytes] = set()
+        self.bytes = 0
+        self.target, self.step = 0.0, FIRST_STEP
+
+    def run(self) -> Bound | None:
+        tree = Tree(self._roots(), self._expand, self.cutoff)
+        self._report(tree.bound)
+        for weakest in tree.search(self.control):
+            self._report(weakest.bound)
+            if self.bytes > MOST_BYTES:
+                return self.incumbent.bound
+        self._report(tree.bound)
+        return self.incumbent.bound
+
+    def cutoff(self) -> float:
+        """The final bound cannot be above this, so dearer plans are of no interest."""
+        self.incumbent.refresh()
+        return min(self.closed, self.incumbent.cost * (1 - MARGIN))
+
+    def _report(self, open_bound: float) -> None:
+        value = min(self.cutoff(), open_bound)
+        note = "No choice of rounds and shifts keeps every rule." if value == math.inf else ""
+        self.incumbent.offer_bound(Bound(value, METHOD, note=note))
+
+    def _roots(self) -> list[_Node]:
+        """One for each number of shifts and of rounds."""
+        arrays = self.arrays
+        if not arrays.supply.any():
+            self.incumbent.offer_plan(Plan(instance=self.day.name, shifts=(), rounds=()), METHOD)
+            return []
+        cost = counted_cost(arrays, self.tables)
+        fleet_rounds = len(arrays.truck_type) * arrays.max_rounds
+        if fleet_rounds > MOST_ROUNDS:
+            self.closed = cost(1, MOST_ROUNDS + 1)
+        options = all_options(self.tables)
+        roots = []
+        for rounds in range(1, min(fleet_rounds, MOST_ROUNDS) + 1):
+            for shifts in range(1, rounds + 1):
+                subproblem = Subproblem(shifts, (Group(0, len(arrays.windows), rounds, options),))
+                if has_room(subproblem, arrays):
+                    roots.append(_Node(cost(shifts, rounds), subproblem))
+        return self._of_interest(roots)
+
+    def _limit(self, subproblem: Subproblem) -> float:
+        return min(self.cutoff(), ceiling(subproblem, self.arrays))
+
+    def _of_interest(self, nodes: list[_Node]) -> list[_Node]:
+        return [node for node in nodes if node.bound < self._limit(node.subproblem)]
+
+    def _expand(self, node: _Node) -> Expansion[_Node]:
+        self.bytes -= node.bytes
+        children = self._of_interest((yield from self._bound_and_divide(node)))
+        self.bytes += sum(child.bytes for child in children)
+        return children
+
+    def _bound_and_divide(self, node: _Node) -> Expansion[_Node]:
+        subproblem, levels = node.subproblem, self.levels(node.subproblem.rounds)
+        if len(levels) and subproblem.capacity[0] == 0:
+            subproblem = subproblem._replace(capacity=(float(levels[0]), math.inf))
+        limit, target = self._limit(subproblem), self._target(node.bound)
+        relaxation = Relaxation(subproblem, self.arrays, self.tables)
+        lagrangian, solution = generate_columns(relaxation, node.columns, limit, self.control)
+        if node.origin:
+            reached = min(lagrangian.bound, limit, node.bound * (1 + 2 * NEAR))
+            self.pseudocosts.update(*node.origin, gain=max(0.0, reached - node.bound))
+        node.bound, node.origin = max(node.bound, lagrangian.bound), None
+        node.subproblem, node.columns = subproblem, solution.useful_columns
+        if node.bound >= limit or self.control.expired():
+            return [node]
+        if limit <= lagrangian.bound * (1 + NARROW_WITHIN):
+            node.subproblem = relaxation.narrowed(lagrangian, limit)
+        if subproblem.open_shifts:
+            return _children(node, list(refinements(node.subproblem, self.arrays)))
+        if halves := by_capacity(node.subproblem, levels, lagrangian):
+            return _children(node, halves)
+        goal = min(limit, target)
+        return (yield from self._enumerate_or_branch(node, relaxation, lagrangian, solution, goal))
+
+    def _enumerate_or_branch(
+        self,
+        node: _Node,
+        relaxation: Relaxation,
+        lagrangian: Lagrangian,
+        solution: FractionalSolution,
+        goal: float,
+    ) -> Expansion[_Node]:
+        candidates = branches(relaxation, lagrangian, solution)
+        branch = max(candidates, key=self.pseudocosts.score, default=None)
+        if branch is None:
+            limit = self._limit(node.subproblem)
+            step = max(node.bound - lagrangian.bound, FIRST_STEP * node.bound, 1e-6 * limit)
+            goal = min(limit, node.bound + step)
+            if enumeration := enumerate_below(relaxation, lagrangian, goal, MOST_PICKUPS):
+                yield from self._solve_all(node, enumeration, pauses=math.inf)
+            else:
+                self.closed = min(self.closed, node.bound)
+            return [node]
+        if node.bound < goal:
+            enumeration = enumerate_below(relaxation, lagrangian, goal, FEW_PICKUPS)
+            if enumeration and (yield from self._solve_all(node, enumeration, FEW_PAUSES)):
+                return [node]
+        return _children(node, branch.divide(node.subproblem), branch)
+
+    def _target(self, bound: float) -> float:
+        if self.cutoff() <= bound * (1 + NEAR):
+            return math.inf
+        if bound >= self.target:
+            self.target = float(np.nextafter(bound * (1 + self.step), math.inf))
+            self.step *= STEP_GROWTH
+        return self.target
+
+    def _solve_all(
+        self, node: _Node, enumeration: Enumeration, pauses: float
+    ) -> Generator[None, None, bool]:
+        """Solve every choice under the enumeration's limit. Returns whether that was finished."""
+        for pickups in enumeration.choices():
+            if pickups is None:
+                pauses -= 1
+            else:
+                self._solve(node, enumeration.candidates.slots, pickups)
+            if pauses < 0 or self.control.expired():
+                return False
+            enumeration.limit = min(enumeration.limit, self.cutoff())
+            yield
+        node.bound = max(node.bound, enumeration.limit)
+        return True
+
+    def _solve(self, node: _Node, slots: Records, pickups: Records) -> None:
+        """Close the plans that make these pickups, at the node's bound if the solver fails."""
+        farms = pickups["whole"] | pickups["part"]
+        key = np.array([slots["shift"], slots["window"], pickups["configuration"], farms]).tobytes()
+        if key in self.solved:
+            return
+        latest = horizon(node.subproblem, self.arrays)
+        bound = self._least_cost(ChoiceMilp(self.arrays, self.tables, slots, pickups, latest))
+        if bound is not None:  # Otherwise another node may hold the same choice at a lower bound.
+            self.solved.add(key)
+        self.closed = min(self.closed, node.bound if bound is None else bound)
+
+    def _least_cost(self, milp: ChoiceMilp) -> float | None:
+        """The MILP's bound. Its plan goes to the incumbent, if it is of interest."""
+        for _ in range(MOST_EXCLUSIONS):
+            bound = milp.solve(self.control)
+            if bound is None or bound >= self.cutoff():
+                break
+            is_exact = milp.polish()
+            drafts = milp.drafts(self.book, self.day_arrays.supply)
+            is_valid = self.incumbent.try_plan(schedule(self.day, self.day_arrays, drafts))
+            if is_valid or is_exact is not False:
+                break
+            milp.exclude_solution()
+        return bound
+
+
+def _children(
+    node: _Node, subproblems: list[Subproblem], branch: Branch | None = None
+) -> list[_Node]:
+    return [
+        _Node(node.bound, subproblem, node.columns, None if branch is None else (branch, side))
+        for side, subproblem in enumerate(subproblems)
+    ]
