@@ -38,6 +38,7 @@ nav:
       - Python API: api.md
       - Inputs: inputs.md
       - Formats: formats.md
+      - A day with no plan: no-plan.md
       - Report: report.md
   - Lessons:
       - 1. From story to model: lessons/1-story-to-model.md

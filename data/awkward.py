@@ -62,6 +62,48 @@ def awkward_day(seed: int, max_farms: int = 3) -> Day:
     )
 
 
+def awkward_dairy_day(seed: int, max_farms: int = 3) -> Day:
+    """An awkward day with a dairy's own rules, each drawn on about half of the days.
+
+    Farms' windows may be one instant, overlap, be out of order, or straddle an edge of the day's.
+    Travel times bear no relation to the distances.
+    """
+    day, draw = awkward_day(seed, max_farms), random.Random(f"dairy {seed}")
+    has_windows, has_service, has_access, has_fixed_costs = (draw.random() < 0.6 for _ in range(4))
+
+    def farm_window() -> tuple[float, float]:
+        opens, closes = draw.choice(day.windows or [(0, 600)])
+        start = max(0, round(draw.uniform(opens - 30, closes - 30), draw.choice([0, 0, 2])))
+        return start, start + draw.choice([0, 10, 60, 60, 240])
+
+    def farm_rules() -> dict[str, Any]:
+        rules: dict[str, Any] = {}
+        if has_windows and draw.random() < 0.7:
+            rules["windows"] = [farm_window() for _ in range(draw.choice([1, 2, 2, 3]))]
+        if has_service:
+            rules["service_minutes"] = draw.choice([0, 4, 9.5, 25])
+        if has_access and draw.random() < 0.4:
+            rules["trucks"] = [draw.choice(day.trucks).id]
+        return rules
+
+    changes: dict[str, Any] = {
+        "name": f"awkward-dairy-{seed}",
+        "farms": [dict(farm) | farm_rules() for farm in day.farms],
+        "max_visits_per_farm": draw.choice([None, None, 1, 2]),
+    }
+    if has_fixed_costs:
+        changes["trucks"] = [
+            dict(t) | {"fixed_cost": draw.choice([0, 80, 900])} for t in day.trucks
+        ]
+    if draw.random() < 0.5:
+        changes["travel_minutes"] = _distances(draw, len(day.distances))
+        changes["speed"] = draw.choice([None, day.speed])
+    if draw.random() < 0.4:
+        closes = max(end for _, end in day.windows or [(0, 600)])
+        changes["plant"] = {"last_return": closes + draw.choice([-20, 15, 45.5])}
+    return day.replace(**changes)
+
+
 def _trucks(draw: random.Random, unit: int) -> list[dict[str, Any]]:
     def kind() -> dict[str, Any]:
         sizes = draw.choices([1.5, 2, 3, 4, 2.7183], k=draw.randint(1, 3))

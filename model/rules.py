@@ -9,7 +9,7 @@ from typing import Any
 
 from rmtp.model.day import Day
 from rmtp.model.fields import clock
-from rmtp.model.timeline import MINUTE_TOLERANCE, QUANTITY_TOLERANCE, TimedRound, Timeline
+from rmtp.model.timeline import MINUTE_NOISE, QUANTITY_NOISE, TimedRound, Timeline
 
 
 @dataclass(frozen=True)
@@ -58,14 +58,14 @@ def supply(day: Day, timeline: Timeline) -> Iterator[Violation]:
         for stop in round_.trip.stops:
             loads[stop.farm].extend(stop.load)
             for number, load in enumerate(stop.load, start=1):
-                if load < -QUANTITY_TOLERANCE:
+                if load < 0:
                     message = f"the load {load:g} {day.unit} is negative"
                     yield _in_round(
                         "supply", round_, -load, message, farm=stop.farm, compartment=number
                     )
     for farm in day.farms:
         left = farm.supply - fsum(loads[farm.id])
-        if abs(left) > QUANTITY_TOLERANCE:
+        if abs(left) > QUANTITY_NOISE * farm.supply:
             outcome = "is left behind" if left > 0 else "more is loaded than the farm has"
             message = f"{abs(left):g} {day.unit} {outcome} (its supply is {farm.supply:g})"
             yield Violation("supply", abs(left), message, farm=farm.id)
@@ -87,7 +87,7 @@ def compartment_capacity(day: Day, timeline: Timeline) -> Iterator[Violation]:
     for round_ in timeline.rounds:
         for index, capacity in enumerate(round_.truck.compartments):
             excess = fsum(stop.load[index] for stop in round_.trip.stops) - capacity
-            if excess > QUANTITY_TOLERANCE:
+            if excess > QUANTITY_NOISE * capacity:
                 message = f"{excess:g} {day.unit} over the compartment's {capacity:g}"
                 yield _in_round(
                     "compartment-capacity", round_, excess, message, compartment=index + 1
@@ -102,7 +102,7 @@ def mixing(day: Day, timeline: Timeline) -> Iterator[Violation]:
     for round_ in timeline.rounds:
         for index in range(len(round_.truck.compartments)):
             stops = round_.trip.stops
-            farms = len({stop.farm for stop in stops if stop.load[index] > QUANTITY_TOLERANCE})
+            farms = len({stop.farm for stop in stops if stop.load[index] > 0})
             if farms > limit:
                 message = f"milk of {farms} farms is mixed, and the limit is {limit}"
                 yield _in_round("mixing", round_, farms - limit, message, compartment=index + 1)
@@ -111,7 +111,7 @@ def mixing(day: Day, timeline: Timeline) -> Iterator[Violation]:
 def window(day: Day, timeline: Timeline) -> Iterator[Violation]:
     """A round departs at or after 00:00, and its stops all lie within one window."""
     for round_ in timeline.rounds:
-        if round_.depart < -MINUTE_TOLERANCE:
+        if round_.depart < -MINUTE_NOISE:
             message = f"departs {-round_.depart:g} min before 00:00"
             yield _in_round("window", round_, -round_.depart, message)
         if day.windows is None or not round_.trip.stops:
@@ -120,7 +120,7 @@ def window(day: Day, timeline: Timeline) -> Iterator[Violation]:
         outside, start, end = min(
             (max(start - first, last - end), start, end) for start, end in day.windows
         )
-        if outside > MINUTE_TOLERANCE:
+        if outside > MINUTE_NOISE:
             message = (
                 f"at the farms {clock(first)}-{clock(last)}, {outside:g} min outside "
                 f"the nearest window, {clock(start)}-{clock(end)}"
@@ -134,7 +134,7 @@ def round_duration(day: Day, timeline: Timeline) -> Iterator[Violation]:
         return
     for round_ in timeline.rounds:
         excess = round_.working_minutes - day.max_round_minutes
-        if excess > MINUTE_TOLERANCE:
+        if excess > MINUTE_NOISE:
             message = f"{excess:g} min over the limit of {day.max_round_minutes:g}"
             yield _in_round("round-duration", round_, excess, message)
 
@@ -152,7 +152,7 @@ def shift_arrival(day: Day, timeline: Timeline) -> Iterator[Violation]:
     """A truck is back by the start of its shift."""
     for round_ in timeline.rounds:
         late = round_.trip.back - round_.shift.start
-        if late > MINUTE_TOLERANCE:
+        if late > MINUTE_NOISE:
             message = f"back {late:g} min after the shift starts at {clock(round_.shift.start)}"
             yield _in_round("shift-arrival", round_, late, message, shift=round_.shift.number)
 
@@ -164,7 +164,7 @@ def tank_capacity(day: Day, timeline: Timeline) -> Iterator[Violation]:
         return
     for shift in timeline.shifts:
         excess = shift.volume - capacity
-        if excess > QUANTITY_TOLERANCE:
+        if excess > QUANTITY_NOISE * capacity:
             message = f"{excess:g} {day.unit} over the tank's {capacity:g}"
             yield Violation("tank-capacity", excess, message, shift=shift.number)
 
@@ -174,10 +174,10 @@ def shift_order(day: Day, timeline: Timeline) -> Iterator[Violation]:
     free, event = day.plant.opens, "the plant opens"
     for shift in timeline.shifts:
         early = free - shift.start
-        if early > MINUTE_TOLERANCE:
+        if early > MINUTE_NOISE:
             message = f"starts {early:g} min before {event} at {clock(free)}"
             yield Violation("shift-order", early, message, shift=shift.number)
-        # Or a run of empty shifts could wind the clock back, by a tolerance each.
+        # Or a run of empty shifts could wind the clock back, by a little noise each.
         if shift.end >= free:
             free, event = shift.end, f"shift {shift.number} ends"
 
@@ -187,7 +187,7 @@ def truck_availability(day: Day, timeline: Timeline) -> Iterator[Violation]:
     for rounds in _rounds_by_truck(timeline).values():
         for before, after in pairwise(rounds):
             early = before.ready - after.depart
-            if early > MINUTE_TOLERANCE:
+            if early > MINUTE_NOISE:
                 message = (
                     f"departs {early:g} min before the truck is ready from round "
                     f"{before.number}, at {clock(before.ready)}"
@@ -199,7 +199,7 @@ def farm_window(day: Day, timeline: Timeline) -> Iterator[Violation]:
     """Work at a farm starts within one of its windows."""
     for round_ in timeline.rounds:
         for stop in round_.trip.stops:
-            if stop.window and (late := stop.start - stop.window[1]) > MINUTE_TOLERANCE:
+            if stop.window and (late := stop.start - stop.window[1]) > MINUTE_NOISE:
                 message = (
                     f"arrives {late:g} min after the farm's last window ends "
                     f"at {clock(stop.window[1])}"
@@ -236,7 +236,7 @@ def last_return(day: Day, timeline: Timeline) -> Iterator[Violation]:
         return
     for round_ in timeline.rounds:
         late = round_.trip.back - limit
-        if late > MINUTE_TOLERANCE:
+        if late > MINUTE_NOISE:
             message = f"back {late:g} min after the last return at {clock(limit)}"
             yield _in_round("last-return", round_, late, message)
 

@@ -11,6 +11,13 @@ from rmtp.model.day import Day, Farm, Truck
 from rmtp.model.errors import Fault, refuse
 from rmtp.model.plan import Plan, Round
 
+MINUTE_NOISE = 1e-6
+"""The minutes by which floating-point arithmetic may miss a limit."""
+QUANTITY_NOISE = 1e-9
+"""The share of a supply or a capacity by which it may."""
+_ZERO_LOAD = 1e-12
+"""The share of a farm's supply that subtraction may leave where it means nothing."""
+
 QUANTITY_TOLERANCE = 1e-5
 MINUTE_TOLERANCE = 1e-3
 
@@ -31,6 +38,11 @@ class Costs:
 
     def to_dict(self) -> dict[str, float]:
         return {part: cost for part, cost in asdict(self).items() if cost is not None}
+
+
+def cost_parts(*costs: Costs | None) -> list[str]:
+    """The names of the parts that any of these has."""
+    return list(max((each.to_dict() for each in (Costs(), *costs) if each), key=len))
 
 
 @dataclass(frozen=True)
@@ -153,7 +165,7 @@ def _mismatches(plan: Plan, trucks: dict[str, Truck], nodes: dict[str, int]) -> 
                 )
 
 
-def _minutes(amount: float, per_hour: float | None) -> float:
+def minutes_for(amount: float, per_hour: float | None) -> float:
     return 0.0 if per_hour is None else 60 * amount / per_hour
 
 
@@ -165,15 +177,16 @@ def _drive(day: Day, nodes: dict[str, int], round_: Round) -> Trip:
     for stop in round_.stops:
         there = nodes[stop.farm]
         farm = day.farms[there - 1]
+        load = tuple(q if abs(q) > _ZERO_LOAD * farm.supply else 0.0 for q in stop.load)
         legs.append(day.distances[here][there])
         arrive = now + day.driving_minutes(here, there)
         window = _next_window(farm, arrive)
         start = arrive if window is None else max(arrive, window[0])
         here, now = (
             there,
-            start + farm.service_minutes + _minutes(fsum(stop.load), day.loading_rate),
+            start + farm.service_minutes + minutes_for(fsum(load), day.loading_rate),
         )
-        stops.append(TimedStop(stop.farm, stop.load, arrive, now, start, window))
+        stops.append(TimedStop(stop.farm, load, arrive, now, start, window))
     legs.append(day.distances[here][0])
     volume = fsum(amount for stop in stops for amount in stop.load)
     return Trip(tuple(stops), fsum(legs), volume, back=now + day.driving_minutes(here, 0))
@@ -182,13 +195,13 @@ def _drive(day: Day, nodes: dict[str, int], round_: Round) -> Trip:
 def _next_window(farm: Farm, arrive: float) -> tuple[float, float] | None:
     if farm.windows is None:
         return None
-    not_ended = [window for window in farm.windows if arrive <= window[1] + MINUTE_TOLERANCE]
+    not_ended = [window for window in farm.windows if arrive <= window[1] + MINUTE_NOISE]
     return min(not_ended) if not_ended else max(farm.windows, key=lambda window: window[1])
 
 
 def _run_shift(day: Day, number: int, start: float, volume: float) -> TimedShift:
-    unloaded = start + _minutes(volume, day.plant.unloading_rate)
-    processed = unloaded + _minutes(volume, day.plant.processing_rate)
+    unloaded = start + minutes_for(volume, day.plant.unloading_rate)
+    processed = unloaded + minutes_for(volume, day.plant.processing_rate)
     end = processed + day.plant.cleaning_minutes
     return TimedShift(number, volume, start, unloaded, processed, end)
 
@@ -197,7 +210,7 @@ def _deliver(
     day: Day, number: int, round_: Round, truck: Truck, trip: Trip, shift: TimedShift
 ) -> TimedRound:
     by_compartment = zip(*(stop.load for stop in trip.stops), strict=True)
-    used = sum(max(loads) > QUANTITY_TOLERANCE for loads in by_compartment)
+    used = sum(max(loads) > 0 for loads in by_compartment)
     # A late truck breaks a rule; it earns no negative waiting.
     waiting = max(0.0, shift.start - trip.back)
     return TimedRound(
@@ -206,7 +219,9 @@ def _deliver(
         shift=shift,
         depart=round_.depart,
         trip=trip,
-        working_minutes=trip.back - round_.depart + _minutes(trip.volume, day.plant.unloading_rate),
+        working_minutes=trip.back
+        - round_.depart
+        + minutes_for(trip.volume, day.plant.unloading_rate),
         waiting_minutes=waiting,
         compartments_used=used,
         ready=shift.unloaded + used * day.compartment_cleaning_minutes,

@@ -15,6 +15,8 @@ class Verdict:
 
     violations: tuple[Violation, ...]
     timeline: Timeline = field(repr=False)
+    repaired: Plan | None = field(default=None, repr=False)
+    """The plan that was judged in place of a rounded one."""
 
     @property
     def feasible(self) -> bool:
@@ -31,7 +33,7 @@ class Verdict:
 
 
 def check_plan(day: Day, plan: Plan) -> Verdict:
-    """Apply every rule. Raises `InputError` if the plan names what the day does not have."""
+    """Apply every rule exactly. Raises `InputError` if the plan names what the day lacks."""
     timeline = derive_timeline(day, plan)
     return Verdict(tuple(broken for rule in RULES for broken in rule(day, timeline)), timeline)
 

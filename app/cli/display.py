@@ -6,9 +6,9 @@ from typing import Any
 from rmtp.cli.common import print_table, say
 from rmtp.model.day import Day
 from rmtp.model.fields import clock
-from rmtp.model.timeline import QUANTITY_TOLERANCE, Costs, TimedRound, Timeline
+from rmtp.model.timeline import Costs, TimedRound, TimedStop, Timeline, cost_parts
 from rmtp.results.outcomes import Result, Validation
-from rmtp.results.text import counted, money, printable, quantity
+from rmtp.results.text import counted, hours, load_decimals, money, printable, quantity
 
 _MEANINGS = {
     "optimal": "the plan is valid, and no plan is more than 0.01% cheaper",
@@ -37,12 +37,22 @@ def show_validation(validation: Validation) -> None:
     show_plan(day, validation._timeline)
     _show_costs(day, {"Plan": validation._timeline.costs})
     say()
+    cost = f"{money(validation.cost)} {printable(day.currency)}"
+    if validation.rounded:
+        say(f"The plan is valid after rounding, and costs {cost}.")
+        say("  Shown above is the nearest exact plan, which --out saves.")
+        say("  --strict lists what the plan as written misses.")
+        return
     if validation.feasible:
-        say(f"The plan is valid, and costs {money(validation.cost)} {printable(day.currency)}.")
+        say(f"The plan is valid, and costs {cost}.")
         return
     say(f"The plan is NOT valid: {counted(len(validation.violations), 'violation')}.")
     for violation in validation.violations:
         say(f"  {printable(str(violation))}")
+    if validation.notes:
+        say("No plan for this day can keep the rules:")
+    for note in validation.notes:
+        say(f"  {printable(note)}")
 
 
 def show_broken_rows(rows: Sequence[Mapping[str, Any]]) -> None:
@@ -58,10 +68,11 @@ def show_day(day: Day) -> None:
 
 
 def show_plan(day: Day, timeline: Timeline) -> None:
+    decimals = load_decimals(timeline)
     order = {truck.id: index for index, truck in enumerate(day.trucks)}
     for round_ in sorted(timeline.by_departure(), key=lambda round_: order[round_.truck.id]):
         say()
-        for line in _round_lines(day, round_):
+        for line in _round_lines(day, round_, decimals):
             say(printable(line))
     say()
     print_table(
@@ -77,7 +88,7 @@ def show_plan(day: Day, timeline: Timeline) -> None:
     )
 
 
-def _round_lines(day: Day, round_: TimedRound) -> Iterator[str]:
+def _round_lines(day: Day, round_: TimedRound, decimals: int) -> Iterator[str]:
     trip = round_.trip
     sizes = " | ".join(map(quantity, round_.truck.compartments))
     yield (
@@ -85,11 +96,14 @@ def _round_lines(day: Day, round_: TimedRound) -> Iterator[str]:
         f"{quantity(trip.volume)} {day.unit}, {trip.km:,.1f} km"
     )
     yield f"  {clock(round_.depart):<12} leave the plant"
-    loads = _aligned([stop.load for stop in trip.stops])
+    loads = _aligned([stop.load for stop in trip.stops], decimals)
     for stop, load in zip(trip.stops, loads, strict=True):
         times = f"{clock(stop.arrive)}-{clock(stop.leave)}"
-        is_empty = all(abs(milk) <= QUANTITY_TOLERANCE for milk in stop.load)
-        yield f"  {times:<12} {load}  {'by way of farm' if is_empty else 'farm'} {stop.farm}"
+        is_empty = not any(stop.load)
+        yield (
+            f"  {times:<12} {load}  {'by way of farm' if is_empty else 'farm'} {stop.farm}"
+            + _window_remark(stop)
+        )
     wait = f", wait {round_.waiting_minutes:.0f} min" if round(round_.waiting_minutes) else ""
     yield (
         f"  {clock(trip.back):<12} back{wait}; "
@@ -97,9 +111,16 @@ def _round_lines(day: Day, round_: TimedRound) -> Iterator[str]:
     )
 
 
-def _aligned(loads: Sequence[Sequence[float]]) -> list[str]:
+def _window_remark(stop: TimedStop) -> str:
+    if stop.window is None:
+        return ""
+    idle = round(stop.start - stop.arrive)
+    return f", window {hours(stop.window)}" + (f", idle {idle} min" if idle else "")
+
+
+def _aligned(loads: Sequence[Sequence[float]], decimals: int) -> list[str]:
     """Each stop's load, with a column for each compartment."""
-    rows = [[quantity(q) if abs(q) > QUANTITY_TOLERANCE else "-" for q in load] for load in loads]
+    rows = [[quantity(q, decimals) if q else "-" for q in load] for load in loads]
     width = max((len(cell) for row in rows for cell in row), default=0)
     return [f"[ {' | '.join(cell.rjust(width) for cell in row)} ]" for row in rows]
 
@@ -110,7 +131,7 @@ def _show_costs(day: Day, columns: dict[str, Costs | None]) -> None:
         return
     rows = [
         [part.replace("_", " ").capitalize(), *(money(getattr(c, part)) for c in given.values())]
-        for part in [*Costs().to_dict(), "total"]
+        for part in [*cost_parts(*given.values()), "total"]
     ]
     say()
     print_table([f"Cost ({day.currency})", *given], rows)

@@ -23,6 +23,13 @@ def validate(
     rows: Annotated[
         bool, typer.Option("--rows", help="Also list the rows of the MILP that the plan breaks.")
     ] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Judge the plan as written: repair no rounding.")
+    ] = False,
+    out: Annotated[
+        str | None,
+        typer.Option("--out", metavar="FILE", help="Save the plan if valid, with any repair."),
+    ] = None,
     as_json: JsonFlag = False,
     **reading: Unpack[ReadOptions],
 ) -> None:
@@ -32,8 +39,8 @@ def validate(
     from rmtp.files.inputs import gather, judge_plan, warn_of_units
 
     validation, _ = gather(
-        lambda: judge_plan(day, plan, **reading),
-        lambda: check_outputs(None, report, [day, plan]),
+        lambda: judge_plan(day, plan, strict=strict, **reading),
+        lambda: check_outputs(out, report, [day, plan]),
     )
     warn_of_units(validation.day)
     broken = {}
@@ -41,7 +48,7 @@ def validate(
         from rmtp.modelling.models import check_rows
 
         broken["rows"] = check_rows(validation.day, validation.plan).to_dict("records")
-    write_outputs(validation, None, report)
+    write_outputs(validation, out, report)
     if as_json:
         print_json(validation.to_dict() | broken)
     else:

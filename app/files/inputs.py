@@ -8,9 +8,11 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar, Unpack
 from rmtp.files import read_day, read_day_and_plan
 from rmtp.files.options import ReadOptions
 from rmtp.model.day import Day
-from rmtp.model.diagnosis import unit_warnings
+from rmtp.model.diagnosis import why_no_plan
 from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.plan import Plan
+from rmtp.model.repair import check_with_repair
+from rmtp.model.unit_warnings import unit_warnings
 from rmtp.model.validator import check_plan
 from rmtp.results.outcomes import Validation
 from rmtp.results.text import printable
@@ -48,15 +50,19 @@ def several(given: Any) -> Any:
     return [given] if is_one else given
 
 
-def judge_plan(day: DaySource, plan: PlanSource, **reading: Unpack[ReadOptions]) -> Validation:
+def judge_plan(
+    day: DaySource, plan: PlanSource, *, strict: bool = False, **reading: Unpack[ReadOptions]
+) -> Validation:
     day, decisions = read_day_and_plan(day, plan, **reading)
-    verdict = check_plan(day, decisions)
+    verdict = check_plan(day, decisions) if strict else check_with_repair(day, decisions)
     return Validation(
         day=day,
-        plan=decisions,
+        plan=verdict.repaired or decisions,
         feasible=verdict.feasible,
         cost=verdict.cost,
         violations=verdict.violations,
+        rounded=verdict.repaired is not None,
+        notes=() if verdict.feasible else tuple(why_no_plan(day)),
         _verdict=verdict,
     )
 

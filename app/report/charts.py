@@ -9,7 +9,7 @@ from rmtp.files.inputs import judge_plan
 from rmtp.model.day import Truck
 from rmtp.model.errors import InputError
 from rmtp.model.rules import Violation
-from rmtp.model.timeline import QUANTITY_TOLERANCE, Costs, TimedRound, TimedShift, Timeline
+from rmtp.model.timeline import Costs, TimedRound, TimedShift, Timeline, cost_parts
 from rmtp.report.layout import Layout, lay_out
 from rmtp.results.outcomes import ModelResult, Result, Validation
 
@@ -132,7 +132,7 @@ class Charts:
         return places
 
     def cost_rows(self) -> list[CostRow]:
-        """The four parts, then the total."""
+        """The parts, then the total."""
         result = self.result
         plan = None if result.plan is None else self.timeline.costs
         parts, bound = None, None
@@ -144,7 +144,7 @@ class Charts:
                 getattr(plan, part, None),
                 getattr(parts, part, None),
             )
-            for part in Costs().to_dict()
+            for part in cost_parts(plan, parts)
         ]
         return [*rows, CostRow("Total", plan.total if plan else None, bound)]
 
@@ -154,7 +154,7 @@ class Charts:
             portions = [
                 Portion(stop.farm, stop.load[index], FILL_COLOURS[order % len(FILL_COLOURS)])
                 for order, stop in enumerate(round_.trip.stops)
-                if stop.load[index] > QUANTITY_TOLERANCE
+                if stop.load[index] > 0
             ]
             numbers = [number for number, fault in broken if fault.compartment == index + 1]
             yield Fill(index + 1, capacity, portions, numbers)

@@ -12,7 +12,6 @@ from markupsafe import Markup
 from rmtp.files.output import write_atomically
 from rmtp.model.fields import clock
 from rmtp.model.numeric.arrays import Floats
-from rmtp.model.timeline import QUANTITY_TOLERANCE
 from rmtp.report import charts
 from rmtp.report.layout import NOT_A_MAP
 from rmtp.results import text
@@ -53,7 +52,7 @@ def render_report(result: charts.Drawable) -> str:
         points=_fit_to_map(shown.layout.points).round(1).tolist(),
         map_size=_MAP_SIZE.tolist(),
         not_a_map=NOT_A_MAP,
-        no_milk=QUANTITY_TOLERANCE,
+        decimals=text.load_decimals(shown.timeline),
         heading=math.atan2,
     )
     return environment.get_template("report.html").render()

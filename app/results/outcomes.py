@@ -50,10 +50,15 @@ class Validation(_PlanTables):
 
     day: Day = field(repr=False)
     plan: Plan = field(repr=False)
+    """The plan as written or, if `rounded`, its repair."""
     feasible: bool
+    rounded: bool = False
+    """Whether the plan is valid only once its times or loads are moved by a rounding error."""
     cost: float | None
     """None if a rule is broken: such a plan has no cost worth comparing."""
     violations: tuple[Violation, ...]
+    notes: tuple[str, ...] = ()
+    """For an invalid plan, any quick proof that the day has no valid one."""
     _verdict: Verdict = field(repr=False)
 
     @cached_property
@@ -62,7 +67,7 @@ class Validation(_PlanTables):
 
     @property
     def costs(self) -> "DataFrame":
-        """The four cost parts, whether or not the plan is valid."""
+        """The cost parts, whether or not the plan is valid."""
         return tables.costs_table(plan=self._verdict.costs)
 
     def to_dict(self) -> dict[str, Any]:
@@ -70,9 +75,11 @@ class Validation(_PlanTables):
         return {
             "instance": self.day.name,
             "feasible": self.feasible,
+            "rounded": self.rounded,
             "cost": self.cost,
             "costs": self._verdict.costs.to_dict(),
             "violations": [violation.to_dict() for violation in self.violations],
+            "notes": list(self.notes),
         }
 
 
@@ -110,7 +117,7 @@ class Result(_PlanTables):
 
     @property
     def costs(self) -> "DataFrame":
-        """The four cost parts of the plan and of the bound. Only the bound's sum is a bound."""
+        """The cost parts of the plan and of the bound. Only the bound's sum is a bound."""
         return tables.costs_table(plan=self._plan_parts, bound=self._bound_parts)
 
     @property

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from rmtp.model.timeline import Costs, TimedRound, TimedShift, TimedStop, Timeline
+from rmtp.model.timeline import Costs, TimedRound, TimedShift, TimedStop, Timeline, cost_parts
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -67,7 +67,7 @@ def stops_table(timeline: Timeline | None) -> "DataFrame":
 def costs_table(**columns: Costs | None) -> "DataFrame":
     """A row for each cost part, and a column for each keyword."""
     values = {name: costs.to_dict() if costs else {} for name, costs in columns.items()}
-    table = _frame(values, index=list(Costs().to_dict()), dtype=float)
+    table = _frame(values, index=cost_parts(*columns.values()), dtype=float)
     return table.round(_DECIMALS).rename_axis("part")
 
 

@@ -86,10 +86,14 @@ def bound(
     return run_bound(race, method, int(seed), workers)
 
 
-def validate(day: DaySource, plan: PlanSource, **reading: Unpack[ReadOptions]) -> Validation:
+def validate(
+    day: DaySource, plan: PlanSource, *, strict: bool = False, **reading: Unpack[ReadOptions]
+) -> Validation:
     """List every rule that a plan breaks, and derive its times and costs.
+
+    A plan that misses only by rounding is repaired first, unless `strict`.
 
     Raises:
         InputError: A file is faulty, or the plan names a farm, truck or shift that does not exist.
     """
-    return judge_plan(day, plan, **reading)
+    return judge_plan(day, plan, strict=strict, **reading)

@@ -11,7 +11,7 @@ from rmtp.heuristics.de import Improvement
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.plan import Plan
-from rmtp.model.validator import check_plan
+from rmtp.model.repair import check_with_repair
 
 RunStatus = Literal["valid", "no plan", "invalid", "crashed", "timed out", "missing"]
 
@@ -38,13 +38,16 @@ class RunRecord(BaseModel):
         """With the validator's word on the plan in place of the method's."""
         if self.plan is None:
             return self
+        plan = self.plan
         try:
-            verdict = check_plan(day, self.plan)
+            verdict = check_with_repair(day, plan)
+            plan = verdict.repaired or plan
             cost, faults = verdict.cost, [str(broken) for broken in verdict.violations]
         except InputError as error:
             cost, faults = None, [str(fault) for fault in error.faults]
         status = "invalid" if cost is None else "valid"
-        return self.model_copy(update={"status": status, "cost": cost, "reason": in_brief(faults)})
+        word = {"status": status, "cost": cost, "reason": in_brief(faults), "plan": plan}
+        return self.model_copy(update=word)
 
 
 class BoundRecord(BaseModel):

@@ -24,6 +24,29 @@ def test_every_time_and_cost_of_one_round():
     assert verdict.cost == pytest.approx(1352)
 
 
+def test_every_time_and_cost_under_a_dairys_own_rules():
+    day = small_day(
+        speed=None,
+        travel_minutes=[[0, 7, 1, 1], [1, 0, 9, 1], [1, 1, 0, 2], [40, 1, 1, 0]],
+        farms=[
+            {"id": "A", "supply": 3, "service_minutes": 5},
+            {"id": "B", "supply": 2, "windows": [(470, 480), (450, 455), (300, 438)]},
+            {"id": "C", "supply": 1},
+        ],
+        trucks=[
+            dict(t) | {"fixed_cost": cost}
+            for t, cost in zip(small_day().trucks, (70, 900), strict=True)
+        ],
+    )
+    verdict = check_plan(day, plan_of([519], FULL_ROUND))
+    # B is reached a minute after its first window, and opens again 11 minutes later.
+    times = [(s.arrive, s.start, s.leave) for s in verdict.timeline.rounds[0].trip.stops]
+    assert times == [(407, 407, 430), (439, 450, 462), (464, 464, 470)]
+    assert verdict.costs == Costs(122, 200, pytest.approx((11 + 9) * 1.5), 1000, truck_use=70)
+    assert verdict.cost == pytest.approx(1422)
+    assert "truck_use" not in check_plan(small_day(), plan_of([519], FULL_ROUND)).costs.to_dict()
+
+
 def test_roads_are_read_from_row_to_column():
     backwards = trip("T1", 400, 1, ("C", 0, 1), ("B", 0, 2), ("A", 3, 0))
     assert check_plan(small_day(), plan_of([600], backwards)).costs.travel == (30 + 6 + 16 + 11) * 2
@@ -45,8 +68,8 @@ def test_an_empty_shift_and_an_empty_round_are_costed_like_any_other():
     assert verdict.feasible
 
 
-@pytest.mark.parametrize(("drop", "cleaning"), [(1e-5, 100), (1.1e-5, 200)])
-def test_a_compartment_is_cleaned_from_the_first_drop_over_the_tolerance(drop, cleaning):
+@pytest.mark.parametrize(("drop", "cleaning"), [(1e-15, 100), (1e-9, 200)])
+def test_a_compartment_is_cleaned_from_the_first_drop(drop, cleaning):
     plan = plan_of([600], trip("T1", 400, 1, ("A", 3 - drop, drop)))
     assert check_plan(small_day(), plan).costs.compartment_cleaning == cleaning
 

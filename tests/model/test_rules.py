@@ -1,7 +1,7 @@
 """For each rule, a plan that just passes and one that just fails.
 
-The validator allows 1e-5 of a tonne and 1e-3 minutes. Each case goes over its limit by 0.9 of
-that, then by 1.1 of it, and in the second form breaks its own rule and no other.
+Each case goes over its limit by floating-point noise, then by a hair, and in the second form
+breaks its own rule and no other.
 """
 
 import pytest
@@ -10,7 +10,7 @@ from rmtp.model.rules import RULES
 from rmtp.model.validator import check_plan
 from support import plan_of, small_day, trip
 
-TONNES, MINUTES = 1e-5, 1e-3
+TONNES, MINUTES = 1e-8, 2e-6
 A, B, C = ("A", 3, 0), ("B", 0, 2), ("C", 0, 1)
 
 
@@ -97,7 +97,41 @@ def departure_before_the_whole_shift_is_unloaded(by):
     return small_day(windows=None), plan_of([500, 1200], *rounds)
 
 
+def with_rules(**by_farm):
+    return small_day(farms=[dict(farm) | by_farm.get(farm.id, {}) for farm in small_day().farms])
+
+
+def after_the_farms_last_window(by):
+    """B is reached at 443. Loading may run on past the window's end."""
+    return with_rules(B={"windows": [(420, 443 - by), (300, 310)]}), one_round()
+
+
+def after_the_window_of_a_farm_with_no_milk(by):
+    day = with_rules(C={"supply": 0, "windows": [(0, 460 - by)]})
+    return day, one_round(A, B, ("C", 0, 0))
+
+
+def work_that_starts_before_the_days_window(by):
+    """The truck is at A from 310, and the round begins when A opens."""
+    return with_rules(A={"windows": [(360 - by, 400)]}), one_round(depart=300)
+
+
+def long_round_with_idling_and_service(by):
+    """133 minutes as above, 7 idle at B and 4 of service."""
+    day = with_rules(B={"windows": [(450, 460)], "service_minutes": 4})
+    return day.replace(max_round_minutes=144 - by), one_round()
+
+
+def back_after_the_last_return(by):
+    return small_day(plant={"last_return": 497 - by}), one_round()
+
+
 MEASURED = [
+    (after_the_farms_last_window, MINUTES, "farm-window", "round 1, truck T1, farm B"),
+    (after_the_window_of_a_farm_with_no_milk, MINUTES, "farm-window", "round 1, truck T1, farm C"),
+    (work_that_starts_before_the_days_window, MINUTES, "window", "round 1, truck T1"),
+    (long_round_with_idling_and_service, MINUTES, "round-duration", "round 1, truck T1"),
+    (back_after_the_last_return, MINUTES, "last-return", "round 1, truck T1"),
     (milk_left_behind, TONNES, "supply", "farm A"),
     (milk_that_is_not_there, TONNES, "supply", "farm A"),
     (negative_load, TONNES, "supply", "round 1, truck T1, farm A, compartment 2"),
@@ -125,12 +159,12 @@ def broken(day, plan):
     return [(v.rule, v.where, v.amount) for v in check_plan(day, plan).violations]
 
 
-@pytest.mark.parametrize(("case", "tolerance", "rule", "where"), MEASURED)
-def test_a_limit_holds_to_its_tolerance_and_no_further(case, tolerance, rule, where):
+@pytest.mark.parametrize(("case", "hair", "rule", "where"), MEASURED)
+def test_a_limit_holds_to_floating_point_noise_and_no_further(case, hair, rule, where):
     assert broken(*case(0)) == []
-    assert broken(*case(0.9 * tolerance)) == []
-    amount = pytest.approx(1.1 * tolerance, rel=1e-6)
-    assert broken(*case(1.1 * tolerance)) == [(rule, where, amount)]
+    assert broken(*case(hair / 10_000)) == []
+    amount = pytest.approx(hair, rel=1e-6)
+    assert broken(*case(hair)) == [(rule, where, amount)]
 
 
 def test_route_allows_a_farm_in_two_rounds_but_not_twice_in_one():
@@ -147,13 +181,13 @@ def test_route_allows_a_round_with_no_milk_but_not_one_with_no_stop():
     assert broken(small_day(), stopless) == [("route", "round 2, truck T2", 1)]
 
 
-def test_mixing_counts_a_third_farm_from_the_first_drop_over_the_tolerance():
+def test_mixing_counts_a_third_farm_from_the_first_drop():
     def plan(drop):
         return one_round(("A", 3 - drop, drop), B, C)
 
-    assert broken(small_day(), plan(TONNES)) == []
+    assert broken(small_day(), plan(1e-13)) == []
     expected = [("mixing", "round 1, truck T1, compartment 2", 1)]
-    assert broken(small_day(), plan(1.1 * TONNES)) == expected
+    assert broken(small_day(), plan(TONNES)) == expected
     assert broken(small_day(max_farms_per_compartment=None), plan(1)) == []
 
 
@@ -163,8 +197,18 @@ def test_round_limit_allows_the_last_round_and_not_one_more():
     assert broken(small_day(max_rounds_per_truck=1), two_rounds()) == expected
 
 
+def test_access_and_visits_count_a_stop_that_loads_nothing():
+    plan = plan_of([600], trip("T1", 400, 1, A, B, C), trip("T2", 400, 1, ("A", 0)))
+    assert broken(with_rules(A={"trucks": ["T1", "T2"]}), plan) == []
+    assert broken(with_rules(A={"trucks": ["T1"]}), plan) == [
+        ("access", "round 2, truck T2, farm A", 1)
+    ]
+    assert broken(small_day(max_visits_per_farm=2), plan) == []
+    assert broken(small_day(max_visits_per_farm=1), plan) == [("visits", "farm A", 1)]
+
+
 def test_every_rule_has_a_case_above():
-    counted = {"route", "mixing", "round-limit", "farm-window", "access", "visits", "last-return"}
+    counted = {"route", "mixing", "round-limit", "access", "visits"}
     names = {rule.__name__.replace("_", "-") for rule in RULES}
     assert len(names) == 15
     assert {rule for _, _, rule, _ in MEASURED} | counted == names

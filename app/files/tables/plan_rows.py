@@ -15,7 +15,7 @@ from rmtp.files.tables.units import unit_clash, unit_in
 from rmtp.model.day import Day
 from rmtp.model.faults import did_you_mean
 from rmtp.model.fields import LARGEST_NUMBER, LATEST_MINUTE
-from rmtp.model.timeline import QUANTITY_TOLERANCE
+from rmtp.model.repair import last_digit, load_leeway
 
 PLAN_COLUMNS = Columns(
     {
@@ -54,8 +54,8 @@ class LineReader:
     def __init__(self, table: Table, day: Day, decimal: str | None, faults: Faults) -> None:
         self._table, self._faults = table, faults
         self._compartments = table.compartment_columns()
-        self._widths = {truck.id: len(truck.compartments) for truck in day.trucks}
-        self._names = {"truck": list(self._widths), "farm": [farm.id for farm in day.farms]}
+        self._trucks = {truck.id: truck for truck in day.trucks}
+        self._names = {"truck": list(self._trucks), "farm": [farm.id for farm in day.farms]}
         self._ids = {kind: Ids(names) for kind, names in self._names.items()}
         timed = [name for name in TIMING if self._is_in_minutes(name)]
         samples = table.cells("quantity", *self._compartments, *timed)
@@ -143,7 +143,7 @@ class LineReader:
         return self._read(row, name, self._whole if name == "shift" else minute)
 
     def _load(self, row: Row, truck: str, quantity: float | None) -> tuple[float, ...]:
-        width, before = self._widths[truck], len(self._faults)
+        width, before = len(self._trucks[truck].compartments), len(self._faults)
         if self._compartments:
             loads = {
                 number: self._read(row, name, self._quantity)
@@ -158,7 +158,8 @@ class LineReader:
             cause = f"truck {truck!r} has {width} compartments, and none is number {beyond[0]}"
             self._faults.add(self._table.sheet.fault(cause, row))
         total = math.fsum(loads.values())
-        if not math.isclose(total, quantity, abs_tol=QUANTITY_TOLERANCE):
+        leeway = load_leeway(self._trucks[truck], last_digit([quantity, *loads.values()]))
+        if not math.isclose(total, quantity, abs_tol=leeway * (len(loads) + 1) / 2):
             cause = f"is {quantity:.10g}, but the compartments add up to {total:.10g}"
             self._faults.add(self._table.fault(cause, row, "quantity"))
         return tuple(loads.get(number, 0.0) for number in range(1, width + 1))

@@ -8,21 +8,22 @@ from rmtp.files.tables.csv_files import csv_bytes
 from rmtp.model.day import Day
 from rmtp.model.fields import clock
 from rmtp.model.plan import Plan
+from rmtp.model.repair import check_with_repair
 from rmtp.model.timeline import Timeline
-from rmtp.model.validator import Verdict, check_plan
+from rmtp.model.validator import Verdict
 
 Rows = list[list[Any]]
 
 
 def plan_to_csv(plan: Plan, day: Day) -> bytes:
-    return csv_bytes(_stops(day, check_plan(day, plan).timeline))
+    return csv_bytes(_stops(day, check_with_repair(day, plan).timeline))
 
 
 def plan_to_workbook(plan: Plan, day: Day) -> bytes:
     """Only the first sheet is read back. The others follow from it."""
     from rmtp.files.tables.workbook import workbook_bytes
 
-    verdict = check_plan(day, plan)
+    verdict = check_with_repair(day, plan)
     sheets = {
         "plan": _stops(day, verdict.timeline),
         "rounds": _rounds(verdict.timeline),

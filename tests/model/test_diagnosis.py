@@ -1,14 +1,24 @@
 import random
 
 import pytest
+from tight_days import tight_day
 
 from rmtp import day_names, read_day
 from rmtp.data.awkward import awkward_day
-from rmtp.data.references import tiny_optima
-from rmtp.model.diagnosis import unit_warnings, why_no_plan
+from rmtp.data.references import tiny_dairy_optima, tiny_optima
+from rmtp.model.diagnosis import why_no_plan
 from rmtp.model.milp import solve_milp
+from rmtp.model.unit_warnings import unit_warnings
 from rmtp.model.validator import check_plan
 from support import farms, plan_of, small_day, trip
+
+
+def only_c(rules=(), **changes):
+    return {"farms": [*farms(0, 0, 0)[:2], {"id": "C", "supply": 1, **dict(rules)}], **changes}
+
+
+def on_a_lane(name, supply):
+    return {"id": name, "supply": supply, "trucks": ["T2"]}
 
 
 @pytest.mark.parametrize(
@@ -25,9 +35,58 @@ from support import farms, plan_of, small_day, trip
         ),
         # C is 25 + 27 minutes away by way of B, and a quarter of its tonne takes 3 to pump.
         ({"max_round_minutes": 55}, {"max_round_minutes": 54.9}, "Farm 'C' cannot be served"),
-        ({"windows": [(0, 26.5)]}, {"windows": [(0, 26.4)]}, "too late to load"),
+        (
+            only_c(windows=[(0, 26.5), (0, 26.5)]),
+            only_c(windows=[(0, 26.4)]),
+            "0.1 min too late to load before the day's window ends",
+        ),
         # Six tonnes take 36 minutes, in four rounds.
-        ({"windows": [(360, 369)]}, {"windows": [(360, 368.9)]}, "Loading all the milk takes 36"),
+        (
+            {"windows": [(360, 369), (600, 609)]},
+            {"windows": [(360, 368.9), (600, 608.9)]},
+            "Loading all the milk takes 36 min, which is 0.4 min more",
+        ),
+        # Each truck loads 3 t in 18 minutes, and has no time to come again.
+        ({"windows": [(360, 378)]}, {"windows": [(360, 377.99)]}, "at least 0.01 min longer"),
+        ({"farms": farms(12, 12, 4)}, {"farms": farms(12, 12, 4.000001)}, "1e-06 t too little"),
+        # A dairy's own rules. T2 carries 6 t, twice.
+        (
+            {"farms": [on_a_lane("A", 6), on_a_lane("B", 6), {"id": "C", "supply": 1}]},
+            {"farms": [on_a_lane("A", 6), on_a_lane("B", 6.5), {"id": "C", "supply": 1}]},
+            "Only truck 'T2' may stop at farms 'A', 'B', with 12.5 t",
+        ),
+        (
+            only_c({"supply": 22}, max_visits_per_farm=3),
+            only_c({"supply": 22.1}, max_visits_per_farm=3),
+            "take 22 t, which is 0.1 t too little",
+        ),
+        (
+            only_c({"windows": [(0, 25)]}, windows=None),
+            only_c({"windows": [(0, 24)]}, windows=None),
+            "1 min too late to start before the farm's window ends at 00:24",
+        ),
+        (
+            only_c({"windows": [(600, 700), (200, 360)]}),
+            only_c({"windows": [(600, 700), (200, 359)]}),
+            "no window fits",
+        ),
+        # From 360: 1.5 to load a quarter, 10 of service, and 27 home by way of B.
+        (
+            only_c({"service_minutes": 10}, plant={"last_return": 400}),
+            only_c({"service_minutes": 10}, plant={"last_return": 398}),
+            "0.5 min too late to be back for the last return",
+        ),
+        # The second visit starts 57 minutes after the first, and 12 more for its tonne.
+        (
+            only_c(on_a_lane("C", 7) | {"windows": [(360, 429)]}),
+            only_c(on_a_lane("C", 7) | {"windows": [(360, 428)]}),
+            "its windows would have to be at least 1 min longer",
+        ),
+        (
+            only_c(max_round_minutes=13, travel_minutes=[[5] * 4] * 4),
+            only_c(max_round_minutes=12, travel_minutes=[[5] * 4] * 4),
+            "which is 1 min too little",
+        ),
         (
             {"speed": 1e9, "max_round_minutes": 18},
             {"speed": 1e9, "max_round_minutes": 17.9},
@@ -51,18 +110,16 @@ def test_a_detour_through_a_dry_farm_can_save_a_far_one():
     assert why_no_plan(day) == []
 
 
-def test_a_plan_that_lives_on_the_tolerances_is_not_denied():
-    trace = 0.9e-5
-    truck = {"id": "T", "compartments": [4], "cost_per_km": 1, "cleaning_cost": 0}
-    day = small_day(
-        farms=farms(4 + trace, 2 * trace, trace),
-        trucks=[truck],
-        max_rounds_per_truck=1,
-        max_farms_per_compartment=1,
-        plant={"tank_capacity": 4},
-    )
-    assert check_plan(day, plan_of([500], trip("T", 360, 1, ("A", 4), ("B", trace)))).feasible
-    assert why_no_plan(day) == []
+def test_no_day_is_denied_whose_limits_were_drawn_around_a_plan():
+    for day, plan in map(tight_day, range(200)):
+        assert check_plan(day, plan).feasible
+        assert why_no_plan(day) == []
+
+
+def test_the_farms_that_cannot_be_served_are_named_up_to_ten():
+    many = [{"id": k, "supply": 1} for k in range(12)]
+    day = small_day(farms=many, distances=[[900] * 13] * 13)
+    assert [reason[:9] for reason in why_no_plan(day)[-2:]] == ["Farm '9' ", "2 more fa"]
 
 
 def squeezed(seed):
@@ -92,6 +149,7 @@ def test_the_milp_confirms_every_verdict():
         "may last",
         "too late",
         "Loading",
+        "hours are too short",
     ):
         assert words in said
 
@@ -100,7 +158,7 @@ def test_the_shipped_days_raise_no_false_alarm():
     for name in day_names():
         day = read_day(name)
         assert unit_warnings(day) == []
-        assert tiny_optima().get(name, 0) is None or why_no_plan(day) == []
+        assert (tiny_optima() | tiny_dairy_optima()).get(name, 0) is None or why_no_plan(day) == []
 
 
 @pytest.mark.parametrize(
@@ -113,6 +171,8 @@ def test_the_shipped_days_raise_no_false_alarm():
         ({"loading_rate": 10_000}, "At a loading_rate of 10000"),
         ({"distances": [[20_000] * 4] * 4}, "Are the distances in metres?"),
         ({"windows": [(6, 9)]}, "A plain number is minutes"),
+        (only_c({"windows": [(6, 9)]}), "Every farm's window ends by 00:24"),
+        ({"travel_minutes": [[1200] * 4] * 4}, "Are the travel times in seconds?"),
         ({"max_round_minutes": 8}, "Was that meant as hours?"),
     ],
 )
