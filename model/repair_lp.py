@@ -52,7 +52,11 @@ class RepairLP:
     ) -> None:
         self._day = day
         self._nodes = {farm.id: node for node, farm in enumerate(day.farms, start=1)}
-        self._highs = new_highs(primal_feasibility_tolerance=_TOLERANCE, mip_rel_gap=0.1)
+        self._highs = new_highs(
+            primal_feasibility_tolerance=_TOLERANCE,
+            mip_feasibility_tolerance=_TOLERANCE,
+            mip_rel_gap=0.1,
+        )
         self._binaries: list[int] = []
         self._is_out_of_reach = False
         self._starts = [self._movable_time(shift.start, time_leeway) for shift in written.shifts]
@@ -72,7 +76,7 @@ class RepairLP:
         if self._is_out_of_reach or not self._run():
             return None
         if self._binaries:
-            # A binary of 0.999999 times a window's end is an error of a thousandth of a minute.
+            # A binary that is nearly 1, times a window's end, is an error of more than noise.
             values = self._highs.getSolution().col_value
             for column in self._binaries:
                 self._highs.changeColBounds(column, round(values[column]), round(values[column]))

@@ -13,7 +13,7 @@ from rmtp.model.day import Day
 from rmtp.model.errors import MAX_FAULTS, Fault, InputError, refuse
 from rmtp.model.limits import MAX_ROUNDS, MAX_STOPS, MAX_TRUCKS, check_limit
 from rmtp.model.plan import Plan
-from rmtp.model.validator import check_plan
+from rmtp.model.repair import check_with_repair
 
 _ROUTE = re.compile(r"(?i)\s*route\s*#?\s*(\d{1,9})\s*:(.*)")
 _SPLIT_STOP = re.compile(r"\s*(\S+?)\s*\(\s*(\S+?)\s*\)\s*")
@@ -51,7 +51,7 @@ def stated_cost_remark(text: str, plan: Plan, day: Day) -> str | None:
     """What to tell the user if the file's cost is not ours, to the digits that it writes."""
     if not (stated := _COST.search(text)):
         return None
-    theirs, ours = float(stated[1]), check_plan(day, plan).costs.total
+    theirs, ours = float(stated[1]), check_with_repair(day, plan).costs.total
     last_digit = 10.0 ** -len(stated[2] or "")
     if math.isclose(theirs, ours, rel_tol=1e-9, abs_tol=0.501 * last_digit):
         return None
@@ -75,10 +75,10 @@ def plan_to_solution(plan: Plan, day: Day) -> str:
         + "0"
         for number, route in enumerate(routes, start=1)
     ]
-    verdict = check_plan(day, plan)
+    verdict = check_with_repair(day, plan)
     text = "\n".join([*lines, f"Cost {verdict.costs.total:.12g}", ""])
     if all(farm.isdigit() for farm in supplies):
-        kept = check_plan(day, plan_from_solution(text, day))
+        kept = check_with_repair(day, plan_from_solution(text, day))
         if kept.feasible == verdict.feasible and math.isclose(
             kept.costs.total, verdict.costs.total
         ):
