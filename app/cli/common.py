@@ -28,7 +28,7 @@ WorkersOption = Annotated[
     int | None, typer.Option(metavar="N", help="How many cores to use. The default is all.")
 ]
 StartOption = Annotated[
-    str | None, typer.Option(metavar="PLAN", help="A valid plan to start from.")
+    str | None, typer.Option(metavar="PLAN", help="A valid plan to start from, and to measure.")
 ]
 ReportOption = Annotated[str | None, typer.Option(metavar="FILE", help="Write an HTML report.")]
 

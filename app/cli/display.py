@@ -142,11 +142,17 @@ def _show_outcome(result: Result, meanings: Mapping[str, str]) -> None:
     currency = printable(result.day.currency)
     say()
     if result.cost is not None:
-        say(f"Cost         {money(result.cost)} {currency}")
+        is_new = result.start_cost is not None and result.cost < result.start_cost
+        found = ", of a cheaper plan than yours" if is_new else ""
+        say(f"Cost         {money(result.cost)} {currency}{found}")
     if result.lower_bound is not None:
         say(f"Lower bound  {money(result.lower_bound)} {currency}, by {result.bound_method}")
     if result.percent_diff is not None:
         say(f"%diff        {result.percent_diff:.2f}, by Equation (41)")
+    if result.start_cost is not None:
+        gap = result.start_percent_diff
+        measured = "" if gap is None else f", and its %diff is {gap:.2f}"
+        say(f"Your plan    {money(result.start_cost)} {currency}{measured}")
     ending = "interrupted after" if result.interrupted else "in"
     meaning = meanings[result.status]
     say(f"Status       {result.status}: {meaning} ({ending} {result.seconds:.1f} s)")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar, Unpack
 
 from rmtp.files import read_day, read_day_and_plan
 from rmtp.files.options import ReadOptions
+from rmtp.files.plans import PlanSource
 from rmtp.model.day import Day
 from rmtp.model.diagnosis import why_no_plan
 from rmtp.model.errors import Fault, InputError, refuse
@@ -18,7 +19,6 @@ from rmtp.results.outcomes import Validation
 from rmtp.results.text import printable
 
 DaySource: TypeAlias = Day | str | os.PathLike[str]
-PlanSource: TypeAlias = Plan | str | os.PathLike[str]
 Value = TypeVar("Value")
 
 

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, Union, Unpack
 
 from rmtp.files.days import WORKBOOK_SUFFIXES, open_day, read_day
 from rmtp.files.names import TABLE_SUFFIXES
@@ -22,8 +22,18 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+class HasPlan(Protocol):
+    """What `solve`, `bound`, `validate`, `solve_model` and `complete_routes` return."""
+
+    @property
+    def plan(self) -> Plan | None: ...
+
+
+PlanSource: TypeAlias = Union[Plan, PathLike, Mapping[str, Any], "pd.DataFrame", HasPlan]
+
+
 def read_plan(
-    source: "Plan | PathLike | pd.DataFrame",
+    source: PlanSource,
     day: Day | PathLike,
     *,
     encoding: str | None = None,
@@ -31,14 +41,19 @@ def read_plan(
 ) -> Plan:
     """Read JSON, a VRPLIB solution, or a table: a workbook, a CSV file or a DataFrame.
 
+    A `Plan`, a dictionary with its keys, and a result that holds one are taken too.
     A plan that breaks a rule is read as it is. One that names what `day` lacks is an `InputError`.
     """
+    if not hasattr(source, "columns"):  # A DataFrame may have a column called plan.
+        source = getattr(source, "plan", source)
     if isinstance(source, Plan):
         return source
+    if isinstance(source, Mapping):
+        return Plan.model_validate(source)
     day = read_day(day, encoding=encoding, decimal=decimal)
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "columns"):
-            raise _not_a_plan(source, "a Plan, a path or a DataFrame")
+            raise _not_a_plan(source)
         from rmtp.files.tables.frames import plan_from_frame
 
         return plan_from_frame(source, day, decimal)
@@ -50,7 +65,7 @@ def read_plan(
 
 def read_day_and_plan(
     day_source: Day | PathLike,
-    plan_source: "Plan | PathLike | pd.DataFrame",
+    plan_source: PlanSource,
     **options: Unpack[ReadOptions],
 ) -> tuple[Day, Plan]:
     """Read both. A benchmark file's unlimited fleet grows to a truck for each route of a .sol."""
@@ -75,11 +90,9 @@ def check_plan_output(path: PathLike, inputs: Iterable[object] = ()) -> None:
     check_output(path, inputs)
 
 
-def write_plan(plan: Plan, day: Day | PathLike, path: PathLike) -> None:
+def write_plan(plan: PlanSource, day: Day | PathLike, path: PathLike) -> None:
     """Write .json, .xlsx, .csv or .sol, by the suffix. With no suffix it is JSON."""
-    if not isinstance(plan, Plan):
-        raise _not_a_plan(plan, "a Plan").in_file(path)
-    day = read_day(day)
+    day, plan = read_day_and_plan(day, plan)
     check_plan_output(path)
     suffix = Path(path).suffix.lower()
     with naming_file(path):
@@ -96,13 +109,11 @@ def write_plan(plan: Plan, day: Day | PathLike, path: PathLike) -> None:
             write_atomically(path, plan_to_json(plan))
 
 
-def _not_a_plan(given: object, wanted: str) -> InputError:
+def _not_a_plan(given: object) -> InputError:
     if given is None:
         return InputError("there is no plan (got None); see the status of the run that gave none")
-    advice = "; pass its .plan" if hasattr(given, "plan") else ""
-    if isinstance(given, Mapping):
-        advice = "; make one with rmtp.Plan(**keys)"
-    return InputError(f"the plan must be {wanted} (got {type(given).__name__}){advice}")
+    forms = "a Plan, a path, a dictionary, a DataFrame or a result"
+    return InputError(f"the plan must be {forms} (got {type(given).__name__})")
 
 
 def _read(path: Path, day: Day, encoding: str | None, decimal: str | None) -> Plan:

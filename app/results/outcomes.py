@@ -106,14 +106,24 @@ class Result(_PlanTables):
     """Whether Ctrl-C ended the run."""
     history: tuple[Progress, ...] = field(repr=False)
     """(seconds, cost, lower_bound) each time that either improved."""
+    start_cost: float | None = None
+    """The cost of the starting plan, whatever cheaper one the run found."""
     _bound_parts: Costs | None = field(repr=False)
 
     @property
     def percent_diff(self) -> float | None:
         """Equation (41): (cost - lower_bound) / cost x 100."""
-        if self.cost is None or self.lower_bound is None:
+        return self._gap_of(self.cost)
+
+    @property
+    def start_percent_diff(self) -> float | None:
+        """Equation (41) for the starting plan."""
+        return self._gap_of(self.start_cost)
+
+    def _gap_of(self, cost: float | None) -> float | None:
+        if cost is None or self.lower_bound is None:
             return None
-        return percent_diff(self.cost, self.lower_bound)
+        return percent_diff(cost, self.lower_bound)
 
     @property
     def costs(self) -> "DataFrame":
@@ -134,6 +144,8 @@ class Result(_PlanTables):
             "lower_bound": self.lower_bound,
             "bound_method": self.bound_method,
             "percent_diff": self.percent_diff,
+            "start_cost": self.start_cost,
+            "start_percent_diff": self.start_percent_diff,
             "seconds": self.seconds,
             "costs": _parts_dict(self._plan_parts),
             "bound_parts": _parts_dict(self._bound_parts),

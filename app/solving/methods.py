@@ -9,9 +9,6 @@ from rmtp.files.inputs import Inputs, warn_of_units
 from rmtp.heuristics.de import DEOptions
 from rmtp.model.control import Bound
 from rmtp.model.diagnosis import why_no_plan
-from rmtp.model.incumbent import Incumbent
-from rmtp.model.timeline import Costs
-from rmtp.model.validator import check_plan
 from rmtp.results.outcomes import Result
 from rmtp.results.progress import Progress
 from rmtp.solving import tasks
@@ -37,6 +34,7 @@ def begin_race(
     warn_of_units(day)
     if start is not None:
         race.best.offer_plan(start, "the starting plan")
+        race.start_cost = race.best.cost
     if reasons := why_no_plan(day):
         race.best.offer_bound(Bound(math.inf, "diagnosis"))
         race.remarks += reasons
@@ -134,16 +132,6 @@ def _result(race: Race, method: str) -> Result:
         interrupted=race.interrupted,
         history=tuple(race.history),
         seconds=time.monotonic() - race.started,
-        _bound_parts=_bound_parts(best),
+        start_cost=race.start_cost,
+        _bound_parts=best.bound.parts if best.bound else None,
     )
-
-
-def _bound_parts(best: Incumbent) -> Costs | None:
-    """A proof that has no parts of its own takes those of the plan that attains it."""
-    if best.bound is not None and best.bound.parts is not None:
-        return best.bound.parts
-    if best.plan is None or best.status != "optimal":
-        return None
-    share = (best.lower_bound or 0.0) / (best.cost or 1.0)
-    parts = check_plan(best.day, best.plan).costs.to_dict()
-    return Costs(**{name: share * cost for name, cost in parts.items()})

@@ -53,6 +53,7 @@ class Race:
     ) -> None:
         self.best = Incumbent(day, Control(on_plan=self._record, on_bound=self._record))
         self.started, self.time_limit = started, time_limit
+        self.start_cost: float | None = None
         self.history: list[Progress] = []
         self.remarks: list[str] = []
         self.excuses: list[str] = []

@@ -9,7 +9,7 @@ import pickle
 import sys
 import time
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import partial, reduce
@@ -19,6 +19,7 @@ from typing import Any
 
 import cloudpickle
 
+from rmtp.files import read_plan
 from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
@@ -66,7 +67,7 @@ class OwnMethod:
 def _call(function: Heuristic, seed: int, time_limit: float, day: Day, _: Control) -> RunRecord:
     started = time.monotonic()
     try:
-        record = _as_record(function(day, seed, time_limit))
+        record = _as_record(function(day, seed, time_limit), day)
     except (Exception, SystemExit) as error:
         record = _crash_record(error)
     return record.model_copy(update={"seconds": time.monotonic() - started})
@@ -153,15 +154,12 @@ def _home(function: Heuristic) -> ModuleType | None:
     return module if getattr(module, "__file__", None) else None
 
 
-def _as_record(answer: Any) -> RunRecord:
-    answer = getattr(answer, "plan", answer)  # What `solve` and `complete_routes` return.
-    if answer is None:
+def _as_record(answer: Any, day: Day) -> RunRecord:
+    if getattr(answer, "plan", answer) is None:
         return RunRecord(status="no plan", reason="the method returned no plan")
-    if not isinstance(answer, Plan | Mapping):
-        return RunRecord(status="invalid", reason=f"returned a {type(answer).__name__}, not a plan")
     try:
         # A Plan is checked again, since `model_copy` and `model_construct` check nothing.
-        plan = Plan.model_validate(answer.model_dump() if isinstance(answer, Plan) else answer)
+        plan = Plan.model_validate(read_plan(answer, day).model_dump())
     except InputError as error:
         return RunRecord(status="invalid", reason=in_brief([str(f) for f in error.faults]))
     return RunRecord(status="valid", plan=plan)

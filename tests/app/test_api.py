@@ -7,6 +7,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import pytest
 from joblib import Parallel, delayed
 
@@ -87,6 +88,17 @@ def test_a_bound_is_measured_against_the_starting_plan():
     assert result.costs["bound"].sum() == pytest.approx(result.lower_bound)
 
 
+def test_the_starting_plans_gap_stands_apart_from_that_of_a_cheaper_plan():
+    result = rmtp.bound(small_day(), method="milp", start=PLAN, time_limit=3600)
+    assert (result.status, result.cost, result.start_cost) == ("optimal", pytest.approx(1322), 1352)
+    assert result.start_percent_diff == pytest.approx(30 / 1352 * 100, abs=0.01)
+    assert result.to_dict()["start_percent_diff"] == result.start_percent_diff
+    assert result.percent_diff <= 0.01
+    # The MILP's bound is one number, and the plan's parts must not pass for its parts.
+    assert result.costs["bound"].isna().all()
+    assert result.to_dict()["bound_parts"] is None
+
+
 def test_bound_answers_even_if_its_method_crashes(monkeypatch):
     monkeypatch.setattr(tasks, "bound_task", fake.hang)  # It takes no `method`.
     result = rmtp.bound(small_day(), method="milp")
@@ -156,8 +168,7 @@ def test_a_day_that_outlasts_every_plan_is_refused_in_words(method):
     ("given", "advice"),
     [
         (None, "there is no plan"),
-        (rmtp.validate(small_day(), PLAN), "pass its .plan"),
-        (PLAN.model_dump(), r"rmtp.Plan\(\*\*keys\)"),
+        ({"shifts": []}, "rounds"),
         (3, r"must be a Plan.*got int"),
     ],
 )
@@ -174,6 +185,23 @@ def test_what_is_not_a_plan_is_told_so_wherever_one_is_needed(given, advice, tmp
     for call in calls:
         with pytest.raises(rmtp.InputError, match=advice):
             call()
+
+
+@pytest.mark.parametrize("form", ["dict", "result", "frame", "json", "xlsx", "csv"])
+def test_every_function_takes_every_form_of_plan(form, tmp_path):
+    day = small_day()
+    file = tmp_path / f"plan.{form if form in ('json', 'xlsx') else 'csv'}"
+    rmtp.write_plan(PLAN, day, file)
+    given = {
+        "dict": PLAN.model_dump,
+        "result": lambda: rmtp.validate(day, PLAN),
+        "frame": lambda: pd.read_csv(file),
+    }.get(form, lambda: file)()
+    rmtp.write_plan(given, day, tmp_path / "copy.json")
+    assert rmtp.read_plan(given, day).rounds == PLAN.rounds
+    assert rmtp.validate(day, given).cost == rmtp.validate(day, tmp_path / "copy.json").cost == 1352
+    assert rmtp.bound(day, method="counting", start=given).start_cost == 1352
+    assert rmtp.check_rows(day, given).empty
 
 
 def test_a_tie_between_near_names_goes_to_the_first():

@@ -54,6 +54,7 @@ def test_solve_shows_a_dispatcher_the_times_loads_shifts_and_costs(no_solver):
     bound = counting.counting_bound(small_day()).value
     assert f"Lower bound {bound:,.2f} baht, by counting" in lines
     assert f"%diff {(1352 - bound) / 13.52:.2f}, by Equation (41)" in lines
+    assert f"Your plan 1,352.00 baht, and its %diff is {(1352 - bound) / 13.52:.2f}" in lines
 
 
 def test_validate_gives_a_broken_plan_its_parts_and_violations_but_no_cost():

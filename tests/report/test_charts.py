@@ -1,6 +1,7 @@
 """What the charts show, and the Matplotlib plots of it."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -118,3 +119,10 @@ def test_a_models_result_is_drawn_as_the_validator_sees_it(plot):
 def test_a_model_with_no_plan_has_nothing_to_draw():
     with pytest.raises(rmtp.InputError, match=r"no plan to draw.*infeasible"):
         rmtp.plot_routes(rmtp.solve_model(rmtp.build_model("tiny-10")))
+
+
+def test_the_bound_has_a_column_only_if_it_has_parts_of_its_own(valid):
+    assert "</i>Bound</th>" in render_report(valid)
+    page = render_report(replace(valid, _bound_parts=None))
+    assert "</i>Bound</th>" not in page
+    assert f"No plan can cost less than {valid.lower_bound:,.2f}" in page
