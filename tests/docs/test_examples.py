@@ -18,7 +18,7 @@ from support import ROOT, run_cli
 
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 RUN = {"python", "sh", "console"}
-TOOLING = re.compile(r"(python3.11 -m venv|pip install|pytest|mkdocs|jupyter|\.ci/)")
+TOOLING = re.compile(r"(python3.11 -m venv|pip install|pytest|python -m docs.site|jupyter|\.ci/)")
 TIME_LIMIT = re.compile(r"(time_limit=|--time-limit )\d+\b")
 
 

@@ -1,35 +1,18 @@
 site_name: rmtp
 site_description: Plan a dairy's raw milk collection and prove how good the plan is.
-strict: true
 use_directory_urls: false  # So that the site also opens from a folder.
 
 theme:
-  name: material
+  variant: classic
   font: false  # The pages fetch nothing from other servers.
   features: [content.code.copy, navigation.footer, navigation.sections]
-extra_css: [hooks/site.css]
-
-hooks:
-  - docs/hooks/lessons.py
-  - docs/hooks/maths.py
-  - docs/hooks/source_links.py
-exclude_docs: |
-  hooks/*.py
-  images/*.py
-  __pycache__/
-not_in_nav: source/
+extra_css: [site/site.css]
 
 markdown_extensions:
   - pymdownx.arithmatex: {generic: true}
   - pymdownx.highlight: {anchor_linenums: true, line_anchors: code}
   - pymdownx.superfences
   - toc: {permalink: true}
-
-validation:
-  omitted_files: warn
-  absolute_links: warn
-  unrecognized_links: warn
-  anchors: warn
 
 nav:
   - Start here: index.md
