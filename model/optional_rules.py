@@ -12,6 +12,17 @@ _DESCRIPTIVE_KEYS = frozenset(
     "format unit currency name address phone notes x y latitude longitude".split()  # noqa: SIM905
 )
 
+DAIRY_RULES = (
+    "farm.windows",
+    "farm.service_minutes",
+    "farm.trucks",
+    "max_visits_per_farm",
+    "travel_minutes",
+    "truck.fixed_cost",
+    "plant.last_return",
+)
+"""For a method that covers all seven. Do not add to it: a new rule must be declined at first."""
+
 
 def optional_rules(day: Day) -> frozenset[str]:
     """The optional keys that bear on the day's plans, named like `farm.windows`."""

@@ -11,7 +11,7 @@ from rmtp.model.day import Day
 from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.fields import LARGEST_NUMBER, id_text
 from rmtp.model.numeric.arrays import to_arrays
-from rmtp.model.optional_rules import decline_uncovered
+from rmtp.model.optional_rules import DAIRY_RULES, decline_uncovered
 from rmtp.model.plan import Plan
 from rmtp.model.schedule import DraftRound, schedule
 
@@ -20,7 +20,7 @@ BareRoute: TypeAlias = tuple[str, Iterable[str | tuple[str, float]] | Mapping[st
 
 def draft_plan(day: Day, routes: Iterable[BareRoute]) -> Plan:
     """The best completion found, even if it breaks a rule. Its rounds are in the order given."""
-    decline_uncovered(day, "Completing bare routes")
+    decline_uncovered(day, "Completing bare routes", DAIRY_RULES)
     arrays = to_arrays(day)
     checked = _read_routes(day, routes)
     loads = choose_loads(arrays, checked)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rmtp.heuristics.completion.time_limits import LoadLimit
 from rmtp.model.numeric.arrays import Floats
 
 _MOST_NODES = 500
@@ -19,6 +20,8 @@ class Tanker(NamedTuple):
     cleaning_cost: float
     most_milk: float
     """By the truck, the tank, the longest window and the limit on a round."""
+    limits: tuple[LoadLimit, ...] = ()
+    """By the farms' own windows."""
 
 
 class Demand(NamedTuple):
@@ -80,8 +83,9 @@ def solve_loads(
         for compartment in np.flatnonzero(tanker.compartments).tolist():
             for stop, load in enumerate(_add_compartment(model, tanker, compartment, mixing_limit)):
                 columns[number, stop][compartment] = load
-        on_board = [load for stop in range(tanker.stops) for load in columns[number, stop].values()]
-        model.row(dict.fromkeys(on_board, 1.0), high=tanker.most_milk)
+        for stops, milk in (LoadLimit([*range(tanker.stops)], tanker.most_milk), *tanker.limits):
+            loaded = [load for stop in stops for load in columns[number, stop].values()]
+            model.row(dict.fromkeys(loaded, 1.0), high=milk)
     for demand in demands:
         serving = [load for stop in demand.stops for load in columns[stop].values()]
         model.row(dict.fromkeys(serving, 1.0), low=demand.milk, high=demand.milk)

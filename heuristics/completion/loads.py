@@ -1,15 +1,16 @@
 """How much each stop loads, and into which compartment."""
 
 from collections import defaultdict
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from rmtp.heuristics.completion.load_model import Demand, Tanker, solve_loads
-from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats
+from rmtp.heuristics.completion.time_limits import farm_window_limits, time_for_route
+from rmtp.model.numeric.arrays import DayArrays, Floats
+from rmtp.model.numeric.packing import pack_loads
 
-_NOISE = 1e-7
+_NOISE = 1e-12
 
 
 class Route(NamedTuple):
@@ -19,16 +20,11 @@ class Route(NamedTuple):
     """None where the user left it open."""
 
 
-def leg_minutes(arrays: DayArrays, route: Route) -> list[float]:
-    path = [PLANT, *route.nodes, PLANT]
-    return [float(arrays.km[leg]) * arrays.minutes_per_km for leg in pairwise(path)]
-
-
 def choose_loads(arrays: DayArrays, routes: list[Route]) -> list[Floats]:
     """For each route, the load by stop and compartment, in as few compartments as can be found."""
     loads: dict[int, Floats] = {}
     for group, demands in _linked_routes(len(routes), _demands(arrays, routes)):
-        tankers = {number: _tanker(arrays, routes[number]) for number in group}
+        tankers = {number: _tanker(arrays, routes[number], number, demands) for number in group}
         solved = None
         if any(len(demand.stops) > 1 for demand in demands):
             solved = solve_loads(tankers, demands, arrays.mixing_limit)
@@ -69,17 +65,24 @@ def _linked_routes(count: int, demands: list[Demand]) -> list[tuple[list[int], l
     return list(groups.values())
 
 
-def _tanker(arrays: DayArrays, route: Route) -> Tanker:
-    legs = leg_minutes(arrays, route)
-    longest_window = float(np.diff(arrays.windows).max())
-    handling = arrays.loading_minutes + arrays.unloading_minutes
-    limits = [arrays.tank_capacity, float(arrays.compartments[route.truck].sum())]
-    if arrays.loading_minutes:
-        limits.append((longest_window - sum(legs[1:-1])) / arrays.loading_minutes)
-    if handling:
-        limits.append((arrays.max_round_minutes - sum(legs)) / handling)
-    cleaning_cost = float(arrays.compartment_cost[route.truck])
-    return Tanker(len(route.nodes), arrays.compartments[route.truck], cleaning_cost, min(limits))
+def _tanker(arrays: DayArrays, route: Route, number: int, demands: list[Demand]) -> Tanker:
+    amounts, shared = np.zeros(len(route.nodes)), []
+    for demand in demands:
+        stops = [stop for of_route, stop in demand.stops if of_route == number]
+        if len(demand.stops) > 1:
+            shared += stops
+        else:
+            amounts[stops] = demand.milk
+    compartments = arrays.compartments[route.truck]
+    return Tanker(
+        stops=len(route.nodes),
+        compartments=compartments,
+        cleaning_cost=float(arrays.compartment_cost[route.truck]),
+        most_milk=min(
+            arrays.tank_capacity, compartments.sum(), time_for_route(arrays, route.nodes)
+        ),
+        limits=tuple(farm_window_limits(arrays, route.nodes, amounts, sorted(shared))),
+    )
 
 
 def _first_come_first_served(
@@ -99,38 +102,29 @@ def _first_come_first_served(
 
 
 def _pack(tanker: Tanker, quantities: Floats, mixing_limit: int) -> Floats:
-    """Pour by rule of thumb. Only where that may have wasted a compartment, ask the solver."""
-    loads, fits = _pour(tanker.compartments, quantities, mixing_limit)
+    """Only where the quick packing may have wasted a compartment, or failed, ask the solver."""
+    milk = quantities.clip(min=0)
+    loads = pack_loads(milk, tanker.compartments, mixing_limit)
     sizes = np.sort(tanker.compartments[tanker.compartments > 0])[::-1]
     fewest = max(
-        np.searchsorted(np.cumsum(sizes), quantities.sum() - _NOISE) + 1,
-        np.ceil((quantities > _NOISE).sum() / mixing_limit),
+        np.searchsorted(np.cumsum(sizes), milk.sum() * (1 - _NOISE)) + 1,
+        np.ceil(np.count_nonzero(milk) / mixing_limit),
     )
-    is_hopeless = fewest > len(sizes) or (quantities < 0).any()
-    if is_hopeless or (fits and (loads.sum(axis=0) > 0).sum() <= fewest):
-        return loads
-    demands = [Demand(milk, [(0, stop)]) for stop, milk in enumerate(quantities)]
-    solved = solve_loads({0: tanker._replace(most_milk=sizes.sum())}, demands, mixing_limit)
-    return loads if solved is None else solved[0]
+    if fewest <= len(sizes) and (loads is None or np.count_nonzero(loads.sum(axis=0)) > fewest):
+        demands = [Demand(amount, [(0, stop)]) for stop, amount in enumerate(milk)]
+        unhurried = tanker._replace(most_milk=sizes.sum(), limits=())
+        if (solved := solve_loads({0: unhurried}, demands, mixing_limit)) is not None:
+            loads = solved[0]
+    if loads is None:
+        loads = _overload(tanker.compartments, milk, mixing_limit)
+    loads[:, 0] += quantities - milk  # A negative quantity stays, for the validator to name.
+    return loads
 
 
-def _pour(compartments: Floats, quantities: Floats, mixing_limit: int) -> tuple[Floats, bool]:
-    """Fill each compartment, largest first, with the smallest lots and then part of the largest.
-
-    What finds no place goes where there is most room, for the validator to point out.
-    """
-    loads = np.zeros((len(quantities), len(compartments)))
-    left = quantities.copy()
-    for compartment in np.argsort(-compartments, kind="stable"):
-        lots = [stop for stop in np.argsort(left, kind="stable") if left[stop] > _NOISE]
-        room = compartments[compartment]
-        for stop in lots[:-1][: mixing_limit - 1] + lots[-1:]:
-            if room > _NOISE:
-                loads[stop, compartment] = min(room, left[stop])
-                room -= loads[stop, compartment]
-                left[stop] -= loads[stop, compartment]
-    unplaced = np.flatnonzero(abs(left) > _NOISE)
-    for stop in unplaced:
-        rooms = np.where(compartments > 0, compartments - loads.sum(axis=0), -np.inf)
-        loads[stop, rooms.argmax()] += left[stop]
-    return loads, len(unplaced) == 0
+def _overload(compartments: Floats, milk: Floats, mixing_limit: int) -> Floats:
+    """Loads that break as few rules as they can, so that the validator names the right one."""
+    stretched = compartments * max(1.0, (1 + _NOISE) * milk.sum() / compartments.sum())
+    for limit in (mixing_limit, len(milk)):
+        if (loads := pack_loads(milk, stretched, limit)) is not None:
+            return loads
+    return np.outer(milk, compartments / compartments.sum())

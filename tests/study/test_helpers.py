@@ -76,6 +76,41 @@ def test_a_failure_names_the_rule(day, routes, rule):
     assert (completed.cost, broken_rules(completed)) == (None, {rule})
 
 
+def with_rules(*rules, supplies=(3, 2, 1), **changes):
+    """The small day, with a dairy's own rules at farms A, B and C."""
+    pairs = zip(farms(*supplies), rules, strict=True)
+    return small_day(farms=[farm | own for farm, own in pairs], **changes)
+
+
+def test_a_route_takes_the_farms_windows_that_leave_least_idling():
+    # By A's morning window the truck would idle all day. By 17:10, it is at B at 17:43.
+    day = with_rules({"windows": [(360, 420), (1020, 1030)]}, {"windows": [(1080, 1100)]}, {})
+    completed = rmtp.complete_routes(day, [("T1", ["A", "B", "C"])])
+    assert completed.plan.rounds[0].depart == pytest.approx(1020)
+    assert completed.cost == pytest.approx(2 * 61 + 2 * 100 + 1000 + 17 * 1.5)
+
+
+def test_a_shared_farm_is_split_so_that_the_next_farms_window_is_met():
+    # From 06:00, B's 06:27 leaves 12 minutes at A. T2 alone could take all, and save a compartment.
+    day = with_rules({}, {"windows": [(360, 387)]}, {}, supplies=(4, 2, 0))
+    completed = rmtp.complete_routes(day, [("T1", ["A"]), ("T2", ["A", "B"])])
+    assert completed.feasible
+    assert sum(completed.plan.rounds[1].stops[0].load) <= 2 + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("day", "rule"),
+    [
+        (with_rules({}, {"windows": [(360, 380)]}, {}), "farm-window"),
+        (with_rules({}, {"trucks": ["T2"]}, {}), "access"),
+        (with_rules({}, {"service_minutes": 200}, {}), "window"),
+        (small_day(plant={"last_return": 440}), "last-return"),
+    ],
+)
+def test_a_failure_names_the_dairys_own_rule(day, rule):
+    assert broken_rules(rmtp.complete_routes(day, [("T1", ["A", "B", "C"])])) == {rule}
+
+
 def test_every_fault_of_the_routes_is_named():
     with pytest.raises(rmtp.InputError) as error:
         rmtp.complete_routes(small_day(), [("T9", ["Z"]), "T1", ("T1", [("A", float("nan"))])])
