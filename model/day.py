@@ -62,6 +62,7 @@ def _instant_or_span(window: tuple[float, float]) -> tuple[float, float]:
 Window = Annotated[tuple[TimeOfDay, TimeOfDay], AfterValidator(_across_midnight)]
 FarmWindow = Annotated[tuple[TimeOfDay, TimeOfDay], AfterValidator(_instant_or_span)]
 Matrix = tuple[tuple[NonNegative, ...], ...]
+CONTACT_KEYS = ("name", "address", "phone", "notes")
 _MATRICES = ("distances", "travel_minutes")
 
 
@@ -95,6 +96,12 @@ class Farm(_Record):
     """Degrees north."""
     longitude: Longitude | None = None
     """Degrees east."""
+
+    @property
+    def contact(self) -> dict[str, str]:
+        """Those of the name, address, phone and notes that are given, each on one line."""
+        texts = {key: getattr(self, key) or "" for key in CONTACT_KEYS}
+        return {key: " ".join(text.split()) for key, text in texts.items() if text.strip()}
 
     def admits(self, truck: "Truck") -> bool:
         return self.trucks is None or truck.id in self.trucks

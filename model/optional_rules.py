@@ -4,13 +4,11 @@ from collections.abc import Collection, Sequence
 
 from pydantic import BaseModel
 
-from rmtp.model.day import Day
+from rmtp.model.day import CONTACT_KEYS, Day
 from rmtp.model.errors import InputError
 
 # Any other optional key counts as a rule, so that no method can overlook a new one.
-_DESCRIPTIVE_KEYS = frozenset(
-    "format unit currency name address phone notes x y latitude longitude".split()  # noqa: SIM905
-)
+_DESCRIPTIVE_KEYS = {"format", "unit", "currency", "x", "y", "latitude", "longitude", *CONTACT_KEYS}
 
 DAIRY_RULES = (
     "farm.windows",

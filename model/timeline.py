@@ -56,6 +56,10 @@ class TimedStop:
     window: tuple[float, float] | None
     """The farm's first window that has not ended on arrival, or else its last."""
 
+    @property
+    def idle_minutes(self) -> float:
+        return self.start - self.arrive
+
 
 @dataclass(frozen=True)
 class Trip:
@@ -68,7 +72,7 @@ class Trip:
 
     @property
     def idle_minutes(self) -> float:
-        return fsum(stop.start - stop.arrive for stop in self.stops)
+        return fsum(stop.idle_minutes for stop in self.stops)
 
 
 @dataclass(frozen=True)
@@ -108,6 +112,11 @@ class Timeline:
     def by_departure(self) -> list[TimedRound]:
         # Rounds that take no time can depart together; then the one that is over first goes first.
         return sorted(self.rounds, key=lambda round_: (round_.depart, round_.ready))
+
+    def by_truck(self, day: Day) -> list[TimedRound]:
+        """The trucks in the day's order, and each one's rounds as it drives them."""
+        order = {truck.id: index for index, truck in enumerate(day.trucks)}
+        return sorted(self.by_departure(), key=lambda round_: order[round_.truck.id])
 
 
 def derive_timeline(day: Day, plan: Plan) -> Timeline:

@@ -62,6 +62,27 @@ def small_day(**changes):
     ).replace(**changes)
 
 
+def named_dairy_day(**changes):
+    """The small day with names and degrees. In `FULL_ROUND` the truck idles at B until 450."""
+    about_b = {
+        "name": "Brook <Farm>",
+        "address": "2 Mill Lane,\nUpper Town",
+        "phone": "+44 0123 456",
+        "notes": "=Gate sticks",
+        "windows": [("07:30", "08:00")],
+    }
+    places = [{"latitude": 52 + k / 10, "longitude": -1.0 - k} for k in range(4)]
+    day = small_day(plant=places[0])
+    return day.replace(
+        farms=[
+            dict(farm) | place | (about_b if farm.id == "B" else {})
+            for farm, place in zip(day.farms, places[1:], strict=True)
+        ],
+        trucks=[dict(truck) | {"fixed_cost": 70} for truck in day.trucks],
+        **changes,
+    )
+
+
 def farms(*supplies):
     """The small day's farms A, B and C, with other supplies."""
     return [{"id": name, "supply": milk} for name, milk in zip("ABC", supplies, strict=True)]

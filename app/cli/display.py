@@ -6,9 +6,9 @@ from typing import Any
 from rmtp.cli.common import print_table, say
 from rmtp.model.day import Day
 from rmtp.model.fields import clock
-from rmtp.model.timeline import Costs, TimedRound, TimedStop, Timeline, cost_parts
+from rmtp.model.timeline import Costs, TimedRound, Timeline, cost_parts
 from rmtp.results.outcomes import Result, Validation
-from rmtp.results.text import counted, hours, load_decimals, money, printable, quantity
+from rmtp.results.text import counted, load_decimals, money, printable, quantity, window_remark
 
 _MEANINGS = {
     "optimal": "the plan is valid, and no plan is more than 0.01% cheaper",
@@ -69,10 +69,10 @@ def show_day(day: Day) -> None:
 
 def show_plan(day: Day, timeline: Timeline) -> None:
     decimals = load_decimals(timeline)
-    order = {truck.id: index for index, truck in enumerate(day.trucks)}
-    for round_ in sorted(timeline.by_departure(), key=lambda round_: order[round_.truck.id]):
+    names = {farm.id: farm.contact.get("name") for farm in day.farms}
+    for round_ in timeline.by_truck(day):
         say()
-        for line in _round_lines(day, round_, decimals):
+        for line in _round_lines(day, round_, decimals, names):
             say(printable(line))
     say()
     print_table(
@@ -88,7 +88,9 @@ def show_plan(day: Day, timeline: Timeline) -> None:
     )
 
 
-def _round_lines(day: Day, round_: TimedRound, decimals: int) -> Iterator[str]:
+def _round_lines(
+    day: Day, round_: TimedRound, decimals: int, names: Mapping[str, str | None]
+) -> Iterator[str]:
     trip = round_.trip
     sizes = " | ".join(map(quantity, round_.truck.compartments))
     yield (
@@ -99,23 +101,15 @@ def _round_lines(day: Day, round_: TimedRound, decimals: int) -> Iterator[str]:
     loads = _aligned([stop.load for stop in trip.stops], decimals)
     for stop, load in zip(trip.stops, loads, strict=True):
         times = f"{clock(stop.arrive)}-{clock(stop.leave)}"
-        is_empty = not any(stop.load)
-        yield (
-            f"  {times:<12} {load}  {'by way of farm' if is_empty else 'farm'} {stop.farm}"
-            + _window_remark(stop)
-        )
+        name = names[stop.farm]
+        place = f"{'farm' if any(stop.load) else 'by way of farm'} {stop.farm}"
+        remarks = (f"{place} ({name})" if name else place, window_remark(stop))
+        yield f"  {times:<12} {load}  {'. '.join(filter(None, remarks))}"
     wait = f", wait {round_.waiting_minutes:.0f} min" if round(round_.waiting_minutes) else ""
     yield (
         f"  {clock(trip.back):<12} back{wait}; "
         f"unload in shift {round_.shift.number} at {clock(round_.shift.start)}"
     )
-
-
-def _window_remark(stop: TimedStop) -> str:
-    if stop.window is None:
-        return ""
-    idle = round(stop.start - stop.arrive)
-    return f", window {hours(stop.window)}" + (f", idle {idle} min" if idle else "")
 
 
 def _aligned(loads: Sequence[Sequence[float]], decimals: int) -> list[str]:

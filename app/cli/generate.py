@@ -11,7 +11,8 @@ def generate(
     recipe: Annotated[
         str,
         typer.Argument(
-            metavar="RECIPE", help="matrix (like the paper's days) or map (farms in villages)."
+            metavar="RECIPE",
+            help="matrix (like the paper's), map (farms in villages) or dairy (all the rules).",
         ),
     ],
     farms: Annotated[int, typer.Option(metavar="N", help="How many farms.")],

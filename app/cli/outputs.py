@@ -5,9 +5,11 @@ from pathlib import Path
 
 from rmtp.cli.common import say
 from rmtp.files import check_plan_output, write_plan
+from rmtp.files.geojson import require_degrees
 from rmtp.files.inputs import gather
 from rmtp.files.output import check_output
-from rmtp.model.errors import Fault, InputError
+from rmtp.model.day import Day
+from rmtp.model.errors import Fault, InputError, naming_file
 from rmtp.results.outcomes import Result, Validation
 from rmtp.results.text import printable
 
@@ -19,6 +21,12 @@ def check_outputs(out: str | None, report: str | None, inputs: Sequence[str | No
     )
     if out is not None and report is not None and Path(out).resolve() == Path(report).resolve():
         raise InputError([Fault("--out and --report name the same file", file=out)])
+
+
+def check_output_suits(day: Day, out: str | None) -> None:
+    if out is not None and Path(out).suffix.lower() == ".geojson":
+        with naming_file(out):
+            require_degrees(day)
 
 
 def write_outputs(result: Result | Validation, out: str | None, report: str | None) -> None:

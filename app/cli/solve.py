@@ -65,7 +65,7 @@ def solve(
     """Plan a day, and say how far from the optimum the plan can be."""
     started = time.monotonic()
     from rmtp.cli.display import show_solution
-    from rmtp.cli.outputs import check_outputs, write_outputs
+    from rmtp.cli.outputs import check_output_suits, check_outputs, write_outputs
     from rmtp.cli.progress import run_progress
     from rmtp.files.inputs import gather, read_day_and_start
     from rmtp.solving import api
@@ -82,6 +82,7 @@ def solve(
         lambda: _check_without(method, start, report) if without else None,
         lambda: check_outputs(out, report, [day, start]),
     )
+    check_output_suits(inputs.day, out)
     seconds = max(0.0, started + time_limit - time.monotonic())
     if without:
         solve_without(

@@ -47,7 +47,7 @@ def validate(
     if rows:
         from rmtp.modelling.models import check_rows
 
-        broken["rows"] = check_rows(validation.day, validation.plan).to_dict("records")
+        broken["rows"] = check_rows(validation.day, validation.plan, strict=True).to_dict("records")
     write_outputs(validation, out, report)
     if as_json:
         print_json(validation.to_dict() | broken)

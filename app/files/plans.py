@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, Union, Unpack
 
 from rmtp.files.days import WORKBOOK_SUFFIXES, open_day, read_day
+from rmtp.files.geojson import plan_to_geojson
 from rmtp.files.names import TABLE_SUFFIXES
 from rmtp.files.notices import warn
 from rmtp.files.options import ReadOptions
@@ -85,13 +86,13 @@ def read_day_and_plan(
 
 def check_plan_output(path: PathLike, inputs: Iterable[object] = ()) -> None:
     """Raise `InputError` now if `write_plan` would refuse this path after a long solve."""
-    if Path(path).suffix.lower() not in ("", ".json", ".xlsx", ".csv", ".sol"):
-        raise InputError("a plan is written as .json, .xlsx, .csv or .sol").in_file(path)
+    if Path(path).suffix.lower() not in ("", ".json", ".xlsx", ".csv", ".sol", ".geojson"):
+        raise InputError("a plan is written as .json, .xlsx, .csv, .sol or .geojson").in_file(path)
     check_output(path, inputs)
 
 
 def write_plan(plan: PlanSource, day: Day | PathLike, path: PathLike) -> None:
-    """Write .json, .xlsx, .csv or .sol, by the suffix. With no suffix it is JSON."""
+    """Write .json, .xlsx, .csv, .sol or .geojson, by the suffix. With no suffix it is JSON."""
     day, plan = read_day_and_plan(day, plan)
     check_plan_output(path)
     suffix = Path(path).suffix.lower()
@@ -101,6 +102,8 @@ def write_plan(plan: PlanSource, day: Day | PathLike, path: PathLike) -> None:
 
             write = plan_to_csv if suffix == ".csv" else plan_to_workbook
             write_atomically(path, write(plan, day))
+        elif suffix == ".geojson":
+            write_atomically(path, plan_to_geojson(plan, day))
         elif suffix == ".sol":
             from rmtp.files.classic.solution import plan_to_solution
 
@@ -118,6 +121,8 @@ def _not_a_plan(given: object) -> InputError:
 
 def _read(path: Path, day: Day, encoding: str | None, decimal: str | None) -> Plan:
     suffix = path.suffix.lower()
+    if suffix == ".geojson":
+        raise InputError("GeoJSON holds only a map of a plan; use .json, .xlsx or .csv")
     if suffix in WORKBOOK_SUFFIXES:
         from rmtp.files.tables.plan_reader import read_plan_workbook
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import pyomo.environ as pyo
 
-from rmtp.files import read_day, read_day_and_plan
-from rmtp.files.inputs import DaySource, PlanSource, read_day_and_start, several
+from rmtp.files import read_day
+from rmtp.files.inputs import DaySource, PlanSource, judge_plan, read_day_and_start, several
 from rmtp.files.output import PathLike, check_output, write_atomically
 from rmtp.model import milp
 from rmtp.model.control import Control
@@ -129,11 +129,15 @@ def _notes(model: pyo.ConcreteModel, run: Run, verdict: Verdict | None) -> Itera
         yield f"The plan keeps every rule, and by those it costs {money(verdict.cost)}."
 
 
-def check_rows(day: DaySource, plan: PlanSource) -> "DataFrame":
-    """The MILP's rows that a plan breaks: `row`, `family`, the paper's `equation`, and `amount`."""
+def check_rows(day: DaySource, plan: PlanSource, *, strict: bool = False) -> "DataFrame":
+    """The MILP's rows that a plan breaks: `row`, `family`, the paper's `equation`, and `amount`.
+
+    A plan that misses only by rounding is repaired first, unless `strict`.
+    """
     import pandas as pd
 
-    rows = map(asdict, broken_rows(*read_day_and_plan(day, plan)))
+    judged = judge_plan(day, plan, strict=strict)
+    rows = map(asdict, broken_rows(judged.day, judged.plan))
     return pd.DataFrame(list(rows), columns=[column.name for column in fields(BrokenRow)])
 
 

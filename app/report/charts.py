@@ -12,6 +12,7 @@ from rmtp.model.rules import Violation
 from rmtp.model.timeline import Costs, TimedRound, TimedShift, Timeline, cost_parts
 from rmtp.report.layout import Layout, lay_out
 from rmtp.results.outcomes import ModelResult, Result, Validation
+from rmtp.results.text import window_text
 
 Drawable = Result | Validation | ModelResult
 
@@ -202,7 +203,7 @@ def _judged(drawn: Drawable) -> Result | Validation:
     if isinstance(drawn, ModelResult):
         if drawn.plan is None:
             raise InputError(f"there is no plan to draw: the solver says {drawn.solver_status}")
-        return judge_plan(drawn.day, drawn.plan)
+        return judge_plan(drawn.day, drawn.plan, strict=True)
     if isinstance(drawn, Result | Validation):
         return drawn
     raise InputError(
@@ -216,7 +217,7 @@ def _moment(broken: Violation, round_: TimedRound) -> float:
     stops = round_.trip.stops
     if broken.farm is not None:
         return next(stop.arrive for stop in reversed(stops) if stop.farm == broken.farm)
-    if broken.rule in ("shift-arrival", "round-duration"):
+    if broken.rule in ("shift-arrival", "round-duration", "last-return"):
         return round_.trip.back
     if broken.rule in ("window", "mixing", "compartment-capacity") and stops:
         return (stops[0].arrive + stops[-1].leave) / 2
@@ -227,8 +228,10 @@ def _truck_spans(round_: TimedRound) -> list[Span]:
     name, shift = f"round {round_.number}", round_.shift
     spans, now = [], round_.depart
     for stop in round_.trip.stops:
+        window = f", window {window_text(stop)}" if stop.window else ""
         spans.append(Span("driving", now, stop.arrive, f"{name}, to farm {stop.farm}"))
-        spans.append(Span("loading", stop.arrive, stop.leave, f"{name}, farm {stop.farm}"))
+        spans.append(Span("waiting", stop.arrive, stop.start, f"{name}, at farm {stop.farm}"))
+        spans.append(Span("loading", stop.start, stop.leave, f"{name}, farm {stop.farm}{window}"))
         now = stop.leave
     spans += [
         Span("driving", now, round_.trip.back, f"{name}, to the plant"),

@@ -8,6 +8,7 @@ from rmtp.model.day import Day
 from rmtp.model.numeric.arrays import Floats
 
 NOT_A_MAP = "Laid out from the distances: this is not a map."
+_KM_PER_DEGREE = 111.2
 _SMOOTHING_STEPS = 40
 _MOST_PLACES_TO_SMOOTH = 500
 
@@ -22,6 +23,9 @@ def lay_out(day: Day) -> Layout:
     coordinates = [(day.plant.x, day.plant.y), *((farm.x, farm.y) for farm in day.farms)]
     if all(None not in point for point in coordinates):
         return Layout(np.array(coordinates, dtype=float), from_coordinates=True)
+    degrees = [(place.longitude, place.latitude) for place in (day.plant, *day.farms)]
+    if all(None not in point for point in degrees):
+        return Layout(_km_from_plant(np.array(degrees, dtype=float)), from_coordinates=True)
     km = np.array(day.distances, dtype=float)
     km = (km + km.T) / 2
     np.fill_diagonal(km, 0.0)
@@ -30,6 +34,12 @@ def lay_out(day: Day) -> Layout:
         for _ in range(_SMOOTHING_STEPS):
             points = _reduce_stress(points, km)
     return Layout(points, from_coordinates=False)
+
+
+def _km_from_plant(degrees: Floats) -> Floats:
+    """East and north, on a flat map that is true near the plant."""
+    apart = (degrees - degrees[0] + 180) % 360 - 180
+    return _KM_PER_DEGREE * apart * [np.cos(np.radians(degrees[0, 1])), 1.0]
 
 
 def _classical_scaling(km: Floats) -> Floats:

@@ -14,6 +14,7 @@ from rmtp.model.fields import clock
 from rmtp.model.numeric.arrays import Floats
 from rmtp.report import charts
 from rmtp.report.layout import NOT_A_MAP
+from rmtp.report.sheets import DriverSheets
 from rmtp.results import text
 from rmtp.results.outcomes import Validation
 
@@ -48,6 +49,7 @@ def render_report(result: charts.Drawable) -> str:
         is_validation=isinstance(shown.result, Validation),
         day=result.day,
         charts=shown,
+        sheets=DriverSheets(result.day),
         style=charts,
         points=_fit_to_map(shown.layout.points).round(1).tolist(),
         map_size=_MAP_SIZE.tolist(),

@@ -61,7 +61,12 @@ def stops_table(timeline: Timeline | None) -> "DataFrame":
 
     rows = [row(r, number, stop) for r in rounds for number, stop in enumerate(r.trip.stops, 1)]
     loads = [f"compartment_{number}" for number in range(1, widest + 1)]
-    return _frame(rows, columns=[*_STOP_COLUMNS, *loads])
+    table = _frame(rows, columns=[*_STOP_COLUMNS, *loads])
+    stops = [stop for round_ in rounds for stop in round_.trip.stops]
+    if any(stop.window for stop in stops):
+        table["idle_minutes"] = [round(stop.idle_minutes, _DECIMALS) for stop in stops]
+        table[["window_start", "window_end"]] = [s.window or (math.nan, math.nan) for s in stops]
+    return table
 
 
 def costs_table(**columns: Costs | None) -> "DataFrame":

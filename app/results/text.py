@@ -4,7 +4,7 @@ import re
 
 from rmtp.model.fields import clock
 from rmtp.model.repair import CAPACITY_SHARE
-from rmtp.model.timeline import Timeline
+from rmtp.model.timeline import TimedStop, Timeline
 
 # Control characters move a terminal's cursor, and bidirectional overrides reorder a whole line.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -38,8 +38,15 @@ def load_decimals(timeline: Timeline) -> int:
     return next((decimals for decimals in (3, 4, 5) if 10.0**-decimals < 2 * finest), 6)
 
 
-def hours(window: tuple[float, float]) -> str:
-    return "-".join(map(clock, window))
+def window_text(stop: TimedStop) -> str | None:
+    return stop.window and "-".join(map(clock, stop.window))
+
+
+def window_remark(stop: TimedStop) -> str:
+    """The farm's window and any wait for it; or nothing, if the farm has no windows."""
+    idle = round(stop.idle_minutes)
+    wait = f", wait {idle} min until {clock(stop.start)}" if idle else ""
+    return f"Window {window_text(stop)}{wait}" if stop.window else ""
 
 
 def counted(number: int, noun: str) -> str:

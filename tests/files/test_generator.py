@@ -3,6 +3,9 @@ import math
 import pytest
 
 from rmtp import generate_day, read_day
+from rmtp.model.diagnosis import why_no_plan
+from rmtp.model.optional_rules import optional_rules
+from rmtp.model.unit_warnings import unit_warnings
 
 
 @pytest.mark.parametrize(
@@ -28,6 +31,13 @@ def test_the_map_recipe():
     assert all(0.5 <= farm.supply <= 3 for farm in day.farms)
     straight = [math.hypot(farm.x, farm.y) for farm in day.farms]
     assert day.distances[0][1:] == pytest.approx([1.3 * km for km in straight], abs=0.005)
+
+
+def test_the_dairy_recipe_has_every_rule_of_the_shipped_dairies():
+    day = generate_day("dairy", 30, seed=2)
+    assert optional_rules(day) == optional_rules(read_day("dairy-01-n10"))
+    assert why_no_plan(day) == unit_warnings(day) == []
+    assert day == generate_day("dairy", 30, seed=2) != generate_day("dairy", 30, seed=3)
 
 
 def test_a_seed_keeps_its_day_for_good():

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import rmtp
-from support import plan_of, trip
+from support import FULL_ROUND, named_dairy_day, plan_of, trip, truck
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +73,59 @@ def test_each_driver_gets_a_page_of_their_own(open_report, valid):
     page.evaluate("window.print = () => {}")
     page.click("#print")
     assert len(re.findall(rb"/Type /Page\b", page.pdf())) == 2
+
+
+def test_a_sheet_tells_the_driver_about_the_farm(open_report):
+    page = open_report(rmtp.validate(named_dairy_day(), plan_of([520], FULL_ROUND)))
+    assert "07:23 07:42 Brook <Farm> (B) - 2 2" in words(page.locator(".sheet"))
+    assert page.locator(".details span").all_inner_texts() == [
+        "Window 07:30-08:00, wait 7 min until 07:30",
+        "2 Mill Lane, Upper Town",
+        "Phone +44 0123 456",
+        "=Gate sticks",
+    ]
+    assert "Truck use 70.00" in words(page.locator("#costs"))
+    assert page.locator(".lane .waiting").first.get_attribute("title").startswith("07:23-07:30")
+    assert "not a map" not in words(page.locator("#routes"))
+
+
+@pytest.mark.parametrize(("stops", "compartments"), [(5, 3), (9, 8)])
+def test_a_long_sheet_fits_one_page_and_a_phone(open_report, stops, compartments):
+    about = {
+        "name": "Upper Long Meadow Dairy Partnership",
+        "address": "14 Old Creamery Road, Nether Little Wallop, Hampshire",
+        "phone": "01234 567 890",
+        "notes": "Reverse in from the lane. " + "W" * 45,
+    }
+    size = 3 * stops
+    day = named_dairy_day().replace(
+        windows=None,
+        max_farms_per_compartment=None,
+        max_rounds_per_truck=3,
+        loading_rate=None,
+        plant={"tank_capacity": None, "unloading_rate": None, "processing_rate": None},
+        trucks=[truck("T", [99_000] * compartments)],
+        farms=[{"id": k, "supply": 1234.5 * compartments, **about} for k in range(size)],
+        distances=[[1] * (size + 1)] * (size + 1),
+    )
+    load = [1234.5] * compartments
+    rounds = [
+        trip("T", 100 * k, k + 1, *((farm, *load) for farm in range(k, size, 3))) for k in range(3)
+    ]
+    validation = rmtp.validate(day, plan_of([50, 150, 250], *rounds))
+    assert validation.feasible
+    page = open_report(validation)
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert not scrolls_sideways(page)
+    assert page.locator(".sheet").evaluate("sheet => sheet.scrollWidth <= sheet.clientWidth")
+    page.evaluate("window.print = () => {}")
+    for paper in ("A4", "Letter"):
+        page.click("#print")
+        pdf = page.pdf(
+            format=paper, margin=dict.fromkeys(("top", "right", "bottom", "left"), "1cm")
+        )
+        assert len(re.findall(rb"/Type /Page\b", pdf)) == 1
 
 
 def test_violations_are_listed_and_marked(open_report, broken):

@@ -1,22 +1,23 @@
 """A plan as a table with a row for each stop, which reads back as the same plan."""
 
 import math
-from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 from rmtp.files.tables.csv_files import csv_bytes
-from rmtp.model.day import Day
+from rmtp.model.day import CONTACT_KEYS, Day
 from rmtp.model.fields import clock
 from rmtp.model.plan import Plan
 from rmtp.model.repair import check_with_repair
-from rmtp.model.timeline import Timeline
+from rmtp.model.timeline import Timeline, derive_timeline
 from rmtp.model.validator import Verdict
+from rmtp.results.text import load_decimals, window_text
 
 Rows = list[list[Any]]
 
 
 def plan_to_csv(plan: Plan, day: Day) -> bytes:
-    return csv_bytes(_stops(day, check_with_repair(day, plan).timeline))
+    return csv_bytes(_stops(day, derive_timeline(day, plan)))
 
 
 def plan_to_workbook(plan: Plan, day: Day) -> bytes:
@@ -25,45 +26,40 @@ def plan_to_workbook(plan: Plan, day: Day) -> bytes:
 
     verdict = check_with_repair(day, plan)
     sheets = {
-        "plan": _stops(day, verdict.timeline),
+        "plan": _stops(day, derive_timeline(day, plan)),
         "rounds": _rounds(verdict.timeline),
         "shifts": _shifts(verdict.timeline),
         "costs": _costs(day, verdict),
     }
+    if any(farm.contact for farm in day.farms):
+        sheets["drivers"] = _drivers(day, verdict.timeline)
     if verdict.violations:
         broken = ([v.rule, v.where, v.amount, v.message] for v in verdict.violations)
         sheets["violations"] = [["rule", "where", "by how much", "what is wrong"], *broken]
     return workbook_bytes(sheets)
 
 
-def _turns(timeline: Timeline) -> dict[int, int]:
-    """Each round's number among its own truck's rounds, by its number in the plan."""
-    made: Counter[str] = Counter()
-    turns = {}
-    for round_ in timeline.by_departure():
-        made[round_.truck.id] += 1
-        turns[round_.number] = made[round_.truck.id]
-    return turns
-
-
 def _stops(day: Day, timeline: Timeline) -> Rows:
     widest = max(len(truck.compartments) for truck in day.trucks)
     compartments = [f"compartment {number}" for number in range(1, widest + 1)]
     header = ["truck", "round", "stop", "farm", "quantity", *compartments, "arrive", "leave"]
+    has_windows = any(farm.windows for farm in day.farms)
+    header += ["window", "idle (min)"] if has_windows else []
     rows: Rows = [[*header, "depart (min)", "shift", "shift start (min)"]]
 
-    def add(start: list[Any], timing: list[Any], times: tuple[str, ...] = ()) -> None:
+    def add(start: list[Any], timing: list[Any], times: Sequence[Any] = ()) -> None:
         rows.append([*start, *[None] * (len(header) - len(start) - len(times)), *times, *timing])
 
-    turns = _turns(timeline)
     for round_ in timeline.rounds:
-        which = [round_.truck.id, turns[round_.number]]
+        which = [round_.truck.id, round_.number]
         timing = [round_.depart, round_.shift.number, round_.shift.start]
         if not round_.trip.stops:
             add(which, timing)
         for number, stop in enumerate(round_.trip.stops, start=1):
             visit = [number, stop.farm, round(math.fsum(stop.load), 9), *stop.load]
-            add(which + visit, timing, (clock(stop.arrive), clock(stop.leave)))
+            times = [clock(stop.arrive), clock(stop.leave)]
+            window = [window_text(stop), round(stop.idle_minutes)] if has_windows else []
+            add(which + visit, timing, times + window)
     used = {round_.shift.number for round_ in timeline.rounds}
     for shift in timeline.shifts:
         if shift.number not in used:
@@ -71,12 +67,28 @@ def _stops(day: Day, timeline: Timeline) -> Rows:
     return rows
 
 
+def _drivers(day: Day, timeline: Timeline) -> Rows:
+    """Each truck's stops in the order driven, with clock times only."""
+    contacts = {farm.id: farm.contact for farm in day.farms}
+    decimals = load_decimals(timeline)
+    milk = f"milk ({day.unit})"
+    rows: Rows = [["truck", "round", "arrive", "leave", "farm", milk, "window", *CONTACT_KEYS]]
+    for round_ in timeline.by_truck(day):
+        which = [round_.truck.id, round_.number]
+        rows.append([*which, None, clock(round_.depart), "plant"])
+        for stop in round_.trip.stops:
+            visit = [clock(stop.arrive), clock(stop.leave), stop.farm]
+            work = [round(math.fsum(stop.load), decimals), window_text(stop)]
+            rows.append([*which, *visit, *work, *map(contacts[stop.farm].get, CONTACT_KEYS)])
+        rows.append([*which, clock(round_.trip.back), None, "plant"])
+    return rows
+
+
 def _rounds(timeline: Timeline) -> Rows:
-    turns = _turns(timeline)
     header = ["truck", "round", "departs", "back", "km", "milk", "shift", "waits (min)", "cost"]
     return [header] + [
         [
-            *(round_.truck.id, turns[round_.number], clock(round_.depart), clock(round_.trip.back)),
+            *(round_.truck.id, round_.number, clock(round_.depart), clock(round_.trip.back)),
             *(round(round_.trip.km, 3), round(round_.trip.volume, 6), round_.shift.number),
             *(round(round_.waiting_minutes, 1), round(round_.costs.total, 2)),
         ]
