@@ -14,18 +14,9 @@ import numpy as np
 from rmtp.model.day import Day, Farm, Truck
 from rmtp.model.fields import LATEST_MINUTE, clock
 from rmtp.model.numeric.roads import shortest_from_plant
-from rmtp.model.optional_rules import optional_rules
+from rmtp.model.optional_rules import DAIRY_RULES, optional_rules
 from rmtp.model.timeline import MINUTE_NOISE, QUANTITY_NOISE, minutes_for
 
-_COVERED_RULES = {
-    "farm.windows",
-    "farm.service_minutes",
-    "farm.trucks",
-    "max_visits_per_farm",
-    "travel_minutes",
-    "truck.fixed_cost",
-    "plant.last_return",
-}
 # Noise in a supply and in a capacity must not add up to a proof.
 _SURELY = 1 - 3 * QUANTITY_NOISE
 _MOST_NAMED = 10
@@ -50,7 +41,7 @@ class _Pickup(NamedTuple):
 
 def why_no_plan(day: Day) -> list[str]:
     """Reasons why no plan exists. Each one alone is a proof."""
-    if not (day.total_supply and optional_rules(day) <= _COVERED_RULES):
+    if not (day.total_supply and optional_rules(day).issubset(DAIRY_RULES)):
         return []
     pickups = list(_pickups(day))
     no_room = [*_too_little_room(day)] or [*islice(_too_little_access(day), _MOST_NAMED)]

@@ -35,8 +35,13 @@ def plan_from_json(text: str) -> Plan:
 
 
 def day_to_json(day: Day) -> str:
-    labels = {"format": day.format, "name": day.name, "unit": day.unit, "currency": day.currency}
-    document = labels | day.model_dump(mode="json", exclude_defaults=True)
+    document: dict[str, Any] = {
+        "format": day.format,
+        "name": day.name,
+        "unit": day.unit,
+        "currency": day.currency,
+    }
+    document |= day.model_dump(mode="json", exclude_defaults=True)
     for key in document["plant"].keys() & {"opens", "last_return"}:
         document["plant"][key] = _time(document["plant"][key])
     for record in (document, *document["farms"]):

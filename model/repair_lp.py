@@ -14,16 +14,15 @@ import numpy as np
 from highspy.highs import highs_linear_expression as Linear  # noqa: N812
 
 from rmtp.model.day import Day, Farm
+from rmtp.model.fields import SMALLEST_POSITIVE
 from rmtp.model.highs import new_highs
 from rmtp.model.plan import Plan, Round, Shift, Stop
 from rmtp.model.timeline import MINUTE_NOISE, TimedRound, TimedStop, Timeline, minutes_for
 
 Window = tuple[float, float]
 
-# Quantities are measured in hundredths of their limit, so that litres solve as finely as tonnes,
-# and HiGHS's tolerance stays a tenth of the validator's noise.
-_HUNDREDTH = 0.01
 _TOLERANCE = 1e-8
+"""HiGHS's own. In minutes, and in hundredths of a quantity, it is well below the noise allowed."""
 _MINUTES_PER_HUNDREDTH = 100.0
 """What moving a load costs, against moving a time: a repair of times alone is preferred."""
 
@@ -92,7 +91,7 @@ class RepairLP:
         def movable_load(stop: TimedStop, load: float) -> _Movable:
             most = min(self._farm(stop).supply, round_.truck.capacity) if load > 0 else 0.0
             low, high = max(load - leeway, 0.0), min(load + leeway, most)
-            return self._movable(load, low, high, _HUNDREDTH * most, _MINUTES_PER_HUNDREDTH)
+            return self._movable(load, low, high, _hundredth_of(most), _MINUTES_PER_HUNDREDTH)
 
         loads = [[movable_load(stop, load) for load in stop.load] for stop in round_.trip.stops]
         volume = _total(load.value for at_stop in loads for load in at_stop)
@@ -155,6 +154,8 @@ class RepairLP:
         if self._day.windows is None:
             return
         spans = [(_earliest_arrival(first, start), end) for start, end in self._day.windows]
+        if any(start <= arrive.low and leave.high <= end for start, end in spans):
+            return
         in_reach = [
             (start, end)
             for start, end in spans
@@ -241,7 +242,7 @@ class RepairLP:
         self._add_row(earlier - later, -math.inf, 0.0)
 
     def _limit_milk(self, loads: Iterable[Linear], limit: float, exactly: bool = False) -> None:
-        excess = (_total(loads) - limit) * (1 / (_HUNDREDTH * limit))
+        excess = (_total(loads) - limit) * (1 / _hundredth_of(limit))
         self._add_row(excess, 0.0 if exactly else -math.inf, 0.0)
 
     def _add_row(self, row: Linear, low: float, high: float) -> None:
@@ -253,6 +254,11 @@ class RepairLP:
     def _run(self) -> bool:
         self._highs.run()
         return self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
+def _hundredth_of(limit: float) -> float:
+    """The unit of quantities under this limit, so that litres are solved as finely as tonnes."""
+    return max(limit, SMALLEST_POSITIVE) / 100
 
 
 def _total(terms: Iterable[Linear]) -> Linear:

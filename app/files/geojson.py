@@ -36,7 +36,11 @@ def plan_to_geojson(plan: Plan, day: Day) -> str:
         return _point(farm, kind="farm", **about, visits="; ".join(visits[farm.id]))
 
     def round_line(round_: TimedRound) -> Feature:
-        path = [day.plant, *(farms[stop.farm] for stop in round_.trip.stops), day.plant]
+        path: list[Farm | Plant] = [
+            day.plant,
+            *(farms[stop.farm] for stop in round_.trip.stops),
+            day.plant,
+        ]
         return _feature(
             {"type": "LineString", "coordinates": [*map(_position, path)]},
             kind="round",

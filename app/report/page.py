@@ -14,7 +14,6 @@ from rmtp.model.fields import clock
 from rmtp.model.numeric.arrays import Floats
 from rmtp.report import charts
 from rmtp.report.layout import NOT_A_MAP
-from rmtp.report.sheets import DriverSheets
 from rmtp.results import text
 from rmtp.results.outcomes import Validation
 
@@ -42,6 +41,7 @@ def render_report(result: charts.Drawable) -> str:
         money=text.money,
         quantity=text.quantity,
         shortened=text.shortened,
+        window_remark=text.window_remark,
     )
     shown = charts.Charts(result)
     environment.globals.update(
@@ -49,7 +49,7 @@ def render_report(result: charts.Drawable) -> str:
         is_validation=isinstance(shown.result, Validation),
         day=result.day,
         charts=shown,
-        sheets=DriverSheets(result.day),
+        contacts={farm.id: farm.contact for farm in result.day.farms},
         style=charts,
         points=_fit_to_map(shown.layout.points).round(1).tolist(),
         map_size=_MAP_SIZE.tolist(),

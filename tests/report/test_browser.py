@@ -118,13 +118,12 @@ def test_a_long_sheet_fits_one_page_and_a_phone(open_report, stops, compartments
 
     page.set_viewport_size({"width": 390, "height": 800})
     assert not scrolls_sideways(page)
-    assert page.locator(".sheet").evaluate("sheet => sheet.scrollWidth <= sheet.clientWidth")
+    for box in page.locator(".sheet, .scroll").all():
+        assert box.evaluate("box => box.scrollWidth <= box.clientWidth")
     page.evaluate("window.print = () => {}")
     for paper in ("A4", "Letter"):
         page.click("#print")
-        pdf = page.pdf(
-            format=paper, margin=dict.fromkeys(("top", "right", "bottom", "left"), "1cm")
-        )
+        pdf = page.pdf(format=paper)
         assert len(re.findall(rb"/Type /Page\b", pdf)) == 1
 
 

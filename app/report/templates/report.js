@@ -47,4 +47,22 @@ document.getElementById("print")?.addEventListener("click", () => {
   document.body.classList.add("sheets-only");
   window.print();
 });
-window.addEventListener("afterprint", () => document.body.classList.remove("sheets-only"));
+
+// The pixels on a page of A4 or Letter. A sheet that would be too small to read runs on instead.
+const PAGE_HEIGHT = 940;
+const SMALLEST_SCALE = 0.5;
+
+function fitToPage(sheet) {
+  sheet.classList.add("paper");
+  for (let scale = 1; scale >= SMALLEST_SCALE; scale -= 1 / 32) {
+    sheet.style.setProperty("--scale", scale);
+    if (scale * sheet.offsetHeight <= PAGE_HEIGHT && sheet.scrollWidth <= sheet.clientWidth + 1) return;
+  }
+}
+
+const sheets = document.querySelectorAll(".sheet");
+window.addEventListener("beforeprint", () => sheets.forEach(fitToPage));
+window.addEventListener("afterprint", () => {
+  document.body.classList.remove("sheets-only");
+  for (const sheet of sheets) sheet.classList.remove("paper");
+});
