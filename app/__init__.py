@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from rmtp.model.errors import InputError, SoundnessError
     from rmtp.model.plan import Plan
     from rmtp.modelling.formulations import compare_formulations
+    from rmtp.modelling.judging import Judgement, judge_model
     from rmtp.modelling.models import (
         build_model,
         check_rows,
@@ -34,6 +35,7 @@ __all__ = [
     "DEOptions",
     "Day",
     "InputError",
+    "Judgement",
     "KeyDecoder",
     "ModelResult",
     "Plan",
@@ -52,6 +54,7 @@ __all__ = [
     "day_to_tables",
     "export_model",
     "generate_day",
+    "judge_model",
     "plot_compartments",
     "plot_costs",
     "plot_routes",
@@ -79,6 +82,7 @@ _HOMES = {
     "model.day": "Day",
     "model.errors": "InputError SoundnessError",
     "model.plan": "Plan",
+    "modelling.judging": "Judgement judge_model",
     "modelling.models": "build_model check_rows export_model solve_model",
     "report.page": "write_report",
     "report.plots": "plot_compartments plot_costs plot_routes plot_schedule",

@@ -2,8 +2,8 @@
 
 import math
 import time
-from collections.abc import Iterable, Iterator
-from dataclasses import asdict, fields
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,15 +14,19 @@ from rmtp.files.inputs import DaySource, PlanSource, judge_plan, read_day_and_st
 from rmtp.files.output import PathLike, check_output, write_atomically
 from rmtp.model import milp
 from rmtp.model.control import Control
+from rmtp.model.day import Day
 from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.milp.build import dropped_rules
 from rmtp.model.milp.check import BrokenRow, broken_rows
+from rmtp.model.milp.completion import plan_of_decisions
 from rmtp.model.milp.experiment import run_model
 from rmtp.model.milp.export import FORMATS, model_text
 from rmtp.model.milp.highs import Run
-from rmtp.model.milp.readback import unreached_farms
+from rmtp.model.milp.own_model import OwnModel
+from rmtp.model.milp.readback import read_plan, unreached_farms
 from rmtp.model.plan import Plan
-from rmtp.model.validator import Verdict, check_plan
+from rmtp.model.rules import Violation
+from rmtp.model.validator import check_plan
 from rmtp.results.outcomes import ModelResult
 from rmtp.results.text import money
 from rmtp.solving.options import DEFAULT_SECONDS, time_limit_fault
@@ -74,59 +78,94 @@ def build_model(
 def solve_model(
     model: pyo.ConcreteModel,
     *,
+    day: DaySource | None = None,
     time_limit: float = DEFAULT_SECONDS,
     solver: str = "highs",
     start: PlanSource | None = None,
 ) -> ModelResult:
-    """Solve a model from `build_model` as it now stands, and have the validator judge its plan.
+    """Solve a model as it now stands, and have the validator judge its plan.
 
-    The solution is also left in the model's variables. Only HiGHS uses `start`.
+    The solution is also left in the model's variables.
+
+    Args:
+        model: From `build_model`; or your own, with the variables that the manual lists.
+        day: The day that your own model is of.
+        start: A valid plan. Only HiGHS uses it, and only on a model from `build_model`.
     """
-    _require_our_model(model)
+    require_model(model)
     refuse(time_limit_fault(time_limit))
-    start = read_day_and_start(model.day, start).start
-    return solve_under(Control().within(time_limit), model, solver=solver, start=start)
+    if isinstance(getattr(model, "formulation", None), milp.Formulation):
+        if day is not None and read_day(day) != model.day:
+            raise InputError([Fault("is not the day that the model was built for", "day")])
+        start = read_day_and_start(model.day, start).start
+        return solve_under(Control().within(time_limit), model, solver=solver, start=start)
+    if day is None:
+        raise InputError("a model that is not from rmtp.build_model needs its day: pass day=")
+    if start is not None:
+        raise InputError([Fault("goes only with a model from rmtp.build_model", "start")])
+    own = OwnModel(model, read_day(day))
+    return solve_own_model(Control().within(time_limit), own, solver=solver)
 
 
 def solve_under(
     control: Control, model: pyo.ConcreteModel, *, solver: str, start: Plan | None = None
 ) -> ModelResult:
     began = time.monotonic()
-    run, plan = run_model(model, control, solver=solver, start=start)
-    verdict = None if plan is None else check_plan(model.day, plan)
-    if verdict is None:
-        status = "unknown"
-    elif dropped_rules(model.formulation):
-        status = "relaxed"
-    else:
-        status = "feasible" if verdict.feasible else "invalid"
+    run = run_model(model, control, solver=solver, start=start)
+    if run.objective is None:
+        return _result(model.day, run, None, began)
+    notes = [
+        f"In the model, truck {truck} stops at {', '.join(farms)} without driving there from "
+        "the plant. The plan has these stops at the end of its round, and that takes time."
+        for truck, farms in unreached_farms(model)
+    ]
+    result = _result(model.day, run, read_plan(model), began, notes=notes)
+    is_relaxed = dropped_rules(model.formulation)
+    return replace(result, status="relaxed", cost=None) if is_relaxed else result
+
+
+def solve_own_model(control: Control, own: OwnModel, *, solver: str = "highs") -> ModelResult:
+    began = time.monotonic()
+    run = run_model(own.model, control, solver=solver)
+    if run.objective is None:
+        return _result(own.day, run, None, began)
+    if own.has_fractions():
+        note = "The solution has fractions of a road or a shift, so it is no plan."
+        return _result(own.day, run, None, began, notes=[note])
+    # The solver may have used all its time. Choosing what the model leaves open takes little.
+    plan, faults = plan_of_decisions(own.day, own.decisions(), Control().within(DEFAULT_SECONDS))
+    return _result(own.day, run, plan, began, faults=faults)
+
+
+def _result(
+    day: Day,
+    run: Run,
+    plan: Plan | None,
+    began: float,
+    *,
+    notes: Sequence[str] = (),
+    faults: Sequence[Violation] = (),
+) -> ModelResult:
+    verdict = None if plan is None else check_plan(day, plan)
+    violations = (*faults, *(verdict.violations if verdict else ()))
+    cost = verdict.cost if verdict and not violations else None
+    if run.status == "unknown":
+        notes = [*notes, NO_PLAN_YET]
+    if cost is not None and not math.isclose(run.objective or 0, cost, rel_tol=1e-4):
+        notes = [*notes, f"The plan keeps every rule, and by those it costs {money(cost)}."]
     return ModelResult(
-        day=model.day,
-        status=status,
+        day=day,
+        status="invalid" if violations else "unknown" if cost is None else "feasible",
         solver_status=run.status,
         objective=run.objective,
         model_bound=None if run.dual_bound == math.inf else run.dual_bound,
-        cost=verdict.cost if verdict and status == "feasible" else None,
-        violations=verdict.violations if verdict else (),
-        notes=tuple(_notes(model, run, verdict)),
+        cost=cost,
+        violations=violations,
+        notes=tuple(notes),
         nodes=run.nodes,
         seconds=time.monotonic() - began,
         plan=plan,
     )
-
-
-def _notes(model: pyo.ConcreteModel, run: Run, verdict: Verdict | None) -> Iterator[str]:
-    if verdict is None:
-        if run.status == "unknown":
-            yield NO_PLAN_YET
-        return
-    for truck, farms in unreached_farms(model):
-        yield (
-            f"In the model, truck {truck} stops at {', '.join(farms)} without driving there from "
-            "the plant. The plan has these stops at the end of its round, and that takes time."
-        )
-    if verdict.feasible and not math.isclose(run.objective or 0, verdict.costs.total, rel_tol=1e-4):
-        yield f"The plan keeps every rule, and by those it costs {money(verdict.cost)}."
 
 
 def check_rows(day: DaySource, plan: PlanSource, *, strict: bool = False) -> "DataFrame":
@@ -142,8 +181,8 @@ def check_rows(day: DaySource, plan: PlanSource, *, strict: bool = False) -> "Da
 
 
 def export_model(model: pyo.ConcreteModel, path: PathLike) -> None:
-    """Write a model from `build_model` as an `.lp` or an `.mps` file."""
-    _require_our_model(model)
+    """Write a model as an `.lp` or an `.mps` file."""
+    require_model(model)
     write_atomically(path, model_text(model, export_format(path)))
 
 
@@ -156,6 +195,6 @@ def export_format(path: PathLike, inputs: Iterable[object] = ()) -> str:
     return suffix
 
 
-def _require_our_model(model: object) -> None:
-    if not isinstance(getattr(model, "formulation", None), milp.Formulation):
-        raise InputError("the model must come from rmtp.build_model")
+def require_model(model: object) -> None:
+    if not isinstance(model, pyo.ConcreteModel):
+        raise InputError(f"the model must be a Pyomo ConcreteModel, not {type(model).__name__}")

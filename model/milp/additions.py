@@ -15,8 +15,12 @@ turnaround = Family("turnaround", "The LP escapes the big-M rows between rounds.
 
 
 def twins_of(day: Day, t: str) -> list[str]:
-    """The trucks that differ from this one only in id, itself included, in the day's order."""
-    kinds = {k.id: (k.compartments, k.cost_per_km, k.cleaning_cost) for k in day.trucks}
+    """The trucks that could swap all their work with this one, and itself, in the day's order."""
+    barring = [farm for farm in day.farms if farm.trucks is not None]
+    kinds = {
+        truck.id: (dict(truck) | {"id": ""}, [farm.admits(truck) for farm in barring])
+        for truck in day.trucks
+    }
     return [other for other, kind in kinds.items() if kind == kinds[t]]
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 import pyomo.environ as pyo
 
 from rmtp.model.day import Day
+from rmtp.model.milp import dairy
 from rmtp.model.milp.additions import twins_of
 from rmtp.model.milp.family import Model
 from rmtp.model.milp.highs import Matrix
@@ -88,6 +89,8 @@ def _assign_milk(m: Model, t: str, r: int, round_: Round) -> None:
                 _set(m.holds[t, r, c, stop.farm], 1)
                 _set(m.used[t, r, c], 1)
     _set(m.made[t, r], 1)
+    if dairy.truck_use.key in m.optional_rules:
+        _set(m.hired[t], 1)
     _set(m.in_shift[t, r, round_.shift], 1)
     _set(m.delivers[t, r, round_.shift], pyo.value(m.cargo[t, r]))
 
@@ -108,8 +111,11 @@ def _assign_route(m: Model, t: str, r: int, round_: Round) -> None:
                 _set(m.position[t, r, j], position)
             if m.formulation.timing == "stops":
                 _set(m.arrive[t, r, j], now)
-            at_farms += [now, now + loading[position]]
-            now += loading[position]
+            if dairy.farm_window.key in m.optional_rules:
+                now = _assign_idling(m, (t, r), farms[position], now, is_first=position == 0)
+            at_farms.append(now)
+            now += loading[position] + pyo.value(dairy.serving(m, t, r, farms[position]))
+            at_farms.append(now)
     _set(m.depart[t, r], round_.depart)
     _set(m.back[t, r], now)
     first, last = (at_farms[0], at_farms[-1]) if farms else (now, now)
@@ -117,6 +123,20 @@ def _assign_route(m: Model, t: str, r: int, round_: Round) -> None:
     windows = dict(zip(m.windows, sorted(m.day.windows or [(0, last)]), strict=False))
     nearest = min(windows, key=lambda z: max(windows[z][0] - first, last - windows[z][1]))
     _set(m.in_window[t, r, nearest], 1)
+
+
+def _assign_idling(
+    m: Model, round_: tuple[str, int], k: str, arrival: float, *, is_first: bool
+) -> float:
+    """Gives the start of work."""
+    begin, window = dairy.earliest_work(m, k, arrival)
+    _set(m.begin[*round_, k], begin)
+    _set(m.idle[round_], m.idle[round_].value + begin - arrival)
+    if is_first:
+        _set(m.early[round_], begin - arrival)
+    if window is not None:
+        _set(m.in_farm_window[*round_, k, window], 1)
+    return begin
 
 
 def _in_order(day: Day, plan: Plan) -> list[Round]:

@@ -52,7 +52,7 @@ def rows_broken_by_values(m: Model) -> Iterator[BrokenRow]:
         to_days_unit = m.scale.value if unit == "milk" else 1
         return max(gaps) * to_days_unit if max(gaps) > _NOISE[unit] else 0.0
 
-    for family in families_in(m.formulation):
+    for family in families_in(m.formulation, m.optional_rules):
         for rows in (rows for rows in family.members if rows.belongs_in(m.formulation)):
             for row in m.component(rows.name).values():
                 if amount := excess(pyo.value(row.body), row.lb, row.ub, rows.unit):

@@ -35,7 +35,8 @@ def safe_ids(ids: Iterable[str]) -> dict[str, str]:
 def model_text(m: Model, file_format: str) -> str:
     """The contents of the file, for a format of `FORMATS`."""
     refuse(domain_faults(m))
-    trucks, farms = safe_ids(m.trucks), safe_ids(m.farms)
+    is_ours = hasattr(m, "formulation")
+    trucks, farms = (safe_ids(m.trucks), safe_ids(m.farms)) if is_ours else ({}, {})
     taken: set[str] = set()
 
     def part(key: Any, is_first_of_several: bool) -> str:

@@ -55,6 +55,10 @@ class Family:
     without_it: str
     """What goes wrong when it is left out."""
     kind: Literal["rule", "symmetry", "inequality"] = "rule"
+    key: str = ""
+    """The optional key of a day that brings it, if it is one of a dairy's own rules."""
+    terms: str = ""
+    """What it changes in the objective and in the rows of other families."""
     members: list[Rows] = field(default_factory=list, compare=False, repr=False)
 
     def rows(

@@ -103,7 +103,8 @@ class GrowingSolve:
 
         def on_solution(values: Floats) -> None:
             matrix.load_polished(values)
-            if not self.best.try_plan(read_scheduled_plan(model)):
+            self.best.try_plan(read_scheduled_plan(model))
+            if self.best.cost > model.cost() * (1 + FLOAT_NOISE):
                 self.best.try_plan(read_plan(model))
 
         def on_dual_bound(value: float) -> None:

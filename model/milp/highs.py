@@ -62,6 +62,7 @@ class Matrix:
             raise InputError(f"the model must have one objective, not {len(form.objectives)}")
         self.variables = form.columns
         self.integers = np.flatnonzero([v.is_integer() for v in form.columns]).astype(np.int32)
+        self.constraints = [row.constraint for row in form.rows]
         self.rows, self.nonzeros = len(form.rows), form.A.nnz
         self.largest_coefficient = float(np.abs(form.A.data).max(initial=0.0))
         costs = form.c.toarray()[0]

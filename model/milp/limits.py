@@ -54,16 +54,24 @@ def model_arrays(day: Day, without: frozenset[str]) -> DayArrays:
     return arrays
 
 
+def longest_round(arrays: DayArrays, load: float) -> float:
+    """No round with that load drives and works for more minutes. Idling is not counted."""
+    driving = arrays.minutes.max(axis=1).sum()
+    return float(driving + arrays.service_minutes.sum() + load * arrays.loading_minutes)
+
+
 def find_limits(arrays: DayArrays, shifts: int, formulation: Formulation) -> Limits:
     """Some optimal plan keeps within these: see "The horizon" in docs/milp.md."""
     milk = float(arrays.supply.sum())
     most_volume = min(milk, arrays.tank_capacity)
     most_load = np.minimum(arrays.compartments.sum(axis=1), most_volume)
-    driving = arrays.km.max(axis=1).sum() * arrays.minutes_per_km
-    longest_away = min(driving + most_load.max() * arrays.loading_minutes, arrays.max_round_minutes)
+    longest_away = min(longest_round(arrays, most_load.max()), arrays.max_round_minutes)
     longest_idle = longest_away + arrays.compartments.shape[1] * arrays.compartment_cleaning_minutes
     last_opening, last_closing = arrays.windows.max(axis=0)
-    last_return = last_closing + arrays.km[:, PLANT].max() * arrays.minutes_per_km
+    last_opening = max(last_opening, arrays.farm_windows[:, 0].max())
+    last_return = last_closing + arrays.minutes[:, PLANT].max()
+    if not formulation.big_m:  # Then a late return is to break its own row, and no other.
+        last_return = min(last_return, arrays.last_return)
 
     def latest_start(earlier_shifts: int) -> float:
         processed = min(milk, earlier_shifts * most_volume)

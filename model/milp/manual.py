@@ -26,11 +26,17 @@ model, and proves it right. [Where we differ from the paper](paper.md) gives the
 
 Time is in minutes. Milk is in units of $\\sigma$, which is 1 for a day in tonnes. $N$ is the number
 of farms, $C_t$ is the number of compartments of truck $t$, and $(\\cdot)^+$ is at least 0.
-All symbols are defined in [symbols.py](../model/milp/symbols.py).
+The symbols are defined in [symbols.py](../model/milp/symbols.py), but for those marked †, which
+belong to [a dairy's own rules](#a-dairys-own-rules).
 """
 
 _SECTIONS = {
     "rule": ("Constraints", "Each family can be left out by its name."),
+    "dairy": (
+        "A dairy's own rules",
+        "These are ours, not the paper's. A family and its symbols are in the model only if the "
+        "day has its key, and it too can be left out by its name.",
+    ),
     "symmetry": ("Symmetry breaking", "These keep one of several equally good plans."),
     "inequality": (
         "Valid inequalities",
@@ -38,7 +44,7 @@ _SECTIONS = {
     ),
 }
 
-# The definitions are the same for every day, so any day will do.
+# The definitions are the same for every day that has them.
 _ANY_DAY = {
     "name": "any",
     "speed": 60,
@@ -53,23 +59,36 @@ _ANY_DAY = {
 }
 
 
-def documented_components() -> dict[str, Any]:
+def documented_components(*, with_dairy: bool = True) -> dict[str, Any]:
     """Every symbol of every formulation, by name."""
     day = Day.model_validate(_ANY_DAY)
     models = [build_model(day), build_model(day, Formulation(subtours="flow", timing="stops"))]
+    if with_dairy:
+        models.append(build_model(_with_every_key(day)))
     kinds = (pyo.Set, pyo.Param, pyo.Var, pyo.Expression, pyo.Objective)
     return {c.name: c for model in models for c in model.component_objects(kinds)}
 
 
+def _with_every_key(day: Day) -> Day:
+    return day.replace(
+        farms=[dict(day.farms[0]) | {"windows": [(0, 1)], "service_minutes": 1, "trucks": ["T"]}],
+        trucks=[dict(day.trucks[0]) | {"fixed_cost": 1}],
+        plant={"last_return": 1},
+        max_visits_per_farm=1,
+        travel_minutes=day.distances,
+    )
+
+
 def formulation_page() -> str:
-    components = documented_components()
+    components, the_papers = documented_components(), documented_components(with_dairy=False)
 
     def table(title: str, kind: type, domain: Any = None) -> Iterator[str]:
         yield f"## {title}\n\n| Name | Symbol | In the paper | Meaning |\n|---|---|---|---|"
         for name, component in components.items():
             if component.ctype is kind and (domain is None or _domain(component) is domain):
                 symbol, sentence, paper = Meaning.of(component)
-                yield f"| `{name}` | ${symbol}$ | {paper and f'${paper}$'} | {sentence} |"
+                mark = "" if name in the_papers else " †"
+                yield f"| `{name}`{mark} | ${symbol}$ | {paper and f'${paper}$'} | {sentence} |"
         yield ""
 
     cost = Meaning.of(components["cost"])
@@ -84,8 +103,9 @@ def formulation_page() -> str:
     ]
     for kind, (title, remark) in _SECTIONS.items():
         lines.append(f"## {title}\n\n{remark}\n")
-        for family in (family for family in FAMILIES.values() if family.kind == kind):
-            lines += _family_lines(family, components)
+        for family in FAMILIES.values():
+            if kind == ("dairy" if family.key else family.kind):
+                lines += _family_lines(family, components)
     return "\n".join(lines)
 
 
@@ -95,6 +115,8 @@ def _domain(variables: Any) -> Any:
 
 def _family_lines(family: Family, components: dict[str, Any]) -> Iterator[str]:
     yield f"### {family.name}\n\nWithout it: {family.without_it}\n"
+    if family.key:
+        yield f"Its key is `{family.key}`. {family.terms}".strip() + "\n"
     for rows in family.members:
         indices = ", ".join(Meaning.of(components[name]).symbol for name in rows.over)
         scope = rf" \qquad \forall\, {indices}" if indices else ""

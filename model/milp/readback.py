@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rmtp.model.milp import dairy
 from rmtp.model.milp.family import Model
 from rmtp.model.numeric.arrays import PLANT, to_arrays
 from rmtp.model.plan import Plan, Round, Shift, Stop
@@ -23,7 +24,7 @@ def read_plan(m: Model) -> Plan:
     rounds = [
         Round(
             truck=t,
-            depart=_amount(m.depart[t, r]),
+            depart=_departure(m, t, r),
             shift=shifts.index(shift_of[t, r]) + 1,
             stops=tuple(Stop(farm=k, load=_load(m, t, r, k)) for k in _route(m, t, r)),
         )
@@ -76,6 +77,16 @@ def _amount(variable: Any, scale: float = 1.0) -> float:
     """Without the solver's noise, so that 2.4 is not 2.4000000000000004."""
     value = variable.value or 0.0
     return float(f"{value * scale:.14g}") if value > _SOLVERS_ZERO else 0.0
+
+
+def _departure(m: Model, t: str, r: int) -> float:
+    """A plan cannot idle by choice. Where the model does so at its first stop, leave later."""
+    depart, route = _amount(m.depart[t, r]), _route(m, t, r)
+    if dairy.farm_window.key not in m.optional_rules or not route:
+        return depart
+    leg, begin = m.minutes[PLANT, route[0]], _amount(m.begin[t, r, route[0]])
+    earliest, _ = dairy.earliest_work(m, route[0], depart + leg)
+    return begin - leg if begin > earliest + 1e-7 else depart
 
 
 def _chosen(binaries: Any, t: str, r: int, options: Any) -> int:

@@ -15,7 +15,6 @@ from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.numeric.arrays import PLANT, DayArrays, to_arrays
 from rmtp.model.numeric.roads import shortest_tours
-from rmtp.model.optional_rules import decline_uncovered
 from rmtp.model.plan import Plan
 
 MOST_VARIABLES = 250_000
@@ -76,8 +75,8 @@ def fewest(amount: float, capacity: float) -> int:
 
 def shortest_turnaround(arrays: DayArrays) -> float:
     """The fewest minutes from a round's last stop to the first stop of the truck's next."""
-    km = arrays.km[1:, PLANT].min() + arrays.km[PLANT, 1:].min()
-    return float(km * arrays.minutes_per_km + arrays.compartment_cleaning_minutes)
+    driving = arrays.minutes[1:, PLANT].min() + arrays.minutes[PLANT, 1:].min()
+    return float(driving + arrays.compartment_cleaning_minutes)
 
 
 def rounds_take_time(arrays: DayArrays) -> bool:
@@ -90,7 +89,8 @@ def most_rounds(arrays: DayArrays) -> int:
     turnaround = shortest_turnaround(arrays)
     if turnaround == 0:
         return arrays.max_rounds
-    lengths = arrays.windows[:, 1] - arrays.windows[:, 0]
+    starts, ends = arrays.windows.T
+    lengths = np.maximum(np.minimum(ends, arrays.last_return) - starts, 0.0)
     return int(min(arrays.max_rounds, (np.floor(lengths / turnaround * (1 + _ROUNDING)) + 1).sum()))
 
 
@@ -98,7 +98,6 @@ class Sizing:
     """Counting arguments about the size of one day's plans."""
 
     def __init__(self, day: Day) -> None:
-        decline_uncovered(day, "The MILP")
         arrays = to_arrays(day)
         milk = float(arrays.supply.sum())
         capacities = arrays.compartments.sum(axis=1)
@@ -112,6 +111,7 @@ class Sizing:
         )
         self._rounds_take_time = rounds_take_time(arrays)
         self._shift_cost = arrays.shift_cost
+        self._cheapest_truck = arrays.fixed_cost.min()
         # Travel and cleaning are each at least so much for each round, and so much for the milk.
         nearest = min(tours[arrays.supply > 0], default=0.0)
         self._round_travel = nearest * arrays.cost_per_km.min()
@@ -164,4 +164,5 @@ class Sizing:
             max(rounds * self._round_travel, self._milk_travel)
             + max(rounds * self._round_cleaning, self._milk_cleaning)
             + shifts * self._shift_cost
+            + self._cheapest_truck
         )

@@ -7,6 +7,7 @@ by M when its binary is 0, where M is the most by which it could then be broken.
 import math
 from typing import Any
 
+from rmtp.model.milp.dairy import first_idling, serving, standing
 from rmtp.model.milp.family import SKIP, Family, Model, Row, big_m
 from rmtp.model.milp.routing import Node
 from rmtp.model.numeric.arrays import PLANT
@@ -30,12 +31,14 @@ truck_availability = Family("truck-availability", "A truck is in two places at o
 def time_round(m: Model, t: str, r: int) -> Row:
     """A truck never idles, so the times of its legs and stops add up, with no big-M."""
     driving = sum(m.minutes[i, j] * m.drives[t, r, i, j] for i, j in m.arcs)
-    return m.back[t, r] == m.depart[t, r] + driving + m.loading * m.cargo[t, r]
+    return m.back[t, r] == m.depart[t, r] + driving + m.loading * m.cargo[t, r] + standing(m, t, r)
 
 
 def _idle(m: Model, t: str, r: int, i: Node, j: Node) -> Any:
     """The minutes that a truck would lose between i and j."""
-    leave = m.depart[t, r] if i == PLANT else m.arrive[t, r, i] + m.loading * m.pickup[t, r, i]
+    leave = m.depart[t, r]
+    if i != PLANT:
+        leave = m.arrive[t, r, i] + m.loading * m.pickup[t, r, i] + serving(m, t, r, str(i))
     arrive = m.back[t, r] if j == PLANT else m.arrive[t, r, j]
     return arrive - leave - m.minutes[i, j]
 
@@ -86,7 +89,7 @@ def arrive_after_opening(m: Model, t: str, r: int) -> Row:
     """It reaches its first stop when the window is open."""
     first_leg = sum(m.minutes[PLANT, k] * m.drives[t, r, PLANT, k] for k in m.farms)
     opening = sum(m.opening[z] * m.in_window[t, r, z] for z in m.windows)
-    return m.depart[t, r] + first_leg >= opening
+    return m.depart[t, r] + first_leg + first_idling(m, t, r) >= opening
 
 
 @window.rows(

@@ -19,7 +19,7 @@ from support import plan_of, run_cli, small_day, trip
 FROZEN = Path(__file__).parents[1] / "samples" / "public-surface.txt"
 MIXED = plan_of([480], trip("T2", 360, 1, ("A", 3), ("B", 2), ("C", 1)))
 QUICK = ("--time-limit", 600, "--json")
-RESULTS = (rmtp.Result, rmtp.Validation, rmtp.ModelResult, rmtp.Study, Violation)
+RESULTS = (rmtp.Result, rmtp.Validation, rmtp.ModelResult, rmtp.Judgement, rmtp.Study, Violation)
 
 
 def arguments(name, function):

@@ -45,7 +45,7 @@ ADDITIONS = [name for name, family in FAMILIES.items() if family.kind != "rule"]
 
 
 def test_every_family_is_tested():
-    assert sorted([*NEEDED, *ADDITIONS]) == sorted(FAMILIES)
+    assert sorted([*NEEDED, *ADDITIONS]) == sorted(n for n, f in FAMILIES.items() if not f.key)
 
 
 @pytest.mark.parametrize("family", NEEDED)
