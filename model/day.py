@@ -185,6 +185,11 @@ class Day(_Record):
     def total_supply(self) -> float:
         return math.fsum(farm.supply for farm in self.farms)
 
+    @property
+    def places(self) -> tuple[Plant | Farm, ...]:
+        """The plant and the farms, in the order of `distances`."""
+        return (self.plant, *self.farms)
+
     def driving_minutes(self, here: int, there: int) -> float:
         """Between two places, numbered as in `distances`."""
         if self.travel_minutes is not None:

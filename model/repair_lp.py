@@ -103,8 +103,10 @@ class RepairLP:
             for stop, at_stop in zip(round_.written.trip.stops, round_.loads, strict=True):
                 loads[stop.farm] += at_stop
         for farm in (farm for farm in self._day.farms if farm.supply):
+            least = math.fsum(load.low for load in loads[farm.id])
             most = math.fsum(load.high for load in loads[farm.id])
-            self._is_out_of_reach |= most < farm.supply and not math.isclose(most, farm.supply)
+            if not math.isclose(min(max(farm.supply, least), most), farm.supply):
+                self._is_out_of_reach = True
             self._limit_milk((load.value for load in loads[farm.id]), farm.supply, exactly=True)
 
     def _fit_compartments(self, round_: _RoundModel) -> None:

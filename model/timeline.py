@@ -42,7 +42,7 @@ class Costs:
 
 def cost_parts(*costs: Costs | None) -> list[str]:
     """The names of the parts that any of these has."""
-    return list(max((each.to_dict() for each in (Costs(), *costs) if each), key=len))
+    return list({part: None for each in (Costs(), *costs) if each for part in each.to_dict()})
 
 
 @dataclass(frozen=True)

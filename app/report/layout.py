@@ -20,10 +20,10 @@ class Layout(NamedTuple):
 
 
 def lay_out(day: Day) -> Layout:
-    coordinates = [(day.plant.x, day.plant.y), *((farm.x, farm.y) for farm in day.farms)]
+    coordinates = [(place.x, place.y) for place in day.places]
     if all(None not in point for point in coordinates):
         return Layout(np.array(coordinates, dtype=float), from_coordinates=True)
-    degrees = [(place.longitude, place.latitude) for place in (day.plant, *day.farms)]
+    degrees = [(place.longitude, place.latitude) for place in day.places]
     if all(None not in point for point in degrees):
         return Layout(_km_from_plant(np.array(degrees, dtype=float)), from_coordinates=True)
     km = np.array(day.distances, dtype=float)
