@@ -8,7 +8,8 @@ from rmtp.model.day import Day
 from rmtp.model.fields import clock
 from rmtp.model.timeline import Costs, TimedRound, Timeline, cost_parts
 from rmtp.results.outcomes import Result, Validation
-from rmtp.results.text import counted, load_decimals, money, printable, quantity, window_remark
+from rmtp.results.plan_text import load_decimals, window_remark
+from rmtp.results.text import counted, money, printable, quantity
 
 _MEANINGS = {
     "optimal": "the plan is valid, and no plan is more than 0.01% cheaper",

@@ -12,7 +12,7 @@ from rmtp.model.rules import Violation
 from rmtp.model.timeline import Costs, TimedRound, TimedShift, Timeline, cost_parts
 from rmtp.report.layout import Layout, lay_out
 from rmtp.results.outcomes import ModelResult, Result, Validation
-from rmtp.results.text import window_text
+from rmtp.results.plan_text import window_text
 
 Drawable = Result | Validation | ModelResult
 

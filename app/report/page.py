@@ -14,7 +14,7 @@ from rmtp.model.fields import clock
 from rmtp.model.numeric.arrays import Floats
 from rmtp.report import charts
 from rmtp.report.layout import NOT_A_MAP
-from rmtp.results import text
+from rmtp.results import plan_text, text
 from rmtp.results.outcomes import Validation
 
 _MAP_SIZE = np.array([640.0, 520.0])
@@ -41,7 +41,7 @@ def render_report(result: charts.Drawable) -> str:
         money=text.money,
         quantity=text.quantity,
         shortened=text.shortened,
-        window_remark=text.window_remark,
+        window_remark=plan_text.window_remark,
     )
     shown = charts.Charts(result)
     environment.globals.update(
@@ -54,7 +54,7 @@ def render_report(result: charts.Drawable) -> str:
         points=_fit_to_map(shown.layout.points).round(1).tolist(),
         map_size=_MAP_SIZE.tolist(),
         not_a_map=NOT_A_MAP,
-        decimals=text.load_decimals(shown.timeline),
+        decimals=plan_text.load_decimals(shown.timeline),
         heading=math.atan2,
     )
     return environment.get_template("report.html").render()

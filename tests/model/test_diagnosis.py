@@ -4,7 +4,7 @@ import pytest
 from tight_days import tight_day
 
 from rmtp import day_names, read_day
-from rmtp.data.awkward import awkward_day
+from rmtp.data.awkward import awkward_dairy_day, awkward_day
 from rmtp.data.references import tiny_dairy_optima, tiny_optima
 from rmtp.model.diagnosis import why_no_plan
 from rmtp.model.milp import solve_milp
@@ -122,9 +122,9 @@ def test_the_farms_that_cannot_be_served_are_named_up_to_ten():
     assert [reason[:9] for reason in why_no_plan(day)[-2:]] == ["Farm '9' ", "2 more fa"]
 
 
-def squeezed(seed):
+def squeezed(seed, recipe=awkward_day):
     """An awkward day with one limit pulled in, so that every argument gets its turn."""
-    draw, day = random.Random(seed), awkward_day(seed)
+    draw, day = random.Random(seed), recipe(seed)
     change = draw.choice(
         [
             {},
@@ -152,6 +152,13 @@ def test_the_milp_confirms_every_verdict():
         "hours are too short",
     ):
         assert words in said
+
+
+def test_the_milp_confirms_the_verdicts_under_a_dairys_own_rules():
+    denied = [day for day in map(awkward_dairy_day, range(25)) if why_no_plan(day)]
+    assert len(denied) >= 5
+    for day in denied:
+        assert solve_milp(day).bound.proves_no_plan, day.name
 
 
 def test_the_shipped_days_raise_no_false_alarm():

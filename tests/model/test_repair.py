@@ -12,7 +12,7 @@ from rmtp.data.best_plans import best_plan
 from rmtp.model.plan import Plan
 from rmtp.model.repair import check_with_repair, last_digit
 from rmtp.model.validator import check_plan
-from rmtp.results.text import load_decimals
+from rmtp.results.plan_text import load_decimals
 from support import FULL_ROUND, ROOT, farms, plan_of, run_cli, small_day, trip, truck
 
 FAULTS = ROOT / "tests" / "samples" / "rounding"

@@ -11,7 +11,7 @@ from rmtp.model.plan import Plan
 from rmtp.model.repair import check_with_repair
 from rmtp.model.timeline import Timeline, derive_timeline
 from rmtp.model.validator import Verdict
-from rmtp.results.text import load_decimals, window_text
+from rmtp.results.plan_text import load_decimals, window_text
 
 Rows = list[list[Any]]
 
