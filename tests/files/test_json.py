@@ -143,8 +143,10 @@ def test_a_folder_of_results_does_not_hide_a_shipped_day(tmp_path, monkeypatch):
 
 
 def test_the_published_schemas_have_not_drifted():
-    published = {path.name: path.read_text(encoding="utf-8") for path in SCHEMAS.glob("*.json")}
-    assert published == schemas(), "run: python -m rmtp.files.schema docs/schemas"
+    # As values, since some versions of pydantic write 0 and others 0.0.
+    published = {path.name: json.loads(path.read_bytes()) for path in SCHEMAS.glob("*.json")}
+    current = {name: json.loads(text) for name, text in schemas().items()}
+    assert published == current, "run: python -m rmtp.files.schema docs/schemas"
 
 
 def test_the_schemas_agree_with_the_readers(samples):
