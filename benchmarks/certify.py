@@ -49,8 +49,10 @@ def certify(
 def warm_up() -> None:
     """Compile the solvers, off the clock."""
     from rmtp.solving.api import solve
+    from rmtp.solving.race import SHORT_OF_TIME_NOTICE
 
-    solve("matrix-03-n15", time_limit=2)
+    while SHORT_OF_TIME_NOTICE in solve("matrix-03-n15", time_limit=2).notes:
+        pass
 
 
 def figure(value: float | None) -> str:

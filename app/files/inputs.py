@@ -5,9 +5,9 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeAlias, TypeVar, Unpack
 
-from rmtp.files import read_day, read_day_and_plan
+from rmtp.files.days import read_day
 from rmtp.files.options import ReadOptions
-from rmtp.files.plans import PlanSource
+from rmtp.files.plans import PlanSource, read_day_and_plan
 from rmtp.model.day import Day
 from rmtp.model.diagnosis import why_no_plan
 from rmtp.model.errors import Fault, InputError, refuse
