@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.model.numeric.arrays import Floats
+from rmtp.model.numeric.arrays import DayArrays, Floats
 from rmtp.model.numeric.subroutines import subroutine
 from rmtp.model.numeric.tables import Row, Table, table
 
@@ -55,6 +55,13 @@ class Packer(NamedTuple):
     pourings: Table[Pouring]
 
 
+def least_milk(day: DayArrays) -> float:
+    """Less than this is floating-point error, on this day. Every farm's supply is far more."""
+    vessel = min(day.tank_capacity, day.compartments[day.compartments > 0].min())
+    noise = max(1e-12 * vessel, 1e-14 * day.supply.max())
+    return float(min(noise, 0.01 * day.supply[day.supply > 0].min(initial=math.inf)))
+
+
 def new_packer(mixing_limit: int, dust: float, stops: int, compartments: int) -> Packer:
     parcels, unpoured = table(Parcel, stops + 1), table(Parcel, stops + 1)
     pourings = table(Pouring, stops + compartments)
@@ -65,8 +72,9 @@ def pack_loads(amounts: Floats, compartments: Floats, mixing_limit: int) -> Floa
     """Loads by stop and compartment, in the fewest compartments found. None if none was found."""
     places = np.argsort(-compartments, kind="stable")[: np.count_nonzero(compartments)]
     sizes = compartments[places]
-    packer = new_packer(mixing_limit, 1e-12 * sizes[-1], len(amounts), len(sizes))
-    stops = np.flatnonzero(amounts > packer.dust).tolist()
+    dust = min(1e-12 * sizes[-1], 0.01 * amounts[amounts > 0].min(initial=math.inf))
+    packer = new_packer(mixing_limit, dust, len(amounts), len(sizes))
+    stops = np.flatnonzero(amounts > 0).tolist()
     for count, stop in enumerate(stops):
         add_parcel(packer.parcels, count, stop, amounts[stop], 0)
     for used in range(1, len(sizes) + 1):

@@ -1,6 +1,6 @@
 """Tables of named rows that NumPy stores, numba compiles and mypy checks."""
 
-from typing import Protocol, TypeVar, cast, get_type_hints
+from typing import ClassVar, Protocol, TypeVar, cast, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,12 @@ from numpy.typing import NDArray
 
 class Row:
     """Declare fields of type int, float or bool in a subclass. `table` makes the rows."""
+
+    dtype: ClassVar[np.dtype[np.void]]
+
+    def __init_subclass__(cls) -> None:
+        fields = [field for field in get_type_hints(cls).items() if field[0] != "dtype"]
+        cls.dtype = np.dtype((np.record, np.dtype(fields, align=True)))
 
 
 AnyRow = TypeVar("AnyRow", bound=Row)
@@ -24,8 +30,7 @@ class Table(Protocol[AnyRow]):
 
 def table(row: type[AnyRow], length: int) -> Table[AnyRow]:
     """Rows of zeros. Those that are never touched take no memory."""
-    fields = np.dtype(list(get_type_hints(row).items()), align=True)
-    return cast(Table[AnyRow], np.zeros(length, np.dtype((np.record, fields))))
+    return cast(Table[AnyRow], np.zeros(length, row.dtype))
 
 
 def single(row: type[AnyRow]) -> AnyRow:
