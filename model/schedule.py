@@ -35,11 +35,16 @@ class DraftRound(NamedTuple):
     """Only the order of these numbers matters."""
 
 
-def schedule(day: Day, arrays: DayArrays, drafts: Iterable[DraftRound]) -> Plan:
+def schedule(
+    day: Day, arrays: DayArrays, drafts: Iterable[DraftRound], not_before: Sequence[float] = ()
+) -> Plan:
     """Start each shift as early as it can, and send each truck as late as it can.
 
     An earlier shift never makes a later one wait, and a later departure only cuts waiting, so this
     is the cheapest timing, and it keeps the time rules if any timing does. It checks nothing.
+
+    The exception is a farm with several windows, where it can pay to put off a shift until a truck
+    can use a later one. `not_before` may give such a time for each shift.
     """
     shifts: list[Shift] = []
     rounds: list[Round] = []
@@ -48,7 +53,7 @@ def schedule(day: Day, arrays: DayArrays, drafts: Iterable[DraftRound]) -> Plan:
     for _, group in groupby(sorted(drafts, key=lambda d: d.shift), key=lambda d: d.shift):
         members = [(draft, truck_free[draft.truck]) for draft in group]
         returns = (earliest_return(_trip(arrays, d, ready, 0.0), ready) for d, ready in members)
-        start = float(max(tank_free, *returns))
+        start = float(max(tank_free, *returns, *not_before[len(shifts) :][:1]))
         if start > LATEST_MINUTE:
             raise InputError(f"the day runs past minute {LATEST_MINUTE:,.0f}, where plans must end")
         volume = sum(float(draft.loads.sum()) for draft, _ in members)

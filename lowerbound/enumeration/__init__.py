@@ -9,6 +9,18 @@ from rmtp.model.day import Day
 from rmtp.model.numeric.arrays import PLANT, DayArrays, to_arrays
 from rmtp.model.optional_rules import optional_rules
 
+COVERED_RULES = frozenset(
+    {
+        "farm.windows",
+        "farm.service_minutes",
+        "farm.trucks",
+        "max_visits_per_farm",
+        "travel_minutes",
+        "truck.fixed_cost",
+        "plant.last_return",
+    }
+)
+"""The optional keys that the proof covers. A day with any other is declined."""
 MAX_FARMS = 15
 """The tables have an entry for every set of farms."""
 QUICK_FARMS, SECONDS_FOR_MORE_FARMS = 12, 300
@@ -25,7 +37,7 @@ INSTANT = 1e-3
 
 def applies_to(day: Day, seconds: float = math.inf) -> bool:
     """Whether the argument holds for the day, and it is small enough to try in `seconds`."""
-    if optional_rules(day):
+    if not optional_rules(day) <= COVERED_RULES:
         return False
     if len(day.farms) > QUICK_FARMS and seconds < SECONDS_FOR_MORE_FARMS:
         return False
@@ -63,6 +75,6 @@ def _is_well_scaled(arrays: DayArrays) -> bool:
 
 def _may_serve_a_shift_twice(arrays: DayArrays) -> bool:
     """A truck could, if cleaning it and driving a further round took no time."""
-    shortest = np.min(arrays.km[PLANT, 1:]) + np.min(arrays.km[1:, PLANT])
-    minutes = shortest * arrays.minutes_per_km + arrays.compartment_cleaning_minutes
+    shortest = np.min(arrays.minutes[PLANT, 1:] + arrays.service_minutes[1:])
+    minutes = shortest + np.min(arrays.minutes[1:, PLANT]) + arrays.compartment_cleaning_minutes
     return bool(minutes <= INSTANT and arrays.max_rounds > 1)

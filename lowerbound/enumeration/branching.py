@@ -10,10 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmtp.lowerbound.enumeration.column_generation import FractionalSolution
-from rmtp.lowerbound.enumeration.relaxation import CAPACITY, FARMS, WHOLE, Lagrangian, Relaxation
-from rmtp.lowerbound.enumeration.routes import Records
-from rmtp.lowerbound.enumeration.subproblem import Subproblem
+from rmtp.lowerbound.enumeration.relaxation import (
+    CAPACITY,
+    FARMS,
+    WAITS_FROM,
+    WHOLE,
+    Lagrangian,
+    Relaxation,
+)
+from rmtp.lowerbound.enumeration.subproblem import Option, Subproblem, truck_ranges
 from rmtp.model.numeric.arrays import Floats
+from rmtp.model.numeric.tables import Table
 
 FRACTIONAL = 0.01
 LATE_MINUTES = 0.5
@@ -21,7 +28,7 @@ HOPE = 1.5
 SAME_LEVEL = 1e-3
 """Capacities that differ by less than this many working units stay together."""
 WORTHWHILE = 5e-4
-"""The share of the bound that a division by capacity must promise."""
+"""The share of the bound that a division by capacity or by waiting must promise."""
 
 
 class Branch(NamedTuple):
@@ -92,6 +99,7 @@ def branches(
                 )
     if relaxation.timed:
         yield from _late_rounds(relaxation, lagrangian, solution)
+        yield from _unpaid_waiting(relaxation, lagrangian, solution)
 
 
 def _fractions(shares: Floats) -> Iterator[tuple[int, float]]:
@@ -103,15 +111,16 @@ def _late_rounds(
     relaxation: Relaxation, lagrangian: Lagrangian, solution: FractionalSolution
 ) -> Iterator[Branch]:
     """The relaxation starts a shift when its rounds are back on average, not when all are."""
-    back = np.zeros(len(solution.weight))
-    for number in range(len(relaxation.groups)):
-        its = solution.group == number
-        back[its] = relaxation.returns(number, solution.columns[its])
+    back = relaxation.returns(solution.columns)
     shift_of = np.array([group.shift for group in relaxation.groups])[solution.group]
     for shift, start in enumerate(solution.variables[: relaxation.stages]):
         late = (shift_of == shift) & (back > start + LATE_MINUTES)
         by_group = zip(lagrangian.prices, relaxation.groups, strict=True)
-        price = max(-prices.inner_minute for prices, group in by_group if group.shift == shift)
+        price = max(
+            -prices.unhindered - prices.earliest
+            for prices, group in by_group
+            if group.shift == shift
+        )
         if late.any() and price > 1e-6:
             lateness = float(np.average(back[late] - start, weights=solution.weight[late]))
             minute = start + lateness / 2
@@ -121,6 +130,41 @@ def _late_rounds(
                 yield Branch(
                     "start", shift, distances, partial(by_start, shift=shift, minute=minute)
                 )
+
+
+def _unpaid_waiting(
+    relaxation: Relaxation, lagrangian: Lagrangian, solution: FractionalSolution
+) -> Iterator[Branch]:
+    """In the relaxation, a round that could be back later makes up for one that waits."""
+    shift_of = np.array([group.shift for group in relaxation.groups])[solution.group]
+    for shift, start in enumerate(solution.variables[: relaxation.stages]):
+        early = (start - solution.columns[:, WAITS_FROM]) * solution.weight * (shift_of == shift)
+        paid = np.bincount(solution.group, early).clip(min=0).sum()
+        unpaid = (early.clip(min=0).sum() - paid) * relaxation.arrays.waiting_cost_per_minute
+        earliest, latest = relaxation.subproblem.starts[shift]
+        if (
+            unpaid > WORTHWHILE * abs(lagrangian.bound)
+            and earliest + LATE_MINUTES < start < latest - LATE_MINUTES
+        ):
+            divide = partial(by_start, shift=shift, minute=start)
+            yield Branch("waiting", shift, (unpaid, unpaid), divide)
+
+
+def by_trucks(
+    subproblem: Subproblem, relaxation: Relaxation, solution: FractionalSolution
+) -> list[Subproblem]:
+    """So many trucks of a type are used, or more. Empty unless a fixed cost is paid in part."""
+    used = solution.variables[relaxation.first_trucks :]
+    part = np.abs(used - used.round())
+    kind = int(np.argmax(part * relaxation.fixed_cost))
+    ranges, count = truck_ranges(subproblem, relaxation.arrays), int(used[kind])
+    fewest, most = ranges[kind]
+    if part[kind] <= FRACTIONAL or not relaxation.fixed_cost[kind] or not fewest <= count < most:
+        return []
+    halves = ((fewest, count), (count + 1, most))
+    return [
+        subproblem._replace(trucks=(*ranges[:kind], half, *ranges[kind + 1 :])) for half in halves
+    ]
 
 
 def by_capacity(subproblem: Subproblem, levels: Floats, lagrangian: Lagrangian) -> list[Subproblem]:
@@ -159,7 +203,7 @@ def by_company(subproblem: Subproblem, farm: int, other: int) -> list[Subproblem
 
 
 def by_option(
-    subproblem: Subproblem, group: int, test: Callable[[Records], NDArray[np.bool_]]
+    subproblem: Subproblem, group: int, test: Callable[[Table[Option]], NDArray[np.bool_]]
 ) -> list[Subproblem]:
     """No round of the group passes the test, or one does and gets a group of its own."""
     old = subproblem.groups[group]
@@ -179,9 +223,11 @@ def by_start(subproblem: Subproblem, shift: int, minute: float) -> list[Subprobl
     return [subproblem._replace(starts=(*before, half, *after)) for half in halves]
 
 
-def _loads_at(farm: int, options: Records) -> NDArray[np.bool_]:
+def _loads_at(farm: int, options: Table[Option]) -> NDArray[np.bool_]:
     return options["farms"] >> farm & 1 == 1
 
 
-def _has_configuration(configurations: NDArray[np.bool_], options: Records) -> NDArray[np.bool_]:
+def _has_configuration(
+    configurations: NDArray[np.bool_], options: Table[Option]
+) -> NDArray[np.bool_]:
     return configurations[options["configuration"]]

@@ -5,19 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.enumeration.compiled import compiled
-from rmtp.lowerbound.enumeration.pricing import pickups_below
+from rmtp.lowerbound.enumeration.compiled import NOISE, compiled
+from rmtp.lowerbound.enumeration.pricing import Pickup, pickups_below
 from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
-from rmtp.lowerbound.enumeration.routes import Records
+from rmtp.lowerbound.enumeration.routes import as_set
 from rmtp.lowerbound.enumeration.screen import (
-    SLOT,
     Choice,
+    Slot,
     empty_choice,
     most_milk,
     optimistic_cost,
 )
-from rmtp.lowerbound.enumeration.tables import NOISE, Tables
+from rmtp.lowerbound.enumeration.tables import Tables
 from rmtp.model.numeric.arrays import DayArrays, Floats
+from rmtp.model.numeric.subroutines import subroutine
+from rmtp.model.numeric.tables import Row, Table, table, table_of
 
 STEPS_BETWEEN_PAUSES = 2_000_000
 STEPS_FOR_A_CHECK = 150
@@ -26,24 +28,29 @@ WIDE_GAP = 0.02
 """Beyond this the prices rule out little, and it pays to screen unfinished choices too."""
 FINISHED, PAUSED, FOUND = range(3)
 
-# The search's state on reaching a slot.
-LEVEL = np.dtype(
-    [
-        ("next", "i8"),  # The pickup to try next.
-        ("spent", "f8"),  # Reduced cost so far.
-        ("capacity", "f8"),  # Opened so far.
-        ("untouched", "i8"),  # Farms where nothing is loaded yet,
-        ("once", "i8"),  # where one round took a part,
-        ("again", "i8"),  # and where several did.
-    ]
-)
+
+class Level(Row):
+    """The search's state on reaching a slot."""
+
+    next: int
+    """The pickup to try next."""
+    spent: float
+    """Reduced cost so far."""
+    capacity: float
+    """Opened so far."""
+    untouched: int
+    """The farms where nothing is loaded yet."""
+    once: int
+    """Those where one round took a part."""
+    again: int
+    """Those where several did."""
 
 
 class Candidates(NamedTuple):
     """What the search reads. The last three are lower bounds on the reduced cost from a slot on."""
 
-    slots: Records
-    pickups: Records
+    slots: Table[Slot]
+    pickups: Table[Pickup]
     least_capacity: float
     most_capacity: float
     bound: float
@@ -67,7 +74,7 @@ def enumerate_below(
         pickups = pickups_below(relaxation.tables, restrictions, prices, least + gap, most - begin)
         if pickups is None:
             return None
-        pickups["reduced_cost"] -= least
+        pickups["reduced_cost"][:] -= least
         room = pickups["room"].max(initial=0.0)
         slots += [(group.shift, group.window, begin, begin + len(pickups), room)] * group.rounds
         by_group.append(pickups)
@@ -75,8 +82,8 @@ def enumerate_below(
     to_cover = np.full((len(slots) + 1, len(relaxation.tables.milk)), np.inf)
     to_cover[-1, 0] = 0
     candidates = Candidates(
-        np.array(slots, dtype=SLOT),
-        np.concatenate(by_group),
+        table_of(Slot, slots),
+        table_of(Pickup, np.concatenate(by_group)),
         *relaxation.subproblem.capacity,
         bound=lagrangian.bound,
         to_cover=to_cover,
@@ -98,18 +105,18 @@ class Enumeration:
         self.arrays, self.tables, self.candidates = arrays, tables, candidates
         self.limit = limit
 
-    def choices(self) -> Iterator[Records | None]:
+    def choices(self) -> Iterator[Table[Pickup] | None]:
         """Yields a pickup for each slot, or None as a chance to stop or to lower `limit`."""
         arrays, slots = self.arrays, self.candidates.slots
-        levels = np.zeros(len(slots) + 1, dtype=LEVEL)
-        levels[0]["untouched"] = sum(1 << int(farm) for farm in np.flatnonzero(arrays.supply[1:]))
+        levels = table(Level, len(slots) + 1)
+        levels[0].untouched = as_set(arrays.supply[1:])
         choice = empty_choice(slots)
         depth, status = 0, PAUSED
         while status != FINISHED:
             status, depth = _advance(
                 arrays, self.tables, self.candidates, self.limit, levels, choice, depth
             )
-            yield choice.pickups.copy() if status == FOUND else None
+            yield choice.pickups if status == FOUND else None
 
 
 @compiled
@@ -117,12 +124,12 @@ def _look_ahead(candidates: Candidates, slot: int, gap: float) -> None:
     """Fill one slot's row of both tables from the next slot's."""
     cover, later_cover = candidates.to_cover[slot], candidates.to_cover[slot + 1]
     finish, later_finish = candidates.to_finish[slot], candidates.to_finish[slot + 1]
-    for index in range(candidates.slots[slot]["begin"], candidates.slots[slot]["end"]):
+    for index in range(candidates.slots[slot].begin, candidates.slots[slot].end):
         pickup = candidates.pickups[index]
-        cost, part = pickup["reduced_cost"], pickup["part"]
+        cost, part = pickup.reduced_cost, pickup.part
         if cost + candidates.at_least[slot + 1] >= gap:
             break
-        farms = pickup["whole"] | part
+        farms = pickup.whole | part
         elsewhere = (len(cover) - 1) ^ farms
         others = elsewhere + 1
         while others:
@@ -142,7 +149,7 @@ def _advance(
     tables: Tables,
     candidates: Candidates,
     limit: float,
-    levels: Records,
+    levels: Table[Level],
     choice: Choice,
     depth: int,
 ) -> tuple[int, int]:
@@ -152,17 +159,14 @@ def _advance(
         if steps > STEPS_BETWEEN_PAUSES:
             return PAUSED, depth
         here, below = levels[depth], levels[depth + 1]
-        resumed_at = here["next"]
+        resumed_at = here.next
         found = _next_pickup(candidates, depth, limit - candidates.bound, here, below)
-        steps += STEPS_FOR_A_CHECK + here["next"] - resumed_at
+        steps += STEPS_FOR_A_CHECK + here.next - resumed_at
         if not found:
             depth -= 1
             continue
-        choice.pickups[depth] = candidates.pickups[here["next"] - 1]
-        opened = (
-            here["capacity"]
-            + tables.configurations[choice.pickups[depth]["configuration"]]["capacity"]
-        )
+        choice.pickups[depth] = candidates.pickups[here.next - 1]
+        opened = here.capacity + tables.configurations[choice.pickups[depth].configuration].capacity
         unused = opened - most_milk(tables.milk, arrays.tank_capacity, choice, depth + 1)
         if tables.milk[-1] + unused > candidates.most_capacity + NOISE:
             continue
@@ -178,30 +182,28 @@ def _advance(
         if complete:
             return FOUND, depth
         depth += 1
-        below["capacity"] = opened
+        below.capacity = opened
         # The rounds of a group are interchangeable, so they take their pickups in order.
-        below["next"] = max(candidates.slots[depth]["begin"], here["next"] - 1)
+        below.next = max(candidates.slots[depth].begin, here.next - 1)
     return FINISHED, depth
 
 
-@compiled
-def _next_pickup(
-    candidates: Candidates, slot: int, gap: float, here: np.void, below: np.void
-) -> bool:
+@subroutine
+def _next_pickup(candidates: Candidates, slot: int, gap: float, here: Level, below: Level) -> bool:
     """Move `here` past the next pickup that may lead somewhere, and make `below` follow from it."""
-    fresh, live = here["untouched"], here["untouched"] | here["once"] | here["again"]
-    affordable = gap - here["spent"]
-    for index in range(here["next"], candidates.slots[slot]["end"]):
+    fresh, live = here.untouched, here.untouched | here.once | here.again
+    affordable = gap - here.spent
+    for index in range(here.next, candidates.slots[slot].end):
         pickup = candidates.pickups[index]
-        left, whole, part = affordable - pickup["reduced_cost"], pickup["whole"], pickup["part"]
+        left, whole, part = affordable - pickup.reduced_cost, pickup.whole, pickup.part
         if left <= candidates.at_least[slot + 1]:
-            here["next"] = index
+            here.next = index
             return False
         if (whole & ~fresh) | (part & ~live):
             continue
         untouched = fresh & ~(whole | part)
-        once = here["once"] & ~part | part & fresh
-        again = here["again"] | part & ~fresh
+        once = here.once & ~part | part & fresh
+        again = here.again | part & ~fresh
         if (
             max(
                 candidates.to_cover[slot + 1, untouched],
@@ -214,8 +216,8 @@ def _next_pickup(
         while revisited:
             revisited = (revisited - 1) & again
             if candidates.to_finish[slot + 1, untouched | once | revisited] < left:
-                here["next"], below["spent"] = index + 1, here["spent"] + pickup["reduced_cost"]
-                below["untouched"], below["once"], below["again"] = untouched, once, again
+                here.next, below.spent = index + 1, here.spent + pickup.reduced_cost
+                below.untouched, below.once, below.again = untouched, once, again
                 return True
-    here["next"] = candidates.slots[slot]["end"]
+    here.next = candidates.slots[slot].end
     return False

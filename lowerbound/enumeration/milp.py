@@ -1,5 +1,7 @@
 """The best plan that makes one choice of pickups: a MILP for routes, loads, trucks and times."""
 
+import math
+from collections.abc import Iterable
 from itertools import combinations
 from operator import mul
 from typing import NamedTuple
@@ -7,25 +9,31 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from rmtp.lowerbound.enumeration.routes import Records, RouteBook
-from rmtp.lowerbound.enumeration.tables import Tables, members
+from rmtp.lowerbound.enumeration.pricing import Pickup
+from rmtp.lowerbound.enumeration.routes import RealRoute
+from rmtp.lowerbound.enumeration.screen import Slot
+from rmtp.lowerbound.enumeration.tables import Configuration, Tables, members
 from rmtp.model.control import Control
 from rmtp.model.highs import new_highs
 from rmtp.model.numeric.arrays import DayArrays, Floats
+from rmtp.model.numeric.tables import Table
+from rmtp.model.numeric.timing import Segment, join, leave_plant, moment, return_to_plant
 from rmtp.model.schedule import DraftRound
 
 Variable = highspy.highs_var
+Expression = highspy.highs_linear_expression
 POLISH_TOLERANCE = 1e-10
 CRUMB = 1e-13
 """A smaller share of a farm's milk is the solver's rounding."""
 
 
 class _Round(NamedTuple):
-    shift: int
-    window: int
-    configuration: np.void
-    farms: int
-    routes: dict[int, Variable]
+    slot: Slot
+    pickup: Pickup
+    configuration: Configuration
+    routes: list[RealRoute]
+    takes: list[Variable]
+    """By route."""
     shares: dict[tuple[int, int], Variable]
     """Of a farm's milk, by farm and compartment, the largest compartment first."""
     trucks: dict[int, Variable]
@@ -37,8 +45,9 @@ class ChoiceMilp:
         self,
         arrays: DayArrays,
         tables: Tables,
-        slots: Records,
-        pickups: Records,
+        slots: Table[Slot],
+        pickups: Table[Pickup],
+        routes: list[list[RealRoute]],
         horizon: float,
     ) -> None:
         self.arrays, self.tables, self.horizon = arrays, tables, horizon
@@ -52,16 +61,17 @@ class ChoiceMilp:
         shifts = int(slots["shift"].max()) + 1
         self.starts = [self.highs.addVariable(arrays.opens, horizon) for _ in range(shifts)]
         self.rounds: list[_Round] = []
-        for slot, pickup in zip(slots, pickups, strict=True):
-            self.rounds.append(self._add_round(slot, pickup))
+        for number, its_routes in enumerate(routes):
+            self.rounds.append(self._add_round(slots[number], pickups[number], its_routes))
         self.volumes = [
-            self.highs.qsum(self._load(r) for r in self.rounds if r.shift == shift)
+            self.highs.qsum(self._load(r) for r in self.rounds if r.slot.shift == shift)
             for shift in range(shifts)
         ]
         self._add_supply()
+        self._add_visits()
         self._add_tank()
         self._add_fleet()
-        cleaning = sum(round_.configuration["cleaning_cost"] for round_ in self.rounds)
+        cleaning = sum(round_.configuration.cleaning_cost for round_ in self.rounds)
         self.highs.changeObjectiveOffset(shifts * arrays.shift_cost + cleaning)
 
     def solve(self, control: Control) -> float | None:
@@ -96,26 +106,27 @@ class ChoiceMilp:
         ones = self.values[self.binaries].round()
         self.highs.addRow(-np.inf, ones.sum() - 1, len(ones), self.binaries, 2 * ones - 1)
 
-    def drafts(self, book: RouteBook, supply: Floats) -> list[DraftRound]:
+    def drafts(self, supply: Floats) -> list[DraftRound]:
         """The solution's rounds, with loads in the unit of `supply`."""
-        values = self.values
-
-        def picked(options: dict[int, Variable]) -> int:
-            return max(options, key=lambda option: values[options[option].index])
-
-        drafts = []
+        values, drafts = self.values, []
         for round_ in self.rounds:
-            truck, nodes = picked(round_.trucks), book.nodes(round_.farms, picked(round_.routes))
+            truck = max(round_.trucks, key=lambda truck: values[round_.trucks[truck].index])
+            route = round_.routes[int(np.argmax([values[x.index] for x in round_.takes]))]
+            nodes = [node for node, _ in route.stops]
             largest_first = np.argsort(-self.arrays.compartments[truck], kind="stable")
             loads = np.zeros((len(nodes), len(largest_first)))
             for (farm, compartment), share in round_.shares.items():
                 if values[share.index] > CRUMB:
                     place = nodes.index(farm + 1), largest_first[compartment]
                     loads[place] = values[share.index] * supply[farm + 1]
-            drafts.append(DraftRound(truck, nodes, loads, round_.window, round_.shift))
+            window, shift = int(round_.slot.window), int(round_.slot.shift)
+            drafts.append(DraftRound(truck, nodes, loads, window, shift))
         return drafts
 
-    def _require(self, constraint: highspy.highs_linear_expression) -> None:
+    def shift_starts(self) -> list[float]:
+        return [float(self.values[start.index]) for start in self.starts]
+
+    def _require(self, constraint: Expression) -> None:
         # `addConstr` would raise an error at a coefficient that is only rounding noise.
         columns, weights = constraint.unique_elements()
         self.highs.addRow(*constraint.bounds, len(columns), columns, weights)
@@ -125,38 +136,34 @@ class ChoiceMilp:
         self.binaries.append(binary.index)
         return binary
 
-    def _load(self, round_: _Round) -> highspy.highs_linear_expression:
+    def _one_of(self, costs: Iterable[float]) -> list[Variable]:
+        options = [self._binary(cost) for cost in costs]
+        self._require(self.highs.qsum(options) == 1)
+        return options
+
+    def _by_route(self, round_: _Round, figures: Iterable[float]) -> Expression:
+        """The figure of the route that the round takes."""
+        return self.highs.qsum(map(mul, map(float, figures), round_.takes))
+
+    def _load(self, round_: _Round) -> Expression:
         supply = self.arrays.supply
         return self.highs.qsum(supply[farm + 1] * x for (farm, _), x in round_.shares.items())
 
-    def _one_of(self, costs: dict[int, float]) -> dict[int, Variable]:
-        options = {option: self._binary(cost) for option, cost in costs.items()}
-        self._require(self.highs.qsum(options.values()) == 1)
-        return options
+    def _share(self, round_: _Round, farm: int) -> Expression:
+        return self.highs.qsum(x for (its, _), x in round_.shares.items() if its == farm)
 
-    def _add_round(self, slot: np.void, pickup: np.void) -> _Round:
-        arrays, tables, highs = self.arrays, self.tables, self.highs
-        shift, window, configuration = (
-            int(slot["shift"]),
-            int(slot["window"]),
-            tables.configurations[pickup["configuration"]],
-        )
-        farms = int(pickup["whole"] | pickup["part"])
-        routes = self._one_of(
-            {
-                number: tables.routes[number]["km"] * configuration["cost_per_km"]
-                for number in range(tables.route_start[farms], tables.route_start[farms + 1])
-                if tables.route_room[window, number] >= 0
-            }
-        )
-        same_type = np.flatnonzero(arrays.truck_type == configuration["type"]).tolist()
+    def _add_round(self, slot: Slot, pickup: Pickup, routes: list[RealRoute]) -> _Round:
+        arrays, configuration = self.arrays, self.tables.configurations[pickup.configuration]
+        takes = self._one_of(route.summary.km * configuration.cost_per_km for route in routes)
+        same_type = np.flatnonzero(arrays.truck_type == configuration.type).tolist()
         # Trucks of a type are alike, so number them in the order of their first rounds.
-        earlier = sum(other.configuration["type"] == configuration["type"] for other in self.rounds)
-        trucks = self._one_of(dict.fromkeys(same_type[: earlier + 1], 0.0))
-        sizes = np.sort(arrays.compartments[same_type[0]])[::-1][: configuration["opened"]]
-        shares = self._add_shares(members(farms), sizes.tolist())
-        departure = highs.addVariable(0, self.horizon)
-        round_ = _Round(shift, window, configuration, farms, routes, shares, trucks, departure)
+        earlier = sum(other.configuration.type == configuration.type for other in self.rounds)
+        usable = same_type[: earlier + 1]
+        trucks = dict(zip(usable, self._one_of([0.0] * len(usable)), strict=True))
+        sizes = np.sort(arrays.compartments[same_type[0]])[::-1][: configuration.opened]
+        shares = self._add_shares(members(pickup.whole | pickup.part), sizes.tolist())
+        departure = self.highs.addVariable(0, self.horizon)
+        round_ = _Round(slot, pickup, configuration, routes, takes, shares, trucks, departure)
         self._add_times(round_)
         return round_
 
@@ -176,32 +183,54 @@ class ChoiceMilp:
         return shares
 
     def _add_times(self, round_: _Round) -> None:
-        arrays, highs = self.arrays, self.highs
-        drive, inner, home = (
-            highs.qsum(self.tables.routes[n][leg] * x for n, x in round_.routes.items())
-            for leg in ("drive", "inner", "home")
-        )
+        """Each segment of the route starts in time, and between two of them a part is loaded."""
+        arrays, start = self.arrays, self.starts[round_.slot.shift]
+        by_route = [_segments(arrays, route, round_.pickup) for route in round_.routes]
+        by_place, parts = zip(*by_route, strict=True), self._parts_in_order(round_)
+        now = round_.departure
+        for segments, part in zip(by_place, [*parts, 0.0], strict=True):
+            self._require(now >= self._by_route(round_, (each.earliest for each in segments)))
+            latest = (min(each.latest, self.horizon) for each in segments)
+            self._require(now <= self._by_route(round_, latest))
+            done = now + self._by_route(round_, (each.minutes for each in segments))
+            now = self.highs.addVariable(0, self.horizon)
+            self._require(now >= done + arrays.loading_minutes * part)
+        self._require(now <= start)
         load = self._load(round_)
-        away = drive + arrays.loading_minutes * load
-        back, start = round_.departure + away, self.starts[round_.shift]
-        opening, closing = arrays.windows[round_.window]
-        self._require(round_.departure + drive - inner - home >= opening)
-        self._require(back <= start)
-        if np.isfinite(arrays.max_round_minutes):
-            working = away + arrays.unloading_minutes * load
+        if arrays.max_round_minutes < math.inf:
+            working = now - round_.departure + arrays.unloading_minutes * load
             self._require(working <= arrays.max_round_minutes)
-        if np.isfinite(closing):
-            self._require(back - home <= closing)
-            # A later departure harms nothing, so a truck waits only from its latest return.
-            waiting = highs.addVariable(obj=arrays.waiting_cost_per_minute)
-            self._require(waiting >= start - home - closing)
+        busy = self._by_route(round_, (route.summary.busy for route in round_.routes))
+        waiting = self.highs.addVariable(obj=arrays.waiting_cost_per_minute)
+        self._require(waiting >= start - round_.departure - busy - arrays.loading_minutes * load)
+
+    def _parts_in_order(self, round_: _Round) -> list[Expression]:
+        """The milk that the round loads at its first shared farm, its second, and so on."""
+        highs, supply, farms = self.highs, self.arrays.supply, members(round_.pickup.part)
+        orders = [[n - 1 for n, _ in route.stops if n - 1 in farms] for route in round_.routes]
+        if all(order == orders[0] for order in orders):
+            return [supply[farm + 1] * self._share(round_, farm) for farm in orders[0]]
+        places = range(len(farms))
+        shares = {(farm, place): highs.addVariable() for farm in farms for place in places}
+        for (farm, place), share in shares.items():
+            self._require(share <= self._by_route(round_, (each[place] == farm for each in orders)))
+        for farm in farms:
+            self._require(highs.qsum(shares[farm, p] for p in places) == self._share(round_, farm))
+        return [highs.qsum(supply[farm + 1] * shares[farm, p] for farm in farms) for p in places]
 
     def _add_supply(self) -> None:
-        for node in np.flatnonzero(self.arrays.supply):
-            shares = (
-                x for r in self.rounds for (farm, _), x in r.shares.items() if farm == node - 1
+        for farm in np.flatnonzero(self.arrays.supply[1:]).tolist():
+            self._require(self.highs.qsum(self._share(r, farm) for r in self.rounds) == 1)
+
+    def _add_visits(self) -> None:
+        if self.arrays.max_visits >= len(self.rounds):
+            return
+        for farm in range(len(self.arrays.supply) - 1):
+            stops = (
+                self._by_route(r, (route.summary.visited >> farm & 1 for route in r.routes))
+                for r in self.rounds
             )
-            self._require(self.highs.qsum(shares) == 1)
+            self._require(self.highs.qsum(stops) <= self.arrays.max_visits)
 
     def _add_tank(self) -> None:
         arrays = self.arrays
@@ -217,14 +246,33 @@ class ChoiceMilp:
         for truck in {truck for round_ in self.rounds for truck in round_.trucks}:
             its_rounds = [round_ for round_ in self.rounds if truck in round_.trucks]
             self._require(highs.qsum(r.trucks[truck] for r in its_rounds) <= arrays.max_rounds)
+            if arrays.fixed_cost[truck]:
+                is_used = highs.addVariable(obj=arrays.fixed_cost[truck])
+                for round_ in its_rounds:
+                    self._require(is_used >= round_.trucks[truck])
             for before, after in combinations(its_rounds, 2):
-                both = before.trucks[truck] + after.trucks[truck]
-                if before.shift == after.shift:
+                both, shift = before.trucks[truck] + after.trucks[truck], before.slot.shift
+                if shift == after.slot.shift:
                     self._require(both <= 1)
                     continue
                 ready = (
-                    self.starts[before.shift]
-                    + arrays.unloading_minutes * self.volumes[before.shift]
-                    + arrays.compartment_cleaning_minutes * int(before.configuration["opened"])
+                    self.starts[shift]
+                    + arrays.unloading_minutes * self.volumes[shift]
+                    + arrays.compartment_cleaning_minutes * int(before.configuration.opened)
                 )
                 self._require(after.departure >= ready - 2 * self.horizon * (2 - both))
+
+
+def _segments(arrays: DayArrays, route: RealRoute, pickup: Pickup) -> list[Segment]:
+    """The route from plant to plant, cut where it loads a part, whose size is still open."""
+    window, here = route.summary.window, route.stops[0][0]
+    segments = [leave_plant(arrays, window, here)]
+    for node, row in route.stops:
+        load = arrays.supply[node] * (pickup.whole >> node - 1 & 1)
+        work = arrays.service_minutes[node] + load * arrays.loading_minutes
+        stop = Segment(work, *arrays.farm_windows[row], 0.0)
+        segments[-1], here = join(segments[-1], arrays.minutes[here, node], stop), node
+        if pickup.part >> node - 1 & 1:
+            segments.append(moment(0.0, math.inf))
+    segments[-1] = join(segments[-1], 0.0, return_to_plant(arrays, window, here))
+    return segments

@@ -8,34 +8,41 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.enumeration.compiled import compiled
-from rmtp.lowerbound.enumeration.routes import Records
-from rmtp.lowerbound.enumeration.tables import MINUTE_NOISE, NOISE, Tables
+from rmtp.lowerbound.enumeration.compiled import MINUTE_NOISE, NOISE, compiled
+from rmtp.lowerbound.enumeration.routes import Route
+from rmtp.lowerbound.enumeration.subproblem import Option
+from rmtp.lowerbound.enumeration.tables import Tables, routes_of
 from rmtp.model.numeric.arrays import Floats, Ints
+from rmtp.model.numeric.subroutines import subroutine
+from rmtp.model.numeric.tables import Row, Table, table
+from rmtp.model.numeric.timing import milk_within
 
-PICKUP = np.dtype(
-    [
-        ("reduced_cost", "f8"),
-        ("room", "f8"),  # The most milk that it can hold, on any route.
-        ("whole", "i4"),
-        ("part", "i4"),
-        ("configuration", "i4"),
-        ("route", "i4"),  # The route that gives the reduced cost,
-        ("route_room", "f8"),  # and the most milk on that one.
-    ]
-)
+
+class Pickup(Row):
+    reduced_cost: float
+    room: float
+    """The most milk that it can hold, on any route."""
+    whole: int
+    part: int
+    configuration: int
+    route: int
+    """The one that gives the reduced cost."""
+    route_room: float
+    """The most milk on that route."""
 
 
 class Restrictions(NamedTuple):
     """What a round of one group may do."""
 
-    options: Records
+    options: Table[Option]
     split: int
     unsplit: int
     window: int
-    opening: float
-    back_by: float
+    earliest_start: float
+    """Of its shift, as is the next."""
+    latest_start: float
     loading_minutes: float
+    waiting_cost: float
     most_unused: float
     """The capacity that all the plan's rounds together may leave empty."""
 
@@ -44,8 +51,10 @@ class Prices(NamedTuple):
     """What a round of one group earns."""
 
     configuration: Floats
-    inner_minute: float
-    home_minute: float
+    unhindered: float
+    """For each minute of the route's time of that name, as are the next two."""
+    earliest: float
+    latest: float
     milk: Floats
     """By farm, for one unit."""
     visit: Floats
@@ -64,17 +73,17 @@ def best_of_each_option(
     prices: Prices,
     limit: float = np.inf,
     spread: float = np.inf,
-) -> Records:
+) -> Table[Pickup]:
     """Those under `limit`. Any that cost `spread` more than the cheapest may be left out."""
-    found = np.empty(len(restrictions.options) + 1, dtype=PICKUP)
+    found = table(Pickup, len(restrictions.options) + 1)
     return found[: _scan(tables, restrictions, prices, limit, spread, True, found)]
 
 
 def pickups_below(
     tables: Tables, restrictions: Restrictions, prices: Prices, limit: float, most: int
-) -> Records | None:
+) -> Table[Pickup] | None:
     """Every pickup under `limit`, cheapest first. None if there are more than `most`."""
-    found = np.empty(most + 1, dtype=PICKUP)
+    found = table(Pickup, most + 1)
     found = found[: _scan(tables, restrictions, prices, limit, np.inf, False, found)]
     return None if len(found) > most else found[np.argsort(found["reduced_cost"], kind="stable")]
 
@@ -87,21 +96,22 @@ def _scan(
     limit: float,
     spread: float,
     best_only: bool,
-    found: Records,
+    found: Table[Pickup],
 ) -> int:
     """Write the pickups under `limit` until `found` is full, and count them."""
     count, travel, time_room = 0, 0.0, 0.0
-    routed = (np.int64(0), np.int64(0))
-    for option in restrictions.options:
-        farms, number = np.int64(option["farms"]), np.int64(option["configuration"])
+    routed = (0, 0)
+    for index in range(len(restrictions.options)):
+        option = restrictions.options[index]
+        farms, number = int(option.farms), int(option.configuration)
         configuration = tables.configurations[number]
-        if routed != (farms, configuration["type"]):
-            routed = (farms, configuration["type"])
+        if routed != (farms, configuration.type):
+            routed = (farms, configuration.type)
             travel, time_room = _best_of_routes(
-                tables, restrictions, prices, farms, configuration["cost_per_km"]
+                tables, restrictions, prices, farms, configuration.cost_per_km
             )
-        room = min(configuration["capacity"], time_room, tables.milk[farms])
-        fixed = configuration["cleaning_cost"] - prices.configuration[number] - prices.visit[farms]
+        room = min(configuration.capacity, time_room, tables.milk[farms])
+        fixed = configuration.cleaning_cost - prices.configuration[number] - prices.visit[farms]
         most_earned = prices.visit[farms & ~restrictions.split] + _fill(tables, prices, farms, room)
         if fixed + travel - most_earned >= limit:
             continue
@@ -117,81 +127,87 @@ def _scan(
             if spare < -NOISE or cost + travel - _fill(tables, prices, part, spare) >= to_beat:
                 continue
             pickup = found[count]
-            pickup["whole"], pickup["part"], pickup["configuration"] = whole, part, number
-            pickup["room"], pickup["reduced_cost"] = tables.milk[whole] + spare, cost
+            pickup.whole, pickup.part, pickup.configuration = whole, part, number
+            pickup.room, pickup.reduced_cost = tables.milk[whole] + spare, cost
             _add_route(tables, restrictions, prices, pickup)
-            if pickup["reduced_cost"] >= to_beat:
+            if pickup.reduced_cost >= to_beat:
                 continue
-            limit = min(limit, pickup["reduced_cost"] + spread)
+            limit = min(limit, pickup.reduced_cost + spread)
             count += 1
             if best_only:
-                found[first], to_beat, count = pickup, pickup["reduced_cost"], first + 1
+                found[first], to_beat, count = pickup, pickup.reduced_cost, first + 1
             elif count == len(found):
                 return count
     return count
 
 
-@compiled
-def _add_route(tables: Tables, restrictions: Restrictions, prices: Prices, pickup: np.void) -> None:
+@subroutine
+def _add_route(tables: Tables, restrictions: Restrictions, prices: Prices, pickup: Pickup) -> None:
     """Complete the reduced cost with the best route and parts. It is infinite if none will do."""
     configuration, farms = (
-        tables.configurations[pickup["configuration"]],
-        pickup["whole"] | pickup["part"],
+        tables.configurations[pickup.configuration],
+        pickup.whole | pickup.part,
     )
-    whole_milk, best = tables.milk[pickup["whole"]], np.inf
-    least_load = max(whole_milk - NOISE, configuration["capacity"] - restrictions.most_unused)
-    for number in range(tables.route_start[farms], tables.route_start[farms + 1]):
+    whole_milk, best = tables.milk[pickup.whole], np.inf
+    least_load = max(whole_milk - NOISE, configuration.capacity - restrictions.most_unused)
+    begin, end = routes_of(tables, farms, restrictions.window)
+    for number in range(begin, end):
         route = tables.routes[number]
         room = min(
-            pickup["room"],
-            _room(restrictions, route, tables.route_room[restrictions.window, number]),
+            pickup.room,
+            _room(restrictions, route),
         )
         if room >= least_load:
-            earned = _fill(tables, prices, np.int64(pickup["part"]), room - whole_milk)
-            cost = _travel(prices, route, configuration["cost_per_km"]) - earned
+            earned = _fill(tables, prices, pickup.part, room - whole_milk)
+            cost = _travel(restrictions, prices, route, configuration.cost_per_km) - earned
             if cost < best:
-                best, pickup["route"], pickup["route_room"] = cost, number, room
-    pickup["reduced_cost"] += best
+                best, pickup.route, pickup.route_room = cost, number, room
+    pickup.reduced_cost += best
 
 
-@compiled
+@subroutine
 def _best_of_routes(
     tables: Tables,
     restrictions: Restrictions,
     prices: Prices,
-    farms: int | np.int64,
+    farms: int,
     cost_per_km: float,
 ) -> tuple[float, float]:
     """The least reduced cost of any route, and the most milk that any route has time for."""
     least, most_room = np.inf, 0.0
-    for number in range(tables.route_start[farms], tables.route_start[farms + 1]):
+    begin, end = routes_of(tables, farms, restrictions.window)
+    for number in range(begin, end):
         route = tables.routes[number]
-        room = _room(restrictions, route, tables.route_room[restrictions.window, number])
+        room = _room(restrictions, route)
         if room >= 0:
-            least, most_room = min(least, _travel(prices, route, cost_per_km)), max(most_room, room)
+            least, most_room = (
+                min(least, _travel(restrictions, prices, route, cost_per_km)),
+                max(most_room, room),
+            )
     return least, most_room
 
 
-@compiled
-def _room(restrictions: Restrictions, route: np.void, in_window: float) -> float:
-    minutes = (
-        restrictions.back_by + MINUTE_NOISE - restrictions.opening - route["inner"] - route["home"]
-    )
-    if minutes < 0:
+@subroutine
+def _room(restrictions: Restrictions, route: Route) -> float:
+    """The most milk with which the route is back for its shift, or less than 0."""
+    deadline = restrictions.latest_start + MINUTE_NOISE
+    if route.earliest > deadline:
         return -1.0
-    if restrictions.loading_minutes == 0 or in_window * restrictions.loading_minutes <= minutes:
-        return in_window
-    return minutes / restrictions.loading_minutes
+    return min(route.room, milk_within(deadline - route.unhindered, restrictions.loading_minutes))
 
 
-@compiled
-def _travel(prices: Prices, route: np.void, cost_per_km: float) -> float:
-    earned = route["inner"] * prices.inner_minute + route["home"] * prices.home_minute
-    return route["km"] * cost_per_km - earned
+@subroutine
+def _travel(restrictions: Restrictions, prices: Prices, route: Route, cost_per_km: float) -> float:
+    """The waiting until the shift can start is certain. The rows account for any more."""
+    soonest = max(restrictions.earliest_start, route.earliest)
+    certain = max(0.0, soonest - route.latest) * restrictions.waiting_cost
+    waits_from = min(max(route.latest, soonest), restrictions.latest_start)
+    earned = route.unhindered * prices.unhindered + route.earliest * prices.earliest
+    return route.km * cost_per_km + certain - earned - waits_from * prices.latest
 
 
-@compiled
-def _fill(tables: Tables, prices: Prices, farms: int | np.int64, room: float) -> float:
+@subroutine
+def _fill(tables: Tables, prices: Prices, farms: int, room: float) -> float:
     """The most that milk from `farms` can earn in `room`: a fractional knapsack."""
     earned, ranks = 0.0, int(prices.ranks[farms])
     while ranks and room > 0:

@@ -9,14 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.enumeration.pricing import Prices, Restrictions, best_of_each_option
-from rmtp.lowerbound.enumeration.routes import Records
-from rmtp.lowerbound.enumeration.subproblem import OPTION, Group, Subproblem, horizon, volume_limits
-from rmtp.lowerbound.enumeration.tables import NOISE, Tables, sums_by_set
+from rmtp.lowerbound.enumeration.compiled import MINUTE_NOISE, NOISE
+from rmtp.lowerbound.enumeration.pricing import Pickup, Prices, Restrictions, best_of_each_option
+from rmtp.lowerbound.enumeration.routes import windowed_farms
+from rmtp.lowerbound.enumeration.subproblem import (
+    Group,
+    Subproblem,
+    horizon,
+    options_of,
+    truck_ranges,
+    volume_limits,
+)
+from rmtp.lowerbound.enumeration.tables import Tables, sums_by_set
 from rmtp.model.numeric.arrays import DayArrays, Floats
+from rmtp.model.numeric.tables import Table
 
 # A column is one round, as a vector of features: these, then those of `Features`.
-COST, FARMS, WHOLE, CONFIGURATION, ONE, LOAD, CAPACITY, INNER, HOME = range(9)
+FARMS, WHOLE, CONFIGURATION, WINDOW, ONE, LOAD, CAPACITY = range(7)
+DRIVING_AND_CLEANING, UNHINDERED, EARLIEST, LATEST = range(7, 11)
+COST, WAITS_FROM = range(11, 13)  # These two depend on the group.
 NEW_COLUMNS_PER_GROUP = 12
 
 
@@ -24,19 +35,19 @@ class Features:
     """Where a round's truck type, its milk by farm and its visits by farm are in its vector."""
 
     def __init__(self, types: int, farms: int) -> None:
-        self.type = HOME + 1 + np.arange(types)
+        self.type = WAITS_FROM + 1 + np.arange(types)
         self.milk = self.type[-1] + 1 + np.arange(farms)
         self.visit = self.milk + farms
         self.count = int(self.visit[-1]) + 1
 
 
 class Row(NamedTuple):
-    """The features summed over the rounds of `groups`, plus `times`, are at least `least`."""
+    """The features summed over the rounds of `groups`, plus `variables`, are at least `least`."""
 
     groups: Iterable[int]
     features: dict[int, float]
     least: float
-    times: tuple[tuple[int, float], ...] = ()
+    variables: tuple[tuple[int, float], ...] = ()
     exact: bool = False
 
 
@@ -53,11 +64,31 @@ class Lagrangian(NamedTuple):
 class Relaxation:
     def __init__(self, subproblem: Subproblem, arrays: DayArrays, tables: Tables) -> None:
         self.subproblem, self.arrays, self.tables = subproblem, arrays, tables
-        self.groups = subproblem.groups
+        self.groups, self.horizon = subproblem.groups, horizon(subproblem, arrays)
         self.restrictions = [self._restrictions(group) for group in self.groups]
         self.features = Features(int(arrays.truck_type.max()) + 1, len(arrays.supply) - 1)
         self.stages = self.groups[-1].shift + 1
-        self.timed = bool(np.isfinite(arrays.windows).all())
+        self.has_farm_windows = bool(windowed_farms(arrays))
+        deadline = min(arrays.windows[:, 1].max(), arrays.last_return)
+        self.timed = self.has_farm_windows or bool(deadline < np.inf)
+        # The variables are each shift's start, each group's waiting, and each type's trucks used.
+        self.first_waiting, self.first_trucks = self.stages, self.stages + len(self.groups)
+        _, one_of_each = np.unique(arrays.truck_type, return_index=True)
+        self.fixed_cost = arrays.fixed_cost[one_of_each]
+        self.variable_cost = np.concatenate(
+            [
+                [0.0] * self.stages,
+                [arrays.waiting_cost_per_minute] * len(self.groups),
+                self.fixed_cost,
+            ]
+        )
+        self.variable_limit = np.concatenate(
+            [
+                [self.horizon] * self.stages,
+                [self.horizon * group.rounds for group in self.groups],
+                np.bincount(arrays.truck_type),
+            ]
+        )
         rows = [
             *self._capacity(),
             *self._counts(),
@@ -69,28 +100,27 @@ class Relaxation:
         self.least = np.array([row.least for row in rows])
         self.exact = np.array([row.exact for row in rows])
         self.of_columns = np.zeros((len(self.groups), len(rows), self.features.count))
-        # The times are each shift's start, and then each group's minutes of waiting.
-        self.of_variables = np.zeros((len(rows), self.stages + len(self.groups)))
+        self.of_variables = np.zeros((len(rows), len(self.variable_cost)))
         for number, row in enumerate(rows):
             for group in row.groups:
                 for feature, weight in row.features.items():
                     self.of_columns[group, number, feature] = weight
-            for time, weight in row.times:
-                self.of_variables[number, time] = weight
-        waiting = np.arange(self.of_variables.shape[1]) >= self.stages
-        self.variable_cost = np.where(waiting, arrays.waiting_cost_per_minute, 0.0)
-        self.latest = horizon(subproblem, arrays) * np.where(waiting, subproblem.rounds, 1)
+            for variable, weight in row.variables:
+                self.of_variables[number, variable] = weight
 
     def _restrictions(self, group: Group) -> Restrictions:
-        subproblem, decided = self.subproblem, group.shift < len(self.subproblem.starts)
+        subproblem, arrays = self.subproblem, self.arrays
+        is_decided = group.shift < len(subproblem.starts)
+        earliest, latest = subproblem.starts[group.shift] if is_decided else (arrays.opens, np.inf)
         return Restrictions(
             options=group.options,
             split=subproblem.split,
-            unsplit=subproblem.unsplit,
+            unsplit=-1 if arrays.max_visits == 1 else subproblem.unsplit,
             window=group.window,
-            opening=float(self.arrays.windows[group.window, 0]) if decided else 0.0,
-            back_by=float(subproblem.starts[group.shift][1]) if decided else np.inf,
-            loading_minutes=self.arrays.loading_minutes,
+            earliest_start=float(earliest),
+            latest_start=float(min(latest, self.horizon)),
+            loading_minutes=arrays.loading_minutes,
+            waiting_cost=arrays.waiting_cost_per_minute,
             most_unused=subproblem.capacity[1] - self.tables.milk[-1] + NOISE,
         )
 
@@ -114,18 +144,23 @@ class Relaxation:
         for farm, supply in enumerate(self.arrays.supply[1:]):
             if supply > 0:
                 yield Row(everywhere, {int(self.features.milk[farm]): 1}, supply, exact=True)
-                yield Row(everywhere, {int(self.features.visit[farm]): 1}, 2)
+                visits = {int(self.features.visit[farm]): 1.0}
+                yield Row(everywhere, visits, 2, exact=self.arrays.max_visits <= 2)
 
     def _fleet(self) -> Iterable[Row]:
         """A truck makes few rounds, and at most one for each shift."""
-        for kind, trucks in zip(
-            self.features.type, np.bincount(self.arrays.truck_type), strict=True
-        ):
-            turns = min(self.arrays.max_rounds, self.subproblem.shifts)
-            yield Row(range(len(self.groups)), {int(kind): -1}, -trucks * turns)
-            for shift in range(len(self.subproblem.starts)):
-                if self.subproblem.rounds_in(shift) > trucks:
-                    yield Row(self._groups_of(shift), {int(kind): -1}, -trucks)
+        subproblem, everywhere = self.subproblem, range(len(self.groups))
+        turns = min(self.arrays.max_rounds, subproblem.shifts)
+        for kind, (fewest, most) in enumerate(truck_ranges(subproblem, self.arrays)):
+            rounds, used = {int(self.features.type[kind]): -1.0}, self.first_trucks + kind
+            yield Row([], {}, -most, ((used, -1),))
+            if fewest:
+                yield Row([], {}, fewest, ((used, 1),))
+            yield Row(everywhere, rounds, 0, ((used, turns),))
+            for shift in range(self.stages):
+                shifts = 1 if shift < len(subproblem.starts) else subproblem.open_shifts
+                if self.fixed_cost[kind] or subproblem.rounds_in(shift) > most * shifts:
+                    yield Row(self._groups_of(shift), rounds, 0, ((used, shifts),))
 
     def _tank(self) -> Iterable[Row]:
         for shift, limit in enumerate(volume_limits(self.subproblem, self.arrays)):
@@ -146,21 +181,20 @@ class Relaxation:
         for shift, following in pairwise(range(self.stages)):
             gap = ((following, 1), (shift, -1))
             yield Row(self._groups_of(shift), busy, arrays.tank_cleaning_minutes, gap)
-        away = {INNER: -1, HOME: -1, LOAD: -arrays.loading_minutes}
-        for number, (shift, window, rounds, _) in enumerate(self.groups):
-            if window < len(arrays.windows):
-                opening, closing = arrays.windows[window]
-                yield Row([number], away, rounds * opening, ((shift, rounds),))
-            else:
-                closing = arrays.windows[:, 1].max()
-            waited = ((self.stages + number, 1), (shift, -rounds))
-            yield Row([number], {HOME: 1}, -rounds * closing, waited)
+        loaded = {UNHINDERED: -1, LOAD: -arrays.loading_minutes}
+        for number, (shift, _, rounds, _) in enumerate(self.groups):
+            if shift < len(self.subproblem.starts):
+                yield Row([number], loaded, 0, ((shift, rounds),))
+                if self.has_farm_windows:
+                    yield Row([number], {EARLIEST: -1}, 0, ((shift, rounds),))
+            waited = ((self.first_waiting + number, 1), (shift, -rounds))
+            yield Row([number], {WAITS_FROM: 1}, 0, waited)
 
     def price(self, duals: Floats, spread: float) -> tuple[Lagrangian, list[Floats]]:
         """The Lagrangian bound at `duals`, and each group's most promising rounds."""
         duals = np.where(self.exact, duals, np.maximum(duals, 0))
         bound = self.subproblem.shifts * self.arrays.shift_cost + duals @ self.least
-        bound += np.minimum(self.variable_cost - duals @ self.of_variables, 0) @ self.latest
+        bound += np.minimum(self.variable_cost - duals @ self.of_variables, 0) @ self.variable_limit
         all_prices, least, promising = [], [], []
         for group, restrictions, earned in zip(
             self.groups, self.restrictions, duals @ self.of_columns, strict=True
@@ -171,7 +205,8 @@ class Relaxation:
             all_prices.append(prices)
             least.append(float(pickups["reduced_cost"].min(initial=np.inf)))
             bound += group.rounds * least[-1]
-            promising.append(self._columns(pickups[pickups["reduced_cost"] < -NOISE], prices))
+            columns = self._columns(pickups[pickups["reduced_cost"] < -NOISE], prices)
+            promising.append(_timed(columns, restrictions))
         return Lagrangian(float(bound), all_prices, least, float(duals[0])), promising
 
     def narrowed(self, lagrangian: Lagrangian, limit: float) -> Subproblem:
@@ -181,29 +216,28 @@ class Relaxation:
             dearest = lagrangian.least[number] + limit - lagrangian.bound
             restrictions, prices = self.restrictions[number], lagrangian.prices[number]
             kept = best_of_each_option(self.tables, restrictions, prices, dearest)
-            options = np.zeros(len(kept), dtype=OPTION)
-            options["farms"], options["configuration"] = (
-                kept["whole"] | kept["part"],
-                kept["configuration"],
-            )
+            options = options_of(kept["whole"] | kept["part"], kept["configuration"])
             groups.append(group._replace(options=options))
         return self.subproblem._replace(groups=tuple(groups))
 
-    def admitted(self, number: int, rounds: Floats) -> Floats:
-        """Those of `rounds` that a group's restrictions allow."""
+    def admitted(self, number: int, columns: Floats) -> Floats:
+        """Those of `columns` that a group's restrictions allow."""
         restrictions, configurations = self.restrictions[number], len(self.tables.configurations)
-        farms, whole, configuration = rounds[:, [FARMS, WHOLE, CONFIGURATION]].astype(int).T
+        farms, whole, configuration = columns[:, [FARMS, WHOLE, CONFIGURATION]].astype(int).T
         is_option = np.zeros((len(self.tables.milk), configurations), dtype=bool)
         is_option[restrictions.options["farms"], restrictions.options["configuration"]] = True
         forbidden = whole & restrictions.split | farms & ~whole & restrictions.unsplit
-        full = rounds[:, LOAD] >= rounds[:, CAPACITY] - restrictions.most_unused
-        in_time = self.returns(number, rounds) <= restrictions.back_by + NOISE
-        return rounds[is_option[farms, configuration] & (forbidden == 0) & in_time & full]
+        full = columns[:, LOAD] >= columns[:, CAPACITY] - restrictions.most_unused
+        in_time = self.returns(columns) <= restrictions.latest_start + MINUTE_NOISE
+        if restrictions.window < self.tables.windows:
+            in_time &= columns[:, WINDOW] == restrictions.window
+        is_admitted = is_option[farms, configuration] & (forbidden == 0) & in_time & full
+        return _timed(columns[is_admitted], restrictions)
 
-    def returns(self, number: int, rounds: Floats) -> Floats:
-        """The earliest that each of a group's rounds can be back."""
-        loading = rounds[:, LOAD] * self.arrays.loading_minutes
-        return self.restrictions[number].opening + rounds[:, INNER] + rounds[:, HOME] + loading
+    def returns(self, columns: Floats) -> Floats:
+        """The earliest that each round can be back."""
+        loading = columns[:, LOAD] * self.arrays.loading_minutes
+        return np.maximum(columns[:, EARLIEST], columns[:, UNHINDERED] + loading)
 
     def _prices(self, earned: Floats) -> Prices:
         configurations, at = self.tables.configurations, self.features
@@ -215,8 +249,9 @@ class Relaxation:
             configuration=earned[ONE]
             + earned[at.type][configurations["type"]]
             + earned[CAPACITY] * configurations["capacity"],
-            inner_minute=earned[INNER],
-            home_minute=earned[HOME],
+            unhindered=earned[UNHINDERED],
+            earliest=earned[EARLIEST],
+            latest=earned[WAITS_FROM],
             milk=milk,
             visit=sums_by_set(earned[at.visit]),
             whole=sums_by_set(earned[at.visit] + milk * self.arrays.supply[1:]),
@@ -224,7 +259,7 @@ class Relaxation:
             ranks=sums_by_set(rank_bits),
         )
 
-    def _columns(self, pickups: Records, prices: Prices) -> Floats:
+    def _columns(self, pickups: Table[Pickup], prices: Prices) -> Floats:
         """The features of each pickup, with the route and the parts that the prices favour."""
         if not len(pickups):
             return np.zeros((0, self.features.count))
@@ -241,18 +276,29 @@ class Relaxation:
         milk[:, prices.best_first] += np.clip(
             spare - on_offer.cumsum(axis=1) + on_offer, 0, on_offer
         )
-        rounds = np.zeros((len(pickups), at.count))
-        rounds[:, COST] = (
+        columns = np.zeros((len(pickups), at.count))
+        columns[:, DRIVING_AND_CLEANING] = (
             configurations["cleaning_cost"] + configurations["cost_per_km"] * routes["km"]
         )
-        rounds[:, ONE], rounds[:, LOAD], rounds[:, CAPACITY] = (
+        columns[:, ONE], columns[:, LOAD], columns[:, CAPACITY] = (
             1,
             milk.sum(axis=1),
             configurations["capacity"],
         )
-        rounds[:, INNER], rounds[:, HOME] = routes["inner"], routes["home"]
-        rounds[np.arange(len(rounds)), at.type[configurations["type"]]] = 1
-        rounds[:, at.milk], rounds[:, at.visit] = milk, 2 * whole + part
-        rounds[:, FARMS], rounds[:, WHOLE] = pickups["whole"] | pickups["part"], pickups["whole"]
-        rounds[:, CONFIGURATION] = pickups["configuration"]
-        return rounds
+        columns[:, UNHINDERED], columns[:, EARLIEST] = routes["unhindered"], routes["earliest"]
+        columns[:, LATEST] = np.minimum(routes["latest"], self.horizon)
+        columns[:, WINDOW] = routes["window"]
+        columns[np.arange(len(columns)), at.type[configurations["type"]]] = 1
+        columns[:, at.milk], columns[:, at.visit] = milk, 2 * whole + part
+        columns[:, FARMS], columns[:, WHOLE] = pickups["whole"] | pickups["part"], pickups["whole"]
+        columns[:, CONFIGURATION] = pickups["configuration"]
+        return columns
+
+
+def _timed(columns: Floats, restrictions: Restrictions) -> Floats:
+    """Fill in the waiting that is certain in a group, and the minute from which more begins."""
+    soonest = np.maximum(restrictions.earliest_start, columns[:, EARLIEST])
+    certain = np.maximum(0, soonest - columns[:, LATEST]) * restrictions.waiting_cost
+    columns[:, COST] = columns[:, DRIVING_AND_CLEANING] + certain
+    columns[:, WAITS_FROM] = np.clip(columns[:, LATEST], soonest, restrictions.latest_start)
+    return columns

@@ -4,52 +4,64 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.enumeration.compiled import compiled
-from rmtp.lowerbound.enumeration.pricing import PICKUP
-from rmtp.lowerbound.enumeration.routes import Records
-from rmtp.lowerbound.enumeration.tables import MINUTE_NOISE, NOISE, Tables
+from rmtp.lowerbound.enumeration.compiled import MINUTE_NOISE, NOISE, compiled
+from rmtp.lowerbound.enumeration.pricing import Pickup
+from rmtp.lowerbound.enumeration.routes import round_cost
+from rmtp.lowerbound.enumeration.tables import Configuration, Tables, routes_of
 from rmtp.model.numeric.arrays import DayArrays, Floats
+from rmtp.model.numeric.subroutines import subroutine
+from rmtp.model.numeric.tables import Row, Table, table
+from rmtp.model.numeric.timing import shift_end, truck_ready
 
-# The place of one round in a subproblem.
-SLOT = np.dtype(
-    [
-        ("shift", "i8"),
-        ("window", "i8"),
-        ("begin", "i8"),  # Its pickups are this range of the search's list,
-        ("end", "i8"),
-        ("room", "f8"),  # and the largest of them holds this much.
-    ]
-)
 
-# What is known of a round: its least load, and whether it cannot follow another on one truck.
-_ROUND = np.dtype([("load", "f8"), ("needs_own_truck", "i8")])
-_SHIFT = np.dtype(
-    [
-        ("whole", "f8"),  # The milk of the farms that its rounds take whole,
-        ("offered", "f8"),  # and their room for some shared farms on top of that.
-        ("volume", "f8"),  # The least that it holds,
-        ("start", "f8"),  # and the earliest that it starts.
-    ]
-)
+class Slot(Row):
+    """The place of one round in a subproblem."""
+
+    shift: int
+    window: int
+    begin: int
+    """Its pickups are this range of the enumeration's list."""
+    end: int
+    room: float
+    """What the largest of them holds."""
+
+
+class RoundBounds(Row):
+    load: float
+    cost: float
+    """Of its travel and waiting."""
+    needs_own_truck: int
+    """1 if it cannot follow another round on one truck."""
+    trucks: int
+    """Of its type, for it and the rounds before it."""
+
+
+class ShiftBounds(Row):
+    whole: float
+    """The milk of the farms that its rounds take whole."""
+    offered: float
+    """That milk, and their room for some of the shared farms."""
+    volume: float
+    start: float
 
 
 class Choice(NamedTuple):
-    """A pickup for each slot, with space for what follows from them."""
+    """A pickup for each slot, with space for the lower bounds that follow from them."""
 
-    slots: Records
-    pickups: Records
-    rounds: Records
-    shifts: Records
+    slots: Table[Slot]
+    pickups: Table[Pickup]
+    rounds: Table[RoundBounds]
+    shifts: Table[ShiftBounds]
 
 
-def empty_choice(slots: Records) -> Choice:
+def empty_choice(slots: Table[Slot]) -> Choice:
     rounds, shifts = len(slots), slots["shift"].max() + 1
     return Choice(
-        slots, np.zeros(rounds, PICKUP), np.zeros(rounds, _ROUND), np.zeros(shifts, _SHIFT)
+        slots, table(Pickup, rounds), table(RoundBounds, rounds), table(ShiftBounds, shifts)
     )
 
 
-@compiled
+@subroutine
 def most_milk(milk: Floats, tank: float, choice: Choice, count: int) -> float:
     """The most that the first `count` rounds can collect: a minimum cut."""
     shared, most = _shared_farms(choice, count), np.inf
@@ -63,67 +75,81 @@ def most_milk(milk: Floats, tank: float, choice: Choice, count: int) -> float:
 @compiled
 def optimistic_cost(arrays: DayArrays, tables: Tables, choice: Choice, count: int) -> float:
     """No plan that makes the first `count` pickups costs less. Infinite if there is none."""
+    if _has_too_many_visits(arrays.max_visits, choice, count):
+        return np.inf
     if not _find_least_loads(tables.milk, arrays.tank_capacity, choice, count):
         return np.inf
     _find_earliest_starts(arrays, tables, choice, count)
-    cost = len(choice.shifts) * arrays.shift_cost
+    cost, rate = len(choice.shifts) * arrays.shift_cost, arrays.waiting_cost_per_minute
     for slot in range(count):
-        pickup, window = choice.pickups[slot], choice.slots[slot]["window"]
-        configuration, farms = (
-            tables.configurations[pickup["configuration"]],
-            pickup["whole"] | pickup["part"],
-        )
-        load, closing = choice.rounds[slot]["load"], arrays.windows[window, 1]
-        overdue = choice.shifts[choice.slots[slot]["shift"]]["start"] - closing
-        cheapest, outward = np.inf, np.inf
-        for number in range(tables.route_start[farms], tables.route_start[farms + 1]):
-            if tables.route_room[window, number] >= load - NOISE:
-                route = tables.routes[number]
-                waiting = max(0.0, overdue - route["home"]) * arrays.waiting_cost_per_minute
-                cheapest = min(cheapest, route["km"] * configuration["cost_per_km"] + waiting)
-                outward = min(outward, route["drive"] - route["home"])
-        cost += cheapest + configuration["cleaning_cost"]
-        last_departure = closing + MINUTE_NOISE - outward - load * arrays.loading_minutes
-        if cost == np.inf or not _has_truck(
-            arrays, tables.configurations, choice, slot, last_departure
-        ):
+        pickup, round_ = choice.pickups[slot], choice.rounds[slot]
+        configuration = tables.configurations[pickup.configuration]
+        start = choice.shifts[choice.slots[slot].shift].start
+        round_.cost, departure = np.inf, -np.inf
+        begin, end = routes_of(tables, pickup.whole | pickup.part, choice.slots[slot].window)
+        for number in range(begin, end):
+            route = tables.routes[number]
+            if route.room >= round_.load - NOISE:
+                its_cost = round_cost(route, configuration.cost_per_km, rate, start)
+                round_.cost = min(round_.cost, its_cost)
+                departure = max(departure, route.latest - route.busy)
+        departure += MINUTE_NOISE - round_.load * arrays.loading_minutes
+        added = _count_trucks(arrays, tables.configurations, choice, slot, departure)
+        cost += round_.cost + configuration.cleaning_cost + added * configuration.fixed_cost
+        if cost == np.inf or round_.trucks > configuration.trucks:
             return np.inf
     return cost
 
 
-@compiled
+@subroutine
+def _has_too_many_visits(most: int, choice: Choice, count: int) -> bool:
+    shared = _shared_farms(choice, count) if count > most else 0
+    while shared:
+        farm, visits = shared & -shared, 0
+        for slot in range(count):
+            visits += choice.pickups[slot].part & farm != 0
+        if visits > most:
+            return True
+        shared ^= farm
+    return False
+
+
+@subroutine
 def _shared_farms(choice: Choice, count: int) -> int:
     shared = 0
     for slot in range(count):
-        shared |= choice.pickups[slot]["part"]
+        shared |= choice.pickups[slot].part
     return shared
 
 
-@compiled
+@subroutine
 def _room_for(farms: int, milk: Floats, tank: float, choice: Choice, count: int) -> float:
     """The most that the first `count` rounds can take from their whole farms and from `farms`."""
-    for shift in choice.shifts:
-        shift["whole"] = shift["offered"] = 0.0
+    for number in range(len(choice.shifts)):
+        shift = choice.shifts[number]
+        shift.whole = shift.offered = 0.0
     for slot in range(count):
-        pickup, shift = choice.pickups[slot], choice.shifts[choice.slots[slot]["shift"]]
-        shift["whole"] += milk[pickup["whole"]]
-        shift["offered"] += pickup["room"] if pickup["part"] & farms else milk[pickup["whole"]]
+        pickup, shift = choice.pickups[slot], choice.shifts[choice.slots[slot].shift]
+        shift.whole += milk[pickup.whole]
+        shift.offered += pickup.room if pickup.part & farms else milk[pickup.whole]
     room = 0.0
-    for shift in choice.shifts:
-        room += min(tank, shift["offered"])
+    for number in range(len(choice.shifts)):
+        shift = choice.shifts[number]
+        room += min(tank, shift.offered)
     return room
 
 
-@compiled
+@subroutine
 def _find_least_loads(milk: Floats, tank: float, choice: Choice, count: int) -> bool:
     """Check Hall's condition. What the others cannot take, a round or a shift must."""
     later_room = 0.0
     for slot in range(count, len(choice.slots)):
-        later_room += choice.slots[slot]["room"]
-    for shift in choice.shifts:
-        shift["volume"] = 0.0
+        later_room += choice.slots[slot].room
+    for number in range(len(choice.shifts)):
+        shift = choice.shifts[number]
+        shift.volume = 0.0
     for slot in range(count):
-        choice.rounds[slot]["load"] = milk[choice.pickups[slot]["whole"]]
+        choice.rounds[slot].load = milk[choice.pickups[slot].whole]
     shared = _shared_farms(choice, count)
     farms = shared + 1
     while farms:
@@ -132,56 +158,58 @@ def _find_least_loads(milk: Floats, tank: float, choice: Choice, count: int) -> 
         excess -= milk[-1] - milk[shared ^ farms]
         if excess < -NOISE:
             return False
-        for shift in choice.shifts:
-            least = max(shift["whole"], min(tank, shift["offered"]) - excess)
-            shift["volume"] = max(shift["volume"], least)
+        for number in range(len(choice.shifts)):
+            shift = choice.shifts[number]
+            least = max(shift.whole, min(tank, shift.offered) - excess)
+            shift.volume = max(shift.volume, least)
         for slot in range(count):
             pickup, round_ = choice.pickups[slot], choice.rounds[slot]
-            if pickup["part"] & farms:
-                over_tank = max(0.0, choice.shifts[choice.slots[slot]["shift"]]["offered"] - tank)
-                round_["load"] = max(round_["load"], pickup["room"] - over_tank - excess)
+            if pickup.part & farms:
+                over_tank = max(0.0, choice.shifts[choice.slots[slot].shift].offered - tank)
+                round_.load = max(round_.load, pickup.room - over_tank - excess)
     return True
 
 
-@compiled
+@subroutine
 def _find_earliest_starts(arrays: DayArrays, tables: Tables, choice: Choice, count: int) -> None:
     start = arrays.opens
     for slot in range(count):
-        shift, window = choice.slots[slot]["shift"], choice.slots[slot]["window"]
-        if slot and shift != choice.slots[slot - 1]["shift"]:
-            busy = arrays.unloading_minutes + arrays.processing_minutes
-            start += choice.shifts[shift - 1]["volume"] * busy + arrays.tank_cleaning_minutes
-        farms, back = choice.pickups[slot]["whole"] | choice.pickups[slot]["part"], np.inf
-        for number in range(tables.route_start[farms], tables.route_start[farms + 1]):
+        shift, window = choice.slots[slot].shift, choice.slots[slot].window
+        if slot and shift != choice.slots[slot - 1].shift:
+            start = shift_end(arrays, start, choice.shifts[shift - 1].volume)
+        pickup, load, back = choice.pickups[slot], choice.rounds[slot].load, np.inf
+        begin, end = routes_of(tables, pickup.whole | pickup.part, window)
+        for number in range(begin, end):
             route = tables.routes[number]
-            from_opening = arrays.windows[window, 0] + route["inner"] + route["home"]
-            back = min(back, max(from_opening, route["drive"]))
-        start = max(start, back + choice.rounds[slot]["load"] * arrays.loading_minutes)
-        choice.shifts[shift]["start"] = start
+            back = min(back, max(route.earliest, route.unhindered + load * arrays.loading_minutes))
+        start = max(start, back)
+        choice.shifts[shift].start = start
 
 
-@compiled
-def _has_truck(
-    arrays: DayArrays, configurations: Records, choice: Choice, slot: int, last_departure: float
-) -> bool:
-    """Count the rounds of this one's type so far: all, in its shift, and those that follow none."""
-    configuration = configurations[choice.pickups[slot]["configuration"]]
-    in_day, in_shift, own_trucks, follows = 1, 1, 0, False
+@subroutine
+def _count_trucks(
+    arrays: DayArrays,
+    configurations: Table[Configuration],
+    choice: Choice,
+    slot: int,
+    last_departure: float,
+) -> int:
+    """Find how many trucks of its type are needed so far, and return how many this round adds."""
+    kind = configurations[choice.pickups[slot].configuration].type
+    in_day, in_shift, own_trucks, before, follows = 1, 1, 0, 0, False
     for earlier in range(slot):
-        other = configurations[choice.pickups[earlier]["configuration"]]
-        if other["type"] != configuration["type"]:
+        other = configurations[choice.pickups[earlier].configuration]
+        if other.type != kind:
             continue
-        in_day += 1
-        own_trucks += choice.rounds[earlier]["needs_own_truck"]
-        if choice.slots[earlier]["shift"] == choice.slots[slot]["shift"]:
+        in_day, before = in_day + 1, choice.rounds[earlier].trucks
+        own_trucks += choice.rounds[earlier].needs_own_truck
+        if choice.slots[earlier].shift == choice.slots[slot].shift:
             in_shift += 1
             continue
-        shift = choice.shifts[choice.slots[earlier]["shift"]]
-        unloaded = shift["start"] + shift["volume"] * arrays.unloading_minutes
-        ready = unloaded + other["opened"] * arrays.compartment_cleaning_minutes
-        follows |= ready <= last_departure
-    choice.rounds[slot]["needs_own_truck"] = not follows
-    at_once = max(in_shift, own_trucks + (not follows))
-    return (
-        at_once <= configuration["trucks"] and in_day <= configuration["trucks"] * arrays.max_rounds
-    )
+        shift = choice.shifts[choice.slots[earlier].shift]
+        follows |= truck_ready(arrays, shift.start, shift.volume, other.opened) <= last_departure
+    round_ = choice.rounds[slot]
+    round_.needs_own_truck = not follows
+    by_turns = -(-in_day // arrays.max_rounds)
+    round_.trucks = max(before, in_shift, own_trucks + round_.needs_own_truck, by_turns)
+    return round_.trucks - before

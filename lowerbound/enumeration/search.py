@@ -7,12 +7,21 @@ from functools import cache, partial
 
 import numpy as np
 
-from rmtp.lowerbound.enumeration.branching import Branch, Pseudocosts, branches, by_capacity
+from rmtp.lowerbound.enumeration.branching import (
+    Branch,
+    Pseudocosts,
+    branches,
+    by_capacity,
+    by_trucks,
+)
 from rmtp.lowerbound.enumeration.choices import Enumeration, enumerate_below
 from rmtp.lowerbound.enumeration.column_generation import FractionalSolution, generate_columns
+from rmtp.lowerbound.enumeration.completion import TooManyRoutesError, candidate_routes
 from rmtp.lowerbound.enumeration.milp import ChoiceMilp
+from rmtp.lowerbound.enumeration.pricing import Pickup
 from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
-from rmtp.lowerbound.enumeration.routes import Records
+from rmtp.lowerbound.enumeration.routes import RouteLister, windowed_farms
+from rmtp.lowerbound.enumeration.screen import Slot
 from rmtp.lowerbound.enumeration.subproblem import (
     Group,
     Subproblem,
@@ -30,6 +39,7 @@ from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.incumbent import Incumbent
 from rmtp.model.numeric.arrays import Floats, to_arrays
+from rmtp.model.numeric.tables import Table
 from rmtp.model.plan import Plan
 from rmtp.model.schedule import schedule
 
@@ -53,6 +63,8 @@ NARROW_WITHIN = 0.05
 FEW_PICKUPS, FEW_PAUSES = 2000, 2
 """A node that needs a larger or a longer enumeration is divided instead, if it can be."""
 MOST_PICKUPS = 1_000_000
+REACH, REACH_WITH_FARM_WINDOWS = 1.0, 0.02
+"""Routes are listed for this share beyond the target, to find plans early and solve less twice."""
 
 
 @dataclass(eq=False)
@@ -77,12 +89,14 @@ class Search:
         self.day, self.control, self.incumbent = day, control, Incumbent(day, control)
         self.day_arrays = to_arrays(day)
         self.arrays = in_working_units(self.day_arrays)
-        self.tables, self.book = build_tables(self.arrays)
+        self.tables, self.lister = build_tables(self.arrays), RouteLister(self.arrays)
         self.levels = cache(partial(capacity_levels, self.tables))
         self.pseudocosts = Pseudocosts()
         self.closed = math.inf
         """The least bound of the plans that will not be looked at again."""
-        self.solved: set[bytes] = set()
+        self.solved: dict[bytes, float] = {}
+        """By choice: the limit under which its plans have been seen."""
+        self.reach = REACH_WITH_FARM_WINDOWS if windowed_farms(self.arrays) else REACH
         self.bytes = 0
         self.target, self.step = 0.0, FIRST_STEP
 
@@ -112,11 +126,13 @@ class Search:
         if not arrays.supply.any():
             self.incumbent.offer_plan(Plan(instance=self.day.name, shifts=(), rounds=()), METHOD)
             return []
+        options = all_options(arrays, self.tables)
+        if not len(options):
+            return []
         cost = counted_cost(arrays, self.tables)
         fleet_rounds = len(arrays.truck_type) * arrays.max_rounds
         if fleet_rounds > MOST_ROUNDS:
             self.closed = cost(1, MOST_ROUNDS + 1)
-        options = all_options(self.tables)
         roots = []
         for rounds in range(1, min(fleet_rounds, MOST_ROUNDS) + 1):
             for shifts in range(1, rounds + 1):
@@ -153,6 +169,8 @@ class Search:
             return [node]
         if limit <= lagrangian.bound * (1 + NARROW_WITHIN):
             node.subproblem = relaxation.narrowed(lagrangian, limit)
+        if halves := by_trucks(node.subproblem, relaxation, solution):
+            return _children(node, halves)
         if subproblem.open_shifts:
             return _children(node, list(refinements(node.subproblem, self.arrays)))
         if halves := by_capacity(node.subproblem, levels, lagrangian):
@@ -201,7 +219,7 @@ class Search:
             if pickups is None:
                 pauses -= 1
             else:
-                self._solve(node, enumeration.candidates.slots, pickups)
+                self._solve(node, enumeration.candidates.slots, pickups, enumeration.limit)
             if pauses < 0 or self.control.expired():
                 return False
             enumeration.limit = min(enumeration.limit, self.cutoff())
@@ -209,17 +227,27 @@ class Search:
         node.bound = max(node.bound, enumeration.limit)
         return True
 
-    def _solve(self, node: _Node, slots: Records, pickups: Records) -> None:
-        """Close the plans that make these pickups, at the node's bound if the solver fails."""
+    def _solve(self, node: _Node, slots: Table[Slot], pickups: Table[Pickup], goal: float) -> None:
+        """See the plans under `goal` that make these pickups, or close them at the node's bound."""
         farms = pickups["whole"] | pickups["part"]
         key = np.array([slots["shift"], slots["window"], pickups["configuration"], farms]).tobytes()
-        if key in self.solved:
+        if self.solved.get(key, -math.inf) >= goal:
             return
-        latest = horizon(node.subproblem, self.arrays)
-        bound = self._least_cost(ChoiceMilp(self.arrays, self.tables, slots, pickups, latest))
-        if bound is not None:  # Otherwise another node may hold the same choice at a lower bound.
-            self.solved.add(key)
-        self.closed = min(self.closed, node.bound if bound is None else bound)
+        limit = min(self.cutoff(), goal * (1 + self.reach))
+        bound: float | None = math.inf
+        try:
+            if routes := candidate_routes(self.lister, self.tables, slots, pickups, limit):
+                latest = horizon(node.subproblem, self.arrays)
+                milp = ChoiceMilp(self.arrays, self.tables, slots, pickups, routes, latest)
+                bound = self._least_cost(milp)
+        except TooManyRoutesError:
+            bound = None
+        if bound is None:  # Another node may hold the same choice at a lower bound.
+            self.closed = min(self.closed, node.bound)
+            return
+        self.solved[key] = limit
+        if bound < limit:
+            self.closed = min(self.closed, bound)
 
     def _least_cost(self, milp: ChoiceMilp) -> float | None:
         """The MILP's bound. Its plan goes to the incumbent, if it is of interest."""
@@ -228,8 +256,10 @@ class Search:
             if bound is None or bound >= self.cutoff():
                 break
             is_exact = milp.polish()
-            drafts = milp.drafts(self.book, self.day_arrays.supply)
-            is_valid = self.incumbent.try_plan(schedule(self.day, self.day_arrays, drafts))
+            plan = partial(schedule, self.day, self.day_arrays, milp.drafts(self.day_arrays.supply))
+            is_valid = self.incumbent.try_plan(plan())
+            if self.cutoff() > bound:  # Starting early may miss a better window at a farm.
+                is_valid |= self.incumbent.try_plan(plan(milp.shift_starts()))
             if is_valid or is_exact is not False:
                 break
             milp.exclude_solution()

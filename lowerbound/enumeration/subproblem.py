@@ -8,14 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.enumeration.routes import Records
-from rmtp.lowerbound.enumeration.tables import NOISE, Tables
-from rmtp.model.numeric.arrays import DayArrays, Floats
+from rmtp.lowerbound.enumeration.compiled import NOISE
+from rmtp.lowerbound.enumeration.routes import as_set
+from rmtp.lowerbound.enumeration.tables import Tables
+from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
+from rmtp.model.numeric.tables import Row, Table, table
 
 MOST_LEVELS = 10_000
 
-# The farms where a round loads, and its configuration.
-OPTION = np.dtype([("farms", "u2"), ("configuration", "u2")])
+
+class Option(Row):
+    """The farms where a round loads, and its configuration. There are very many, so it is small."""
+
+    farms: np.uint16
+    configuration: np.uint16
 
 
 class Group(NamedTuple):
@@ -24,7 +30,7 @@ class Group(NamedTuple):
     shift: int
     window: int
     rounds: int
-    options: Records
+    options: Table[Option]
 
 
 class Subproblem(NamedTuple):
@@ -40,6 +46,8 @@ class Subproblem(NamedTuple):
     """Farms where only one does."""
     capacity: tuple[float, float] = (0.0, math.inf)
     """The least and the most capacity that all rounds open together."""
+    trucks: tuple[tuple[int, int], ...] = ()
+    """For each type, the fewest and the most trucks that are used. Empty if any number may be."""
 
     @property
     def rounds(self) -> int:
@@ -53,14 +61,23 @@ class Subproblem(NamedTuple):
         return sum(group.rounds for group in self.groups if group.shift == shift)
 
 
-def all_options(tables: Tables) -> Records:
+def all_options(arrays: DayArrays, tables: Tables) -> Table[Option]:
     """By set of farms, and then by configuration."""
     places = (tables.spare[:, :, 0] >= 0).sum(axis=1) - 1
-    has_route = np.diff(tables.route_start) > 0
-    farms, configurations = np.nonzero(has_route[:, None] & (tables.size[:, None] <= places))
-    options = np.zeros(len(farms), dtype=OPTION)
-    options["farms"], options["configuration"] = farms, configurations
+    has_route = np.diff(tables.route_start[:: tables.windows]) > 0
+    usable = tables.configurations["access"] & as_set(arrays.supply[1:])
+    fits = (np.arange(len(has_route))[:, None] & ~usable == 0) & (tables.size[:, None] <= places)
+    return options_of(*np.nonzero(has_route[:, None] & fits))
+
+
+def options_of(farms: Ints, configurations: Ints) -> Table[Option]:
+    options = table(Option, len(farms))
+    options["farms"][:], options["configuration"][:] = farms, configurations
     return options
+
+
+def truck_ranges(subproblem: Subproblem, arrays: DayArrays) -> tuple[tuple[int, int], ...]:
+    return subproblem.trucks or tuple((0, int(count)) for count in np.bincount(arrays.truck_type))
 
 
 def refinements(subproblem: Subproblem, arrays: DayArrays) -> Iterator[Subproblem]:
@@ -117,11 +134,13 @@ def counted_cost(arrays: DayArrays, tables: Tables) -> Callable[[int, int], floa
     configurations, milk = tables.configurations, tables.milk[-1]
     trip = tables.routes["km"].min() * configurations["cost_per_km"].min()
     by_volume = milk * (configurations["cleaning_cost"] / configurations["capacity"]).min()
+    first_truck = arrays.fixed_cost.min()
     fewest_shifts = math.ceil(milk / arrays.tank_capacity - NOISE)
 
     def cost(shifts: int, rounds: int) -> float:
         cleaning = max(by_volume, rounds * configurations["cleaning_cost"].min())
-        return float(max(shifts, fewest_shifts) * arrays.shift_cost + rounds * trip + cleaning)
+        tank = max(shifts, fewest_shifts) * arrays.shift_cost
+        return float(tank + rounds * trip + cleaning + first_truck)
 
     return cost
 
@@ -131,8 +150,8 @@ def horizon(subproblem: Subproblem, arrays: DayArrays) -> float:
     cleaning = arrays.compartments.shape[1] * arrays.compartment_cleaning_minutes
     handling = arrays.loading_minutes + arrays.unloading_minutes + arrays.processing_minutes
     return float(
-        max(arrays.opens, arrays.windows[:, 0].max())
-        + subproblem.rounds * (_longest_km(arrays) * arrays.minutes_per_km + cleaning)
+        max(arrays.opens, arrays.windows[:, 0].max(), arrays.farm_windows[:, 0].max())
+        + subproblem.rounds * (_longest(arrays.minutes) + arrays.service_minutes.sum() + cleaning)
         + subproblem.shifts * arrays.tank_cleaning_minutes
         + arrays.supply.sum() * handling
     )
@@ -140,12 +159,14 @@ def horizon(subproblem: Subproblem, arrays: DayArrays) -> float:
 
 def ceiling(subproblem: Subproblem, arrays: DayArrays) -> float:
     """More than any plan of this subproblem costs, when it is timed as well as it can be."""
-    travel = _longest_km(arrays) * arrays.cost_per_km.max()
+    travel = _longest(arrays.km) * arrays.cost_per_km.max()
     cleaning = arrays.compartments.shape[1] * arrays.compartment_cost.max()
     waiting = horizon(subproblem, arrays) * arrays.waiting_cost_per_minute
     dearest_round = travel + cleaning + waiting
-    return float(subproblem.shifts * arrays.shift_cost + subproblem.rounds * dearest_round + 1)
+    fixed = subproblem.shifts * arrays.shift_cost + arrays.fixed_cost.sum()
+    return float(fixed + subproblem.rounds * dearest_round + 1)
 
 
-def _longest_km(arrays: DayArrays) -> float:
-    return float(arrays.km.max(axis=1).sum())
+def _longest(roads: Floats) -> float:
+    """No route is longer than this."""
+    return float(roads.max(axis=1).sum())

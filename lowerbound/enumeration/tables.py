@@ -4,32 +4,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.enumeration.compiled import compiled
-from rmtp.lowerbound.enumeration.routes import Records, RouteBook
+from rmtp.lowerbound.enumeration.compiled import NOISE, compiled
+from rmtp.lowerbound.enumeration.routes import Route, as_set, optimistic_routes
 from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
+from rmtp.model.numeric.subroutines import subroutine
+from rmtp.model.numeric.tables import Row, Table, table
 
-NOISE = 1e-9
-"""Sums of scaled quantities that differ by less are taken as equal, in the plan's favour."""
-MINUTE_NOISE = 1e-6
-"""Likewise for times."""
 
-# A configuration is a type of truck with its largest few compartments opened.
-CONFIGURATION = np.dtype(
-    [
-        ("type", "i8"),
-        ("trucks", "i8"),  # How many there are of the type.
-        ("opened", "i8"),
-        ("capacity", "f8"),
-        ("cleaning_cost", "f8"),
-        ("cost_per_km", "f8"),
-    ]
-)
+class Configuration(Row):
+    """A type of truck with its largest few compartments opened."""
+
+    type: int
+    trucks: int
+    """How many there are of the type."""
+    opened: int
+    capacity: float
+    cleaning_cost: float
+    cost_per_km: float
+    fixed_cost: float
+    access: int
+    """The farms where it may stop."""
 
 
 class Tables(NamedTuple):
     """Sets of farms are bit masks. The window after the day's last stands for any of them."""
 
-    configurations: Records
+    configurations: Table[Configuration]
     milk: Floats
     """By set."""
     size: Ints
@@ -37,10 +37,19 @@ class Tables(NamedTuple):
     spare: Floats
     """By configuration, a number of farms and a set: the most milk that so many farms can add
     when the set is loaded whole, or less than 0 if that cannot be."""
-    routes: Records
+    routes: Table[Route]
+    """Optimistic ones, by set and then by window."""
     route_start: Ints
-    route_room: Floats
-    """By window and route: the most milk that there is time for, or less than 0."""
+    windows: int
+
+
+@subroutine
+def routes_of(tables: Tables, farms: int, window: int) -> tuple[int, int]:
+    """Where they begin and end."""
+    place = farms * tables.windows
+    if window == tables.windows:
+        return tables.route_start[place], tables.route_start[place + window]
+    return tables.route_start[place + window], tables.route_start[place + window + 1]
 
 
 def in_working_units(arrays: DayArrays) -> DayArrays:
@@ -75,54 +84,36 @@ def _fill_sums(values: Floats, sums: Floats) -> None:
             sums[others + (1 << farm)] = sums[others] + values[farm]
 
 
-def build_tables(arrays: DayArrays) -> tuple[Tables, RouteBook]:
+def build_tables(arrays: DayArrays) -> Tables:
     configurations = _configurations(arrays)
     supply = arrays.supply[1:]
     milk = sums_by_set(supply)
     size = np.bitwise_count(np.arange(len(milk))).astype(np.int64)
-    all_have_milk = sums_by_set(1.0 * (supply == 0)) == 0
     most_farms = min(len(supply), configurations["opened"].max() * arrays.mixing_limit)
-    book = RouteBook(arrays, wanted=all_have_milk & (size > 0) & (size <= most_farms))
     spare = []
     for kind in np.unique(configurations["type"]):
         capacities = np.append(0.0, configurations["capacity"][configurations["type"] == kind])
         table = np.full((len(capacities), most_farms + 1, len(milk)), -1.0)
         _fill_spare(capacities, arrays.mixing_limit, milk, size, table)
         spare.append(table[1:])
-    room = _route_room(arrays, book.routes)
-    return Tables(
-        configurations, milk, size, np.concatenate(spare), book.routes, book.start, room
-    ), book
+    routes, route_start = optimistic_routes(arrays)
+    windows = len(arrays.windows)
+    return Tables(configurations, milk, size, np.concatenate(spare), routes, route_start, windows)
 
 
-def _configurations(arrays: DayArrays) -> Records:
-    configurations = []
-    types = np.unique(arrays.truck_type, return_index=True, return_counts=True)
-    for kind, truck, count in zip(*types, strict=True):
+def _configurations(arrays: DayArrays) -> Table[Configuration]:
+    _, trucks, counts = np.unique(arrays.truck_type, return_index=True, return_counts=True)
+    configurations, number = table(Configuration, np.count_nonzero(arrays.compartments[trucks])), 0
+    for truck, count in zip(trucks, counts, strict=True):
         sizes = sorted((size for size in arrays.compartments[truck] if size > 0), reverse=True)
         for opened, capacity in enumerate(np.cumsum(sizes), start=1):
-            cleaning = opened * arrays.compartment_cost[truck]
-            configurations.append(
-                (kind, count, opened, capacity, cleaning, arrays.cost_per_km[truck])
-            )
-    return np.array(configurations, dtype=CONFIGURATION)
-
-
-def _route_room(arrays: DayArrays, routes: Records) -> Floats:
-    def milk_in(minutes: Floats, minutes_per_unit: float) -> Floats:
-        if minutes_per_unit == 0:
-            return np.where(minutes + MINUTE_NOISE >= 0, np.inf, -1.0)
-        return (minutes + MINUTE_NOISE) / minutes_per_unit
-
-    opening, closing = arrays.windows[:, :1], arrays.windows[:, 1:]
-    first_leg = routes["drive"] - routes["inner"] - routes["home"]
-    at_farms = closing - np.maximum(opening, first_leg) - routes["inner"]
-    handling = arrays.loading_minutes + arrays.unloading_minutes
-    room = np.minimum(
-        milk_in(at_farms, arrays.loading_minutes),
-        milk_in(arrays.max_round_minutes - routes["drive"], handling),
-    )
-    return np.minimum(np.vstack([room, room.max(axis=0)]), arrays.tank_capacity)
+            new, number = configurations[number], number + 1
+            new.type, new.trucks = arrays.truck_type[truck], count
+            new.opened, new.capacity = opened, capacity
+            new.cleaning_cost = opened * arrays.compartment_cost[truck]
+            new.cost_per_km, new.fixed_cost = arrays.cost_per_km[truck], arrays.fixed_cost[truck]
+            new.access = as_set(arrays.access[truck, 1:])
+    return configurations
 
 
 @compiled
@@ -142,7 +133,7 @@ def _fill_spare(capacity: Floats, mixing: int, milk: Floats, size: Ints, spare: 
                 spare[opened, guests, whole] = most
 
 
-@compiled
+@subroutine
 def _in_blocks(
     capacity: Floats,
     mixing: int,

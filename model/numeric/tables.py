@@ -1,6 +1,7 @@
 """Tables of named rows that NumPy stores, numba compiles and mypy checks."""
 
-from typing import ClassVar, Protocol, TypeVar, cast, get_type_hints
+from collections.abc import Sequence
+from typing import Any, ClassVar, Protocol, TypeVar, cast, get_type_hints, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,10 +21,15 @@ AnyRow = TypeVar("AnyRow", bound=Row)
 
 
 class Table(Protocol[AnyRow]):
-    """A structured array. A row is a view of it, and `np.asarray(table)["field"]` is a column."""
+    """A structured array. A row is a view of it, and `table["field"]` is a column."""
 
     def __len__(self) -> int: ...
+    @overload
     def __getitem__(self, index: int) -> AnyRow: ...
+    @overload
+    def __getitem__(self, index: str) -> NDArray[Any]: ...
+    @overload
+    def __getitem__(self, index: slice | NDArray[Any]) -> "Table[AnyRow]": ...
     def __setitem__(self, index: int, row: AnyRow) -> None: ...
     def __array__(self) -> NDArray[np.void]: ...
 
@@ -31,6 +37,13 @@ class Table(Protocol[AnyRow]):
 def table(row: type[AnyRow], length: int) -> Table[AnyRow]:
     """Rows of zeros. Those that are never touched take no memory."""
     return cast(Table[AnyRow], np.zeros(length, row.dtype))
+
+
+def table_of(
+    row: type[AnyRow], rows: Sequence[tuple[Any, ...]] | NDArray[np.void]
+) -> Table[AnyRow]:
+    """A copy of the rows, whose fields are in the order of `row`'s."""
+    return cast(Table[AnyRow], np.array(rows, dtype=row.dtype))
 
 
 def single(row: type[AnyRow]) -> AnyRow:

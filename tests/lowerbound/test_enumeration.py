@@ -5,6 +5,7 @@ from itertools import count
 
 import highspy
 import pytest
+from enumeration_support import ONE_FARM, assert_proves, bare_day, run
 
 from rmtp.data.awkward import awkward_day
 from rmtp.data.days import shipped_day
@@ -13,37 +14,7 @@ from rmtp.lowerbound.enumeration import applies_to, enumeration_bound, search
 from rmtp.model.control import Control
 from rmtp.model.milp import solve_milp
 from rmtp.model.validator import check_plan
-from support import in_other_units, plan_of, renumbered, small_day, trip
-
-
-def run(day, **control):
-    """The bound, and the cost of the last plan that was handed over."""
-    plans = []
-    bound = enumeration_bound(day, Control(on_plan=plans.append, **control))
-    return bound.value, check_plan(day, plans[-1]).cost if plans else math.inf
-
-
-def assert_proves(day, optimum):
-    bound, cost = run(day)
-    assert cost == pytest.approx(optimum, rel=2e-5)
-    assert optimum * (1 - 1e-4) <= bound <= optimum * (1 + 1e-9)
-
-
-def bare_day(supplies, distances, compartments=(4,), trucks=1, plant=None, **changes):
-    """A kilometre costs 1 and takes a minute. Nothing else costs or takes anything."""
-    truck = {"compartments": compartments, "cost_per_km": 1, "cleaning_cost": 0}
-    free = {"cleaning_cost": 0, "cleaning_minutes": 0, "waiting_cost_per_hour": 0}
-    endless = {"tank_capacity": None, "unloading_rate": None, "processing_rate": None}
-    return small_day(
-        **{"windows": None, "loading_rate": None, "compartment_cleaning_minutes": 0} | changes,
-        plant=free | endless | (plant or {}),
-        trucks=[{"id": f"T{number + 1}", **truck} for number in range(trucks)],
-        farms=[{"id": name, "supply": milk} for name, milk in zip("ABCD", supplies, strict=False)],
-        distances=distances,
-    )
-
-
-ONE_FARM = [[0, 10], [10, 0]]
+from support import in_other_units, plan_of, renumbered, trip
 
 
 @pytest.mark.parametrize("name", [name for name in tiny_optima() if name != "tiny-01"])
@@ -121,6 +92,13 @@ def test_a_second_turn_a_hair_too_late_is_no_plan(trucks, hair):
     # A truck is at the farm at 10, back at 20, and at the farm again at 30.
     day = bare_day([8 * trucks], ONE_FARM, trucks=trucks, windows=[(10, 30 - hair)])
     assert_proves(day.replace(plant={"opens": 0}), math.inf if hair else 40 * trucks)
+
+
+def test_a_solution_that_needs_the_solvers_tolerance_is_excluded():
+    # Only the MILP sees that unequal compartments cannot keep the farms apart.
+    distances = [[0, 10, 10], [10, 0, 1], [10, 1, 0]]
+    day = bare_day([3, 2 + 1e-7], distances, [4, 2], max_farms_per_compartment=1)
+    assert_proves(day, 40)
 
 
 @pytest.mark.parametrize("trace", [1e-5, 1e-7, 1e-12])

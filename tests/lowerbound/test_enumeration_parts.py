@@ -1,61 +1,22 @@
 """The enumeration's tables and prices against brute force."""
 
-from itertools import combinations, pairwise, permutations, product
+from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
 
-from rmtp.data.awkward import awkward_day
+from rmtp.data.awkward import awkward_dairy_day, awkward_day
 from rmtp.lowerbound.enumeration.branching import by_capacity, by_company, by_option, by_start
 from rmtp.lowerbound.enumeration.pricing import best_of_each_option, pickups_below
 from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
 from rmtp.lowerbound.enumeration.subproblem import Group, Subproblem, all_options
-from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units, members
+from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units, members, routes_of
 from rmtp.model.numeric.arrays import to_arrays
 
 
-def prepared(seed, **changes):
-    arrays = in_working_units(to_arrays(awkward_day(seed, max_farms=5).replace(**changes)))
-    return arrays, *build_tables(arrays)
-
-
-def tours(arrays, farms):
-    """Every route through `farms`: its km, and its minutes between the farms and home."""
-    nodes = range(1, len(arrays.km))
-    for stops in (stops for size in nodes for stops in permutations(nodes, size)):
-        if all(farm + 1 in stops for farm in members(farms)):
-            yield measured(arrays, stops)
-
-
-def measured(arrays, stops):
-    legs = [arrays.km[leg] for leg in pairwise([0, *stops, 0])]
-    return sum(legs), sum(legs[1:-1]) * arrays.minutes_per_km, legs[-1] * arrays.minutes_per_km
-
-
-@pytest.mark.parametrize("seed", range(25))
-def test_the_kept_routes_are_real_and_as_good_as_all_routes(seed):
-    arrays, tables, book = prepared(seed)
-
-    def cheapest(routes, start, deadline):
-        """For a window from 0 to `deadline`, and a shift at `start`."""
-        costs = [
-            km * arrays.cost_per_km.min()
-            + arrays.waiting_cost_per_minute * max(0, start - deadline - home)
-            for km, inner, home in routes
-            if inner <= min(deadline, start - home) and km * arrays.minutes_per_km <= start + 40
-        ]
-        return min(costs, default=np.inf)
-
-    for farms in np.flatnonzero(np.diff(tables.route_start)).tolist():
-        kept, every = [], list(tours(arrays, farms))
-        for number in range(*tables.route_start[farms : farms + 2]):
-            stops, route = book.nodes(farms, number), tables.routes[number]
-            assert len(set(stops)) == len(stops)
-            assert {farm + 1 for farm in members(farms)} <= set(stops)
-            kept.append((route["km"], route["inner"], route["home"]))
-            assert measured(arrays, stops) == pytest.approx(kept[-1])
-        for times in product([50.003, 90.003, 140.003, 400.003], [30.007, 80.007, 150.007]):
-            assert cheapest(kept, *times) == pytest.approx(cheapest(every, *times))
+def prepared(seed, draw=awkward_day, **changes):
+    arrays = in_working_units(to_arrays(draw(seed, max_farms=5).replace(**changes)))
+    return arrays, build_tables(arrays)
 
 
 def can_pack(supplies, sizes, mixing):
@@ -80,7 +41,7 @@ def test_spare_room_is_never_too_little_and_exact_for_equal_compartments(seed, s
     unit = 1000 if awkward_day(seed, max_farms=5).unit == "L" else 1
     compartments = [unit * size for size in sizes]
     truck = {"id": "T", "compartments": compartments, "cost_per_km": 1, "cleaning_cost": 1}
-    arrays, tables, _ = prepared(seed, trucks=[truck], max_farms_per_compartment=mixing)
+    arrays, tables = prepared(seed, trucks=[truck], max_farms_per_compartment=mixing)
     with_milk = sum(1 << int(farm) for farm in np.flatnonzero(arrays.supply[1:]))
     for configuration, whole in product(range(3), range(1, len(tables.milk))):
         if whole & ~with_milk or tables.size[whole] >= len(arrays.supply) - 1:
@@ -97,26 +58,19 @@ def test_spare_room_is_never_too_little_and_exact_for_equal_compartments(seed, s
 
 def reduced_costs(arrays, tables, restrictions, prices):
     """Of every pickup, by trying each route and each order of filling it."""
-    for farms, configuration in restrictions.options.tolist():
+    for farms, configuration in np.asarray(restrictions.options).tolist():
         for whole in (whole for whole in range(farms + 1) if not whole & ~farms):
             parts, costs = members(farms ^ whole), []
             spare = tables.spare[configuration, len(parts), whole]
-            for number in range(*tables.route_start[farms : farms + 2]):
-                route, time_room = (
-                    tables.routes[number],
-                    tables.route_room[restrictions.window, number],
-                )
-                room = min(spare, time_room - tables.milk[whole])
-                cost = (
-                    tables.configurations[configuration]["cleaning_cost"]
-                    - prices.configuration[configuration]
-                    - prices.visit[farms]
-                )
-                cost += (
-                    route["km"] * tables.configurations[configuration]["cost_per_km"]
-                    - prices.whole[whole]
-                )
-                cost -= route["inner"] * prices.inner_minute + route["home"] * prices.home_minute
+            its = tables.configurations[configuration]
+            for route in tables.routes[slice(*routes_of(tables, farms, restrictions.window))]:
+                room = min(spare, route.room - tables.milk[whole])
+                waits_from = np.clip(route.latest, route.earliest, restrictions.latest_start)
+                cost = its.cleaning_cost + route.km * its.cost_per_km
+                cost += max(0, route.earliest - route.latest) * arrays.waiting_cost_per_minute
+                cost -= prices.configuration[configuration] + prices.visit[farms]
+                cost -= prices.whole[whole] + waits_from * prices.latest
+                cost -= route.unhindered * prices.unhindered + route.earliest * prices.earliest
                 for order in permutations(parts) if room >= 0 else ():
                     loaded = np.minimum(np.cumsum([0, *arrays.supply[1:][list(order)]]), room)
                     earned = np.cumsum([0, *(np.diff(loaded) * prices.milk[list(order)])])
@@ -127,8 +81,12 @@ def reduced_costs(arrays, tables, restrictions, prices):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_pricing_finds_every_pickup_at_its_least_reduced_cost(seed):
-    arrays, tables, _ = prepared(seed)
-    subproblem = Subproblem(1, (Group(0, 0, 2, all_options(tables)),), starts=((0.0, np.inf),))
+    arrays, tables = prepared(
+        seed, awkward_dairy_day if seed % 2 else awkward_day, max_visits_per_farm=None
+    )
+    subproblem = Subproblem(
+        1, (Group(0, 0, 2, all_options(arrays, tables)),), starts=((0.0, np.inf),)
+    )
     relaxation = Relaxation(subproblem, arrays, tables)
     duals = np.random.default_rng(seed).uniform(-50, 200, len(relaxation.least))
     restrictions, prices = relaxation.restrictions[0], relaxation.price(duals, 0.0)[0].prices[0]
@@ -143,8 +101,10 @@ def test_pricing_finds_every_pickup_at_its_least_reduced_cost(seed):
 
 
 def test_branching_on_company_loses_no_way_to_serve_a_farm():
-    _, tables, _ = prepared(0)
-    subproblem = Subproblem(1, (Group(0, 0, 2, all_options(tables)),), starts=((0.0, np.inf),))
+    arrays, tables = prepared(0)
+    subproblem = Subproblem(
+        1, (Group(0, 0, 2, all_options(arrays, tables)),), starts=((0.0, np.inf),)
+    )
     apart, together, split = by_company(subproblem, farm=0, other=1)
     options = [set(each.groups[0].options["farms"] & 3) for each in (apart, together, split)]
     assert [sorted(each - {0}) for each in options] == [[1, 2], [2, 3], [1, 2, 3]]
@@ -156,7 +116,7 @@ def test_branching_on_company_loses_no_way_to_serve_a_farm():
 
 
 def test_branching_on_an_option_leaves_the_other_rounds_free():
-    options = all_options(prepared(0)[1])
+    options = all_options(*prepared(0))
     none, some = by_option(
         Subproblem(1, (Group(0, 0, 3, options),)), 0, lambda each: each["configuration"] == 0
     )

@@ -1,0 +1,84 @@
+"""The real routes that a choice of pickups can take in a plan under a limit."""
+
+import sys
+
+import numpy as np
+
+from rmtp.lowerbound.enumeration.compiled import NOISE
+from rmtp.lowerbound.enumeration.pricing import Pickup
+from rmtp.lowerbound.enumeration.routes import RealRoute, RouteLister, Rules, windowed_farms
+from rmtp.lowerbound.enumeration.screen import Choice, Slot, empty_choice, optimistic_cost
+from rmtp.lowerbound.enumeration.tables import Tables
+from rmtp.model.numeric.arrays import DayArrays
+from rmtp.model.numeric.tables import Table
+
+MOST_CANDIDATES = 3000
+"""A MILP is given no more routes than this for one round."""
+
+
+class TooManyRoutesError(Exception):
+    pass
+
+
+def candidate_routes(
+    lister: RouteLister, tables: Tables, slots: Table[Slot], pickups: Table[Pickup], limit: float
+) -> list[list[RealRoute]] | None:
+    """By round. None if no plan that makes the pickups costs less than `limit`."""
+    arrays, choice = lister.arrays, _unrestricted(tables, slots, pickups)
+    slack = limit - optimistic_cost(arrays, tables, choice, len(slots))
+    candidates = []
+    for slot in range(len(slots)):
+        if slack <= 0:
+            return None
+        round_, shift = choice.rounds[slot], choice.shifts[slots[slot].shift]
+        rules = _rules(arrays, tables, choice, slot)
+        routes = lister.routes_below(rules, shift.start, round_.cost + slack)
+        if routes is None:
+            raise TooManyRoutesError
+        routes = routes[routes["room"] >= round_.load - NOISE]
+        if not len(routes):
+            return None
+        loaded = routes["unhindered"] + round_.load * arrays.loading_minutes
+        back = np.maximum(shift.start, np.maximum(routes["earliest"], loaded))
+        waiting = np.maximum(0, back - routes["latest"]) * arrays.waiting_cost_per_minute
+        extra = routes["km"] * rules.km_cost + waiting - round_.cost
+        kept = np.flatnonzero(extra < slack)
+        if len(kept) > MOST_CANDIDATES:
+            raise TooManyRoutesError
+        candidates.append([(extra[k] - extra.min(), lister.with_stops(routes[k])) for k in kept])
+        # What this round must cost, and how late it must be, narrows the lists of the others.
+        slack, shift.start = slack - extra.min(), back.min()
+    if slack <= 0:
+        return None
+    return [[route for extra, route in routes if extra < slack] for routes in candidates]
+
+
+def _unrestricted(tables: Tables, slots: Table[Slot], pickups: Table[Pickup]) -> Choice:
+    """The choice with no limit from its node, since other nodes will rely on the result."""
+    choice = empty_choice(slots)
+    for slot in range(len(slots)):
+        choice.pickups[slot] = pickups[slot]
+        pickup = choice.pickups[slot]
+        spare = tables.spare[pickup.configuration, tables.size[pickup.part], pickup.whole]
+        pickup.room = tables.milk[pickup.whole] + min(spare, tables.milk[pickup.part])
+    return choice
+
+
+def _rules(arrays: DayArrays, tables: Tables, choice: Choice, slot: int) -> Rules:
+    pickup = choice.pickups[slot]
+    configuration = tables.configurations[pickup.configuration]
+    farms = np.arange(len(arrays.supply) - 1)
+    loads_at = (choice.pickups["whole"] | choice.pickups["part"])[:, None] >> farms & 1
+    has_spare_visit = int((loads_at.sum(axis=0) < arrays.max_visits) @ (1 << farms))
+    required = int(pickup.whole | pickup.part)
+    return Rules(
+        window=int(choice.slots[slot].window),
+        required=required,
+        allowed=required | int(configuration.access) & has_spare_visit,
+        least_load=arrays.supply * np.append(0, pickup.whole >> farms & 1),
+        most_load=arrays.supply * np.append(0, loads_at[slot]),
+        km_cost=float(configuration.cost_per_km),
+        most_labels=sys.maxsize,
+        windowed=windowed_farms(arrays),
+        uncertain=int(pickup.part) if arrays.loading_minutes else 0,
+    )
