@@ -88,6 +88,12 @@ def farms(*supplies):
     return [{"id": name, "supply": milk} for name, milk in zip("ABC", supplies, strict=True)]
 
 
+def with_rules(*rules, supplies=(3, 2, 1), **changes):
+    """The small day, with a dairy's own rules at farms A, B and C."""
+    pairs = zip(farms(*supplies), rules, strict=True)
+    return small_day(farms=[farm | own for farm, own in pairs], **changes)
+
+
 def truck(name, compartments, per_km=1, cleaning=0):
     costs = {"cost_per_km": per_km, "cleaning_cost": cleaning}
     return {"id": name, "compartments": compartments, **costs}

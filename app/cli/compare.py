@@ -62,6 +62,7 @@ def compare(
     disturbance: de.Disturbance = None,
     cooling: de.Cooling = None,
     truck_order: de.TruckOrder = None,
+    decoder: de.Decoder = None,
     generations: de.Generations = None,
     **reading: Unpack[ReadOptions],
 ) -> None:
@@ -73,7 +74,7 @@ def compare(
     from rmtp.study.settings import preset_named
 
     de_flags = de.DEFlags(
-        population, scale, crossover, disturbance, cooling, truck_order, generations
+        population, scale, crossover, disturbance, cooling, truck_order, decoder, generations
     )
     base = preset_named(preset).settings.de_options
     faults: list[Fault] = []

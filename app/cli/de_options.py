@@ -16,9 +16,8 @@ Scale = Annotated[float | None, _option("F", "mutation scale", DEOptions.scale)]
 Crossover = Annotated[float | None, _option("CR", "crossover rate", DEOptions.crossover)]
 Disturbance = Annotated[float | None, _option("K", "K of Equation (40)", DEOptions.disturbance)]
 Cooling = Annotated[str | None, _option("HOW", "linear or ratio", DEOptions.cooling)]
-TruckOrder = Annotated[
-    str | None, _option("HOW", "held by the run, each vector or keys", DEOptions.truck_order)
-]
+TruckOrder = Annotated[str | None, _option("HOW", "run, vector or keys", DEOptions.truck_order)]
+Decoder = Annotated[str | None, _option("HOW", "look-ahead or in-turn", DEOptions.decoder)]
 Generations = Annotated[
     int | None, _option("G", "generations, or 0 for no limit", DEOptions.generations)
 ]
@@ -33,6 +32,7 @@ class DEFlags(NamedTuple):
     disturbance: float | None
     cooling: str | None
     truck_order: str | None
+    decoder: str | None
     generations: int | None
 
     def given(self) -> dict[str, Any]:

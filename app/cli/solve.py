@@ -59,6 +59,7 @@ def solve(
     disturbance: de.Disturbance = None,
     cooling: de.Cooling = None,
     truck_order: de.TruckOrder = None,
+    decoder: de.Decoder = None,
     generations: de.Generations = None,
     **reading: Unpack[ReadOptions],
 ) -> None:
@@ -71,7 +72,7 @@ def solve(
     from rmtp.solving import api
 
     de_flags = de.DEFlags(
-        population, scale, crossover, disturbance, cooling, truck_order, generations
+        population, scale, crossover, disturbance, cooling, truck_order, decoder, generations
     )
     method = method or ("milp" if without else "auto")
     options = MethodOptions(start, de_flags.given() or None, iterations, solver, workers)

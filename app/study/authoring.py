@@ -10,9 +10,11 @@ from rmtp.files.inputs import DaySource, judge_plan
 from rmtp.heuristics.completion import BareRoute, draft_plan
 from rmtp.heuristics.de.decoder import Score
 from rmtp.heuristics.de.evolution import Decoder
-from rmtp.model.errors import Fault, InputError
+from rmtp.heuristics.de.options import DECODERS
+from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.fields import id_text
 from rmtp.model.numeric.arrays import Floats, Ints
+from rmtp.model.options import choice_fault
 from rmtp.model.plan import Plan
 from rmtp.model.validator import certified_cost
 from rmtp.results.outcomes import Validation
@@ -40,11 +42,13 @@ class KeyDecoder:
     """Turns a vector of one key for each farm into a plan, as DE-1 to DE-8 do.
 
     Farms are taken by ascending key. `trucks` is the order in which the trucks take turns: every
-    truck's id once, and the day's own order by default.
+    truck's id once, and the day's own order by default. With `decoder="look-ahead"`, which is the
+    default of DE, each round goes to the cheapest kind of truck, and the order decides the rest.
     """
 
-    def __init__(self, day: DaySource) -> None:
-        self._decoder = Decoder(read_day(day))
+    def __init__(self, day: DaySource, *, decoder: str = "in-turn") -> None:
+        refuse(choice_fault("decoder", decoder, DECODERS))
+        self._decoder = Decoder(read_day(day), decoder)
         self._truck_index = {truck.id: n for n, truck in enumerate(self._decoder.day.trucks)}
 
     def score(self, keys: ArrayLike, *, trucks: Sequence[str] | None = None) -> Score:

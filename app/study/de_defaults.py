@@ -5,10 +5,10 @@ from dataclasses import asdict, replace
 
 from rmtp.heuristics.de import DEOptions
 
-BEFORE_IT_WAS_AN_OPTION = {"truck_order": "vector"}
+BEFORE_IT_WAS_AN_OPTION = {"truck_order": "vector", "decoder": "in-turn"}
 """For each option that came later, what the runs saved until then did."""
 
-FIRST_DEFAULTS = DEOptions(population=50, cooling="linear", truck_order="vector")
+FIRST_DEFAULTS = DEOptions(population=50, cooling="linear", truck_order="vector", decoder="in-turn")
 """Those of a folder that records none."""
 
 

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from rmtp.heuristics.de.compiled import compiled, inlined
+from rmtp.heuristics.de.compiled import compiled
 from rmtp.heuristics.de.decoder import Score, decode, sort_by_key
 from rmtp.heuristics.de.operators import accepts, draw_donors, mutate, recombine, second_order
 from rmtp.heuristics.de.options import DEOptions, Move
 from rmtp.heuristics.de.workspace import Workspace
 from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
+from rmtp.model.numeric.subroutines import subroutine
 
 
 class Population(NamedTuple):
@@ -18,8 +19,8 @@ class Population(NamedTuple):
 
     keys: Floats
     truck_orders: Ints
-    milk_left: Floats
-    cost: Floats
+    scores: Floats
+    """The milk left, and the cost."""
     parents: Floats
     """The keys as the generation found them, which is what Equations (37) and (38) read."""
     trial: Floats
@@ -34,11 +35,11 @@ def first_population(work: Workspace, options: DEOptions, rng: Generator) -> Pop
     orders = np.array([rng.permutation(fleet) for _ in range(size)], dtype=np.int64)
     if options.truck_order == "run":
         orders[:] = orders[0]
-    milk_left, cost = np.full((2, size), np.inf)
-    return Population(keys, orders, milk_left, cost, keys.copy(), *np.zeros((2, positions)))
+    scores = np.full((size, 2), np.inf)
+    return Population(keys, orders, scores, keys.copy(), *np.zeros((2, positions)))
 
 
-@compiled
+@subroutine
 def evaluate(arrays: DayArrays, work: Workspace, keys: Floats, truck_order: Ints) -> Score:
     """Decode a vector. Any keys after the farms' are the trucks', and rewrite `truck_order`."""
     farms = len(work.order)
@@ -48,13 +49,14 @@ def evaluate(arrays: DayArrays, work: Workspace, keys: Floats, truck_order: Ints
 
 
 @compiled
-def evaluate_all(arrays: DayArrays, work: Workspace, population: Population) -> int:
-    """Score every vector, and return the row of the best."""
+def evaluate_all(
+    arrays: DayArrays, work: Workspace, keys: Floats, truck_orders: Ints, scores: Floats
+) -> int:
+    """Write down each row's score, and return the best row. `work` is left with the last."""
     best = 0
-    for row in range(len(population.keys)):
-        score = evaluate(arrays, work, population.keys[row], population.truck_orders[row])
-        population.milk_left[row], population.cost[row] = score
-        if score < _score(population, best):
+    for row in range(len(keys)):
+        scores[row, 0], scores[row, 1] = evaluate(arrays, work, keys[row], truck_orders[row])
+        if _score(scores, row) < _score(scores, best):
             best = row
     return best
 
@@ -72,7 +74,7 @@ def evolve(
 ) -> int:
     """Run one generation, and return the row of its best vector."""
     parents, trial, second_trial = population.parents, population.trial, population.second_trial
-    size = len(parents)
+    size, scores = len(parents), population.scores
     for row in range(size):
         _copy(population.keys[row], parents[row])
     best = 0
@@ -88,20 +90,20 @@ def evolve(
             if second_score < score:
                 _copy(second_trial, trial)
                 score = second_score
-        if accepts(rng, score, _score(population, row), heat):
+        if accepts(rng, score, _score(scores, row), heat):
             _copy(trial, population.keys[row])
-            population.milk_left[row], population.cost[row] = score
-        if _score(population, row) < _score(population, best):
+            scores[row, 0], scores[row, 1] = score
+        if _score(scores, row) < _score(scores, best):
             best = row
     return best
 
 
-@inlined
-def _score(population: Population, row: int) -> Score:
-    return Score(population.milk_left[row], population.cost[row])
+@subroutine
+def _score(scores: Floats, row: int) -> Score:
+    return Score(scores[row, 0], scores[row, 1])
 
 
-@inlined
+@subroutine
 def _copy(source: Floats, destination: Floats) -> None:
     # Slice assignment would take seconds to compile, for the sake of its error message.
     for position in range(len(source)):

@@ -4,18 +4,18 @@ import math
 
 from numpy.random import Generator
 
-from rmtp.heuristics.de.compiled import compiled
 from rmtp.heuristics.de.decoder import Score
 from rmtp.heuristics.de.options import Move
 from rmtp.model.numeric.arrays import Floats
+from rmtp.model.numeric.subroutines import subroutine
 
 
-@compiled
+@subroutine
 def draw_below(rng: Generator, limit: int) -> int:
     return int(rng.random() * limit)
 
 
-@compiled
+@subroutine
 def draw_donors(rng: Generator, population: int, target: int) -> tuple[int, int, int]:
     """r1, r2 and r3 of Equation (37): different from each other and from the target."""
     first = second = third = target
@@ -28,7 +28,7 @@ def draw_donors(rng: Generator, population: int, target: int) -> tuple[int, int,
     return first, second, third
 
 
-@compiled
+@subroutine
 def mutate(base: Floats, plus: Floats, minus: Floats, scale: float, mutant: Floats) -> None:
     """Equation (37). A key that leaves [0, 1] is mirrored back, or long runs would overflow."""
     for position in range(len(mutant)):
@@ -36,7 +36,7 @@ def mutate(base: Floats, plus: Floats, minus: Floats, scale: float, mutant: Floa
         mutant[position] = min(key, abs(2 - key))
 
 
-@compiled
+@subroutine
 def recombine(rng: Generator, target: Floats, crossover: float, mutant: Floats) -> None:
     """Equation (38). Turns the mutant into the trial vector, which keeps at least one new key."""
     kept = draw_below(rng, len(mutant))
@@ -45,7 +45,7 @@ def recombine(rng: Generator, target: Floats, crossover: float, mutant: Floats) 
             mutant[position] = target[position]
 
 
-@compiled
+@subroutine
 def transition(rng: Generator, keys: Floats, points: int) -> None:
     """Section 4.3.1: new random keys at so many positions, each choice being equally likely."""
     for position in range(len(keys)):
@@ -54,13 +54,13 @@ def transition(rng: Generator, keys: Floats, points: int) -> None:
             points -= 1
 
 
-@compiled
+@subroutine
 def exchange(keys: Floats, first: int, second: int) -> None:
     """Section 4.3.2."""
     keys[first], keys[second] = keys[second], keys[first]
 
 
-@compiled
+@subroutine
 def insertion(keys: Floats, insert_at: int, moving: int) -> None:
     """Section 4.3.3: one key moves, and those that it passes close the gap."""
     key = keys[moving]
@@ -70,7 +70,7 @@ def insertion(keys: Floats, insert_at: int, moving: int) -> None:
     keys[insert_at] = key
 
 
-@compiled
+@subroutine
 def second_order(rng: Generator, keys: Floats, move: Move) -> None:
     """Apply a move at random positions."""
     if move == Move.TRANSITION:
@@ -91,7 +91,7 @@ def temperature(generation: float, last: float, disturbance: float, cooling: str
     return last / (generation + 1) * disturbance
 
 
-@compiled
+@subroutine
 def accepts(rng: Generator, trial: Score, target: Score, heat: float) -> bool:
     """Equations (39) and (40). With no heat this is the original selection."""
     if trial.milk_left != target.milk_left:

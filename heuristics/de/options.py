@@ -11,6 +11,7 @@ from rmtp.model.options import choice_fault, range_fault
 
 PAPER_GENERATIONS = 1000
 COOLINGS = ("linear", "ratio")
+DECODERS = ("look-ahead", "in-turn")
 TRUCK_ORDERS = ("run", "vector", "keys")
 
 
@@ -67,9 +68,9 @@ def _noting_keywords(cls: type["DEOptions"]) -> type["DEOptions"]:
 @_noting_keywords
 @dataclass(frozen=True, kw_only=True)
 class DEOptions:
-    """The settings of a run. The defaults are the paper's, but for NP, which it never states."""
+    """The settings of a run. F, CR, K and MaxG are the paper's; the rest are our readings."""
 
-    population: int = 50
+    population: int = 5
     """NP, the number of vectors. Equation (37) needs at least four."""
     scale: float = 0.5
     """F in Equation (37), from 0 to 2."""
@@ -79,10 +80,12 @@ class DEOptions:
     """K in Equation (40), in units of cost."""
     generations: int | None = PAPER_GENERATIONS
     """MaxG, or None to run until the time limit."""
-    cooling: Literal["linear", "ratio"] = "linear"
+    cooling: Literal["linear", "ratio"] = "ratio"
     """How Equation (40) is read: T = (MaxG - (G + 1)) K, or T = MaxG / (G + 1) K."""
-    truck_order: Literal["run", "vector", "keys"] = "vector"
+    truck_order: Literal["run", "vector", "keys"] = "run"
     """The random order of the trucks is one for the run, one for each vector, or further keys."""
+    decoder: Literal["look-ahead", "in-turn"] = "look-ahead"
+    """The next truck is the cheapest for the farms ahead, or simply the next in the order."""
 
     def __post_init__(self) -> None:
         refuse(self._faults())
@@ -100,3 +103,4 @@ class DEOptions:
             yield from range_fault("generations", self.generations, 1, 10**12, whole=True)
         yield from choice_fault("cooling", self.cooling, COOLINGS)
         yield from choice_fault("truck order", self.truck_order, TRUCK_ORDERS)
+        yield from choice_fault("decoder", self.decoder, DECODERS)

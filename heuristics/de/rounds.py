@@ -3,111 +3,159 @@
 import math
 from typing import NamedTuple
 
-from rmtp.heuristics.de.compiled import inlined
-from rmtp.heuristics.de.workspace import DUST, Workspace
+from rmtp.heuristics.de.workspace import Workspace
 from rmtp.model.numeric.arrays import PLANT, DayArrays
+from rmtp.model.numeric.filling import Filling, pour_farm
+from rmtp.model.numeric.subroutines import subroutine
+from rmtp.model.numeric.timing import (
+    Segment,
+    earliest_return,
+    join,
+    lateness,
+    leave_plant,
+    milk_within,
+    moment,
+    return_to_plant,
+    stop_at,
+    time_round,
+)
 
 
-class Hold(NamedTuple):
-    """How far a truck is filled. Its compartments are filled one after another."""
+class Place(NamedTuple):
+    """How far along the farm order the collection is."""
 
-    volume: float
-    compartment: int
-    """The one that was poured into last, and what it holds: `milk` of so many `farms`."""
+    farm: int
     milk: float
-    farms: int
+    """What is left at that farm, after so many `visits`."""
+    visits: int
+    stops: int
+    """Of all rounds so far."""
 
 
-@inlined
+class TrialRound(NamedTuple):
+    """A round that a truck could make. If it could load nothing, its volume is 0."""
+
+    end: Place
+    volume: float
+    compartments: int
+    cost: float
+    """Of travel, of cleaning the compartments, and of using the truck."""
+    busy_minutes: float
+    trip: Segment
+
+
+@subroutine
+def current_place(work: Workspace) -> Place:
+    progress = work.progress[0]
+    return Place(progress.next_farm, progress.milk_at_farm, progress.visits, progress.stops)
+
+
+@subroutine
+def next_with_milk(arrays: DayArrays, work: Workspace, farm: int, stops: int) -> Place:
+    """The first farm that has milk, from this place in the order on."""
+    while farm < len(work.order):
+        if arrays.supply[work.order[farm]] > 0:
+            return Place(farm, arrays.supply[work.order[farm]], 0, stops)
+        farm += 1
+    return Place(farm, 0.0, 0, stops)
+
+
+@subroutine
+def try_round(
+    arrays: DayArrays, work: Workspace, truck: int, place: Place, room: float
+) -> TrialRound:
+    """Collect at most `room` from `place` on. It writes down the stops, and changes no more."""
+    window, ready = work.progress[0].window, work.trucks[truck].ready
+    filling, volume = Filling(0, 0.0, 0), 0.0
+    here, km, busy = PLANT, 0.0, 0.0
+    so_far = moment(0.0, math.inf)
+    while place.farm < len(work.order) and room - volume > work.dust:
+        node = work.order[place.farm]
+        if not arrays.access[truck, node]:
+            break
+        drive = arrays.minutes[here, node]
+        if here == PLANT:
+            so_far, gap = leave_plant(arrays, window, node), 0.0
+        else:
+            gap = drive
+        service = stop_at(arrays, node, 0.0, earliest_return(so_far, ready) + gap)
+        coupled, home = join(so_far, gap, service), return_to_plant(arrays, window, node)
+        in_time = _time_to_load(arrays, coupled, home, ready, volume)
+        allowed = min(place.milk, room - volume, in_time)
+        sizes = arrays.compartments[truck]
+        filled, taken = pour_farm(sizes, arrays.mixing_limit, work.dust, filling, allowed)
+        leaves_milk = place.milk - taken > work.dust
+        is_last_visit = work.limits_visits and place.visits + 1 == arrays.max_visits
+        if taken == 0 or (leaves_milk and is_last_visit):
+            break
+        work.nodes[place.stops], work.amounts[place.stops] = node, taken
+        loading = taken * arrays.loading_minutes
+        so_far = join(coupled, loading, moment(0.0, math.inf))
+        filling, volume = filled, volume + taken
+        here, km, busy = node, km + arrays.km[here, node], busy + drive + service.minutes + loading
+        if leaves_milk:  # The rest is left for the next truck.
+            place = Place(place.farm, place.milk - taken, place.visits + 1, place.stops + 1)
+            break
+        place = next_with_milk(arrays, work, place.farm + 1, place.stops + 1)
+    compartments = filling.compartment + 1
+    cost = (km + arrays.km[here, PLANT]) * arrays.cost_per_km[truck]
+    cost += compartments * arrays.compartment_cost[truck]
+    if work.trucks[truck].rounds == 0:
+        cost += arrays.fixed_cost[truck]
+    home = return_to_plant(arrays, window, here)
+    return TrialRound(
+        place, volume, compartments, cost, busy + home.minutes, join(so_far, 0.0, home)
+    )
+
+
+@subroutine
+def _time_to_load(
+    arrays: DayArrays, coupled: Segment, home: Segment, ready: float, on_board: float
+) -> float:
+    """The most milk that a truck, ready to load at a farm, can take there and be home in time."""
+    trip = join(coupled, 0.0, home)
+    if lateness(trip, ready) > 0:
+        return 0.0
+    spare_in_window = home.latest - earliest_return(coupled, ready)
+    spare_in_round = arrays.max_round_minutes - trip.minutes - on_board * arrays.unloading_minutes
+    handling = arrays.loading_minutes + arrays.unloading_minutes
+    return min(
+        milk_within(spare_in_window, arrays.loading_minutes), milk_within(spare_in_round, handling)
+    )
+
+
+@subroutine
 def send_truck(arrays: DayArrays, work: Workspace, truck: int) -> bool:
     """Add one round to the open shift, and say whether the truck could load anything."""
-    progress = work.progress[0]
-    opens, closes = arrays.windows[progress.window, 0], arrays.windows[progress.window, 1]
-    hold = Hold(0.0, 0, 0.0, 0)
-    here, km, now = PLANT, 0.0, work.trucks[truck].ready
-    while progress.next_farm < len(work.order):
-        node = work.order[progress.next_farm]
-        leg = arrays.km[here, node]
-        # Only the first stop can be early, and then the truck leaves the plant later.
-        arrive = max(opens, now + leg * arrays.minutes_per_km)
-        driving = (km + leg + arrays.km[node, PLANT]) * arrays.minutes_per_km
-        handling = arrays.loading_minutes + arrays.unloading_minutes
-        allowed = min(
-            progress.milk_at_farm,
-            arrays.tank_capacity - progress.shift_volume - hold.volume,
-            _milk_within(closes - arrive, arrays.loading_minutes),
-            _milk_within(arrays.max_round_minutes - driving, handling) - hold.volume,
-        )
-        hold, taken = _pour(arrays, work, truck, hold, node, allowed)
-        if taken == 0:
-            break
-        here, km, now = node, km + leg, arrive + taken * arrays.loading_minutes
-        progress.milk_at_farm -= taken
-        if progress.milk_at_farm > DUST:
-            break  # The rest is left for the next truck.
-        go_to_next_farm(arrays, work)
-    if here != PLANT:
-        _drive_home(arrays, work, truck, hold, here, km, now)
-    return here != PLANT
-
-
-@inlined
-def go_to_next_farm(arrays: DayArrays, work: Workspace) -> None:
-    """Move on in the farm order, past any farm that has no milk."""
-    progress = work.progress[0]
-    progress.next_farm += 1
-    while progress.next_farm < len(work.order):
-        progress.milk_at_farm = arrays.supply[work.order[progress.next_farm]]
-        if progress.milk_at_farm > DUST:
-            return
-        progress.next_farm += 1
-
-
-@inlined
-def _milk_within(minutes: float, minutes_per_unit: float) -> float:
-    if minutes < -1e-9:
-        return 0.0
-    return math.inf if minutes_per_unit == 0 else minutes / minutes_per_unit
-
-
-@inlined
-def _pour(
-    arrays: DayArrays, work: Workspace, truck: int, hold: Hold, node: int, allowed: float
-) -> tuple[Hold, float]:
-    """Load up to `allowed`, opening a compartment when the last is full or at the mixing limit."""
-    progress = work.progress[0]
-    taken = 0.0
-    for compartment in range(hold.compartment, arrays.compartments.shape[1]):
-        if allowed - taken <= DUST:
-            break
-        milk, farms = (hold.milk, hold.farms) if compartment == hold.compartment else (0.0, 0)
-        amount = min(allowed - taken, arrays.compartments[truck, compartment] - milk)
-        if amount > DUST and farms < arrays.mixing_limit:
-            pour = work.pours[progress.pours]
-            pour.round, pour.node = progress.rounds, node
-            pour.compartment, pour.milk = compartment, amount
-            progress.pours += 1
-            taken += amount
-            hold = Hold(hold.volume + amount, compartment, milk + amount, farms + 1)
-    return hold, taken
-
-
-@inlined
-def _drive_home(
-    arrays: DayArrays, work: Workspace, truck: int, hold: Hold, last: int, km: float, now: float
-) -> None:
-    """Write the round down, and add its milk and its cost to the open shift."""
-    progress = work.progress[0]
-    way_home = arrays.km[last, PLANT]
+    progress, state = work.progress[0], work.trucks[truck]
+    room = arrays.tank_capacity - progress.shift_volume
+    trial = try_round(arrays, work, truck, current_place(work), room)
+    if trial.volume == 0:
+        return False
     round_ = work.rounds[progress.rounds]
-    round_.truck, round_.window, round_.shift = truck, progress.window, progress.shift
-    round_.compartments = hold.compartment + 1
-    round_.latest_return = arrays.windows[progress.window, 1] + way_home * arrays.minutes_per_km
-    work.trucks[truck].ready = math.inf
-    work.trucks[truck].rounds += 1
+    round_.truck, round_.ready = truck, state.ready
+    round_.window, round_.shift = progress.window, progress.shift
+    round_.first_stop, round_.stops = progress.stops, trial.end.stops - progress.stops
+    round_.compartments, round_.busy_minutes = trial.compartments, trial.busy_minutes
+    round_.minutes, round_.earliest, round_.latest, _ = trial.trip
+    back = earliest_return(trip_of(arrays, work, progress.rounds, 0.0), state.ready)
+    state.ready = math.inf
+    state.rounds += 1
+    progress.next_farm, progress.milk_at_farm, progress.visits, progress.stops = trial.end
     progress.rounds += 1
-    progress.collected += hold.volume
-    progress.shift_volume += hold.volume
-    progress.shift_start = max(progress.shift_start, now + way_home * arrays.minutes_per_km)
-    progress.cost += (km + way_home) * arrays.cost_per_km[truck]
-    progress.cost += round_.compartments * arrays.compartment_cost[truck]
+    progress.collected += trial.volume
+    progress.shift_volume += trial.volume
+    progress.shift_start = max(progress.shift_start, back)
+    progress.cost += trial.cost
+    return True
+
+
+@subroutine
+def trip_of(arrays: DayArrays, work: Workspace, number: int, shift_start: float) -> Segment:
+    """A round's timing, as `schedule` will find it."""
+    round_ = work.rounds[number]
+    if len(arrays.farm_windows) == len(arrays.supply):  # One window each leaves nothing to choose.
+        return Segment(round_.minutes, round_.earliest, round_.latest, 0.0)
+    first, end = round_.first_stop, round_.first_stop + round_.stops
+    nodes, amounts = work.nodes[first:end], work.amounts[first:end]
+    return time_round(arrays, nodes, amounts, round_.window, round_.ready, shift_start)

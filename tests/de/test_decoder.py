@@ -3,12 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rmtp.data.awkward import awkward_day
+from rmtp.data.awkward import awkward_dairy_day, awkward_day
 from rmtp.data.days import shipped_day
 from rmtp.heuristics.de.decoder import sort_by_key
 from rmtp.heuristics.de.evolution import Decoder
+from rmtp.heuristics.de.options import DECODERS
 from rmtp.model.validator import check_plan
-from support import farms, small_day
+from support import farms, small_day, truck, with_rules
 
 VECTOR_1 = np.array([0.45, 0.57, 0.12, 0.45, 0.63, 0.14, 0.65])  # Table 1
 
@@ -19,10 +20,10 @@ def farm_order(keys):
     return order.tolist()
 
 
-def decoded(day, keys=None, trucks=None):
+def decoded(day, keys=None, trucks=None, decoder="in-turn"):
     keys = np.arange(len(day.farms), dtype=float) if keys is None else keys
     trucks = np.arange(len(day.trucks)) if trucks is None else np.array(trucks)
-    decoder = Decoder(day)
+    decoder = Decoder(day, decoder)
     return decoder.score(keys, trucks), decoder.plan(keys, trucks)
 
 
@@ -107,12 +108,62 @@ def test_a_day_without_milk_needs_no_round():
     assert (score, plan.rounds, plan.shifts) == ((0, 0), (), ())
 
 
-@pytest.mark.parametrize("first_seed", range(0, 1500, 500))
-def test_on_awkward_days_the_validator_agrees_with_every_score(first_seed):
+def test_looking_ahead_sends_the_pair_of_trucks_that_fills_the_tank_cheapest():
+    # Every leg is 10 km. 12 + 5 t cleans 3 + 2 compartments, for 1,800 at best; 9 + 8 t for 1,700.
+    fleet = [truck("Big", [4, 4, 4], cleaning=400), truck("Small", [3, 3, 3], cleaning=300)]
+    day = small_day(
+        farms=farms(9, 3, 5),
+        trucks=fleet,
+        distances=(10 * (1 - np.eye(4))).tolist(),
+        plant={"tank_capacity": 17},
+    )
+    assert routes(decoded(day)[1]) == [("Big", 1, {"A": 9, "B": 3}), ("Small", 1, {"C": 5})]
+    score, plan = decoded(day, decoder="look-ahead")
+    assert routes(plan) == [("Small", 1, {"A": 9}), ("Big", 1, {"B": 3, "C": 5})]
+    assert score.cost == pytest.approx(50 + 1700 + 1000)
+
+
+def test_among_trucks_of_one_kind_the_order_decides():
+    day = small_day(trucks=[truck(name, [3]) for name in ("T1", "T2", "T3")])
+    _, plan = decoded(day, trucks=[2, 0, 1], decoder="look-ahead")
+    assert [round_.truck for round_ in plan.rounds] == ["T3", "T1"]
+
+
+def test_looking_ahead_sends_a_truck_again_rather_than_pay_for_another():
+    fleet = [truck(name, [3]) | {"fixed_cost": 500} for name in ("T1", "T2")]
+    day = small_day(trucks=fleet, windows=None, plant={"tank_capacity": 3})
+    assert [r.truck for r in decoded(day)[1].rounds] == ["T1", "T2"]
+    assert [r.truck for r in decoded(day, decoder="look-ahead")[1].rounds] == ["T1", "T1"]
+
+
+@pytest.mark.parametrize(
+    ("day", "first_round"),
+    [
+        (with_rules({}, {"trucks": ["T2"]}, {}), {"A": 3}),
+        (with_rules({}, {"windows": [(360, 392)]}, {}), {"A": 3}),  # It would be there at 393.
+        (with_rules({}, {"service_minutes": 141}, {}), {"A": 3, "B": 1}),  # 6 minutes are left.
+        (small_day(plant={"last_return": 420}), {"A": 3, "B": 1}),  # 393 + 6 + 21
+        (small_day(windows=[(360, 399)], max_visits_per_farm=1), {"A": 3}),
+    ],
+)
+def test_a_dairys_own_rule_ends_a_round(day, first_round):
+    assert routes(decoded(day)[1])[0] == ("T1", 1, first_round)
+
+
+def test_idling_at_a_farm_is_paid():
+    # From A at 06:10 at the latest, the truck is at B at 06:43.
+    score, _ = decoded(with_rules({"windows": [(360, 370)]}, {"windows": [(420, 430)]}, {}))
+    assert score == pytest.approx((0, 2 * 61 + 2 * 100 + 1000 + 17 * 1.5))
+
+
+@pytest.mark.parametrize("decoder", DECODERS)
+@pytest.mark.parametrize("random_day", [awkward_day, awkward_dairy_day])
+def test_on_awkward_days_the_validator_agrees_with_every_score(random_day, decoder):
     complete = 0
-    for seed in range(first_seed, first_seed + 500):
-        day, rng = awkward_day(seed, max_farms=7), np.random.default_rng(seed)
-        score, plan = decoded(day, rng.random(len(day.farms)), rng.permutation(len(day.trucks)))
+    for seed in range(DECODERS.index(decoder), 1000, 2):
+        day, rng = random_day(seed, max_farms=7), np.random.default_rng(seed)
+        vector = rng.random(len(day.farms)), rng.permutation(len(day.trucks))
+        score, plan = decoded(day, *vector, decoder)
         verdict = check_plan(day, plan)
         if score.milk_left == 0:
             complete += 1

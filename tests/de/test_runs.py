@@ -7,7 +7,7 @@ import pytest
 from rmtp.data.awkward import awkward_day
 from rmtp.data.days import day_names, shipped_day
 from rmtp.data.generator import generate_day
-from rmtp.data.references import tiny_optima
+from rmtp.data.references import tiny_dairy_optima, tiny_optima
 from rmtp.heuristics.de import VARIANTS, DEOptions, run_de
 from rmtp.heuristics.de.evolution import Decoder, Evolution
 from rmtp.model.control import Control
@@ -42,7 +42,7 @@ def test_days_like_them_are_planned_too(recipe, farms):
 
 @pytest.mark.parametrize(("name", "optimum"), tiny_optima().items())
 def test_a_tiny_day_gets_a_plan_if_it_has_one_and_none_below_the_optimum(name, optimum):
-    result = run(name)
+    result = run(name, population=20, truck_order="vector")
     if optimum is None:
         assert (result.plan, result.history) == (None, ())
         assert result.milk_left > 0
@@ -50,16 +50,45 @@ def test_a_tiny_day_gets_a_plan_if_it_has_one_and_none_below_the_optimum(name, o
         assert result.cost >= optimum - 0.01
 
 
+def test_tiny_dairy_days_get_plans_and_none_below_the_optimum():
+    optima = tiny_dairy_optima()
+    costs = {name: run(name).cost for name in optima}
+    planned = {name for name, cost in costs.items() if cost is not None}
+    assert all(costs[name] >= optima[name] - 0.01 for name in planned)
+    assert len(planned) >= 0.8 * sum(optimum is not None for optimum in optima.values())
+
+
+@pytest.mark.parametrize("name", ["dairy-01-n10", "dairy-02-n20", "dairy-03-n35"])
+def test_a_dairys_day_is_planned(name):
+    result = run(name, generations=300)
+    assert check_plan(shipped_day(name), result.plan).cost == pytest.approx(result.history[-1].cost)
+
+
+@pytest.mark.parametrize(
+    ("name", "variant", "seed", "cost"),
+    [("matrix-12-n35", "de-7", 6, 48351.258), ("map-04-n45", "de-3", 10, 33460.422)],
+)
+def test_the_first_reading_gives_the_runs_of_the_first_release(name, variant, seed, cost):
+    first = {"population": 50, "cooling": "linear", "truck_order": "vector", "decoder": "in-turn"}
+    assert run(name, variant, seed=seed, generations=100, **first).cost == pytest.approx(cost)
+
+
+def test_de_7_searches():
+    de, control = (run("matrix-09-n30", method, generations=500) for method in ("de-7", "random"))
+    assert de.evaluations == control.evaluations
+    assert de.cost < 0.97 * control.cost
+
+
 def test_a_run_finds_the_best_that_the_decoder_can_give():
     for seed in range(30):
         day = awkward_day(seed, max_farms=4)
-        decoder = Decoder(day)
+        decoder = Decoder(day, DEOptions.decoder)
         best = min(
             decoder.score(np.array(keys, dtype=float), np.array(trucks))
             for keys in permutations(range(len(day.farms)))
             for trucks in ([0, 1], [1, 0])
         )
-        cost = run(day, f"de-{seed % 8 + 1}").cost
+        cost = run(day, f"de-{seed % 8 + 1}", population=50, truck_order="vector").cost
         assert cost == (None if best.milk_left else pytest.approx(best.cost))
 
 
@@ -76,8 +105,9 @@ def test_the_seed_decides_the_plan_and_the_variants_differ():
         {"scale": 0.9},
         {"crossover": 0.1},
         {"disturbance": 0},
-        {"cooling": "ratio"},
+        {"cooling": "linear"},
         {"truck_order": "keys"},
+        {"decoder": "in-turn"},
     ],
 )
 def test_each_option_has_an_effect(change):
@@ -103,7 +133,7 @@ def test_the_control_is_the_best_of_its_random_vectors():
     day, rng = shipped_day("matrix-03-n15"), np.random.default_rng(7)
     first = rng.random((4, 15))
     trucks, *_ = [rng.permutation(len(day.trucks)) for _ in first]
-    decoder = Decoder(day)
+    decoder = Decoder(day, DEOptions.decoder)
     best = min(decoder.score(keys, trucks) for keys in [*first, *rng.random((2 * 4 * 30, 15))])
     result = run(day, "random", seed=7, population=4, generations=30, truck_order="run")
     assert result.cost == pytest.approx(best.cost)
@@ -115,10 +145,10 @@ def test_with_k_at_zero_disturb_selection_is_the_original():
 
 @pytest.mark.parametrize(("variant", "worsens"), [("de-3", False), ("de-7", True)])
 def test_only_disturb_selection_lets_a_vector_get_worse(variant, worsens):
-    evolution = Evolution(shipped_day("matrix-03-n15"), variant, DEOptions(), seed=0)
-    before = evolution._population.cost.copy()
+    evolution = Evolution(shipped_day("matrix-03-n15"), variant, DEOptions(population=50), seed=0)
+    before = evolution._population.scores.copy()
     evolution.step(0, 1000)
-    assert (evolution._population.cost > before).any() == worsens
+    assert (evolution._population.scores > before).any() == worsens
 
 
 @pytest.mark.parametrize(

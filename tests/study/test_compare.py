@@ -83,7 +83,7 @@ def test_a_day_with_no_plan_is_marked_and_left_out_of_the_means_openly(tmp_path)
 
 def test_equal_evaluations_gives_every_variant_as_many(quick_compare):
     runs = quick_compare(methods=[*VARIANTS, "random"], runs=1, equal_evaluations=True).runs
-    assert set(runs["evaluations"]) == {50 + 2 * 50 * 10}
+    assert set(runs["evaluations"]) == {5 + 2 * 5 * 10}
 
 
 def test_the_paper_preset_is_the_papers_protocol():

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import rmtp
-from rmtp.data.awkward import awkward_day
-from support import farms, small_day, truck
+from rmtp.data.awkward import awkward_dairy_day, awkward_day
+from support import farms, small_day, truck, with_rules
 
 
 def broken_rules(validation):
@@ -76,12 +76,6 @@ def test_a_failure_names_the_rule(day, routes, rule):
     assert (completed.cost, broken_rules(completed)) == (None, {rule})
 
 
-def with_rules(*rules, supplies=(3, 2, 1), **changes):
-    """The small day, with a dairy's own rules at farms A, B and C."""
-    pairs = zip(farms(*supplies), rules, strict=True)
-    return small_day(farms=[farm | own for farm, own in pairs], **changes)
-
-
 def test_a_route_takes_the_farms_windows_that_leave_least_idling():
     # By A's morning window the truck would idle all day. By 17:10, it is at B at 17:43.
     day = with_rules({"windows": [(360, 420), (1020, 1030)]}, {"windows": [(1080, 1100)]}, {})
@@ -118,9 +112,10 @@ def test_every_fault_of_the_routes_is_named():
 
 
 def test_the_routes_of_a_valid_plan_are_completed_again():
-    days = [*map(awkward_day, range(60)), *map(rmtp.read_day, ["matrix-04-n15", "map-03-n30"])]
+    days = [*map(awkward_day, range(60)), *map(awkward_dairy_day, range(90))]
+    days += map(rmtp.read_day, ["matrix-04-n15", "map-03-n30"])
     plans = [(day, rmtp.KeyDecoder(day).plan(range(len(day.farms)))) for day in days]
-    assert sum(plan is not None for _, plan in plans) > 30
+    assert sum(plan is not None for _, plan in plans) > 70
     for day, plan in plans:
         if plan is not None:
             rounds = sorted(plan.rounds, key=lambda round_: round_.truck)
@@ -137,6 +132,13 @@ def test_a_key_vector_is_scored_and_decoded():
         ("T1", ["A"]),
     ]
     assert rmtp.KeyDecoder(one_truck([1], 3, 2, 1)).plan([1, 2, 3]) is None
+
+
+def test_the_decoder_of_de_is_there_by_name():
+    decoder = rmtp.KeyDecoder(small_day(), decoder=rmtp.DEOptions().decoder)
+    assert [r.truck for r in decoder.plan([30, 20, 10], trucks=["T2", "T1"]).rounds] == ["T1"]
+    with pytest.raises(rmtp.InputError, match="look-ahead or in-turn"):
+        rmtp.KeyDecoder(small_day(), decoder="best")
 
 
 @pytest.mark.parametrize(

@@ -16,13 +16,16 @@ from support import run_cli, small_day
 FROZEN = Path(__file__).parent / "frozen-study-1"
 
 
+@pytest.fixture
+def no_reports(monkeypatch):
+    monkeypatch.setattr("rmtp.study.reports.all_reports", lambda study: {})  # They are slow.
+
+
 def stamps(folder):
     return {path.name: path.stat().st_mtime_ns for path in folder.glob("runs/*.json")}
 
 
-def test_only_what_a_change_touches_is_redone(quick_compare, tmp_path, monkeypatch):
-    monkeypatch.setattr("rmtp.study.reports.all_reports", lambda study: {})  # They are slow.
-
+def test_only_what_a_change_touches_is_redone(quick_compare, tmp_path, no_reports):
     def work(days=None, **changes):
         quick_compare(days or small_day(), out=tmp_path, **changes)
         return quick_compare.work
@@ -30,14 +33,14 @@ def test_only_what_a_change_touches_is_redone(quick_compare, tmp_path, monkeypat
     assert work() == 2 * 2 + 1
     assert work() == 0
     assert work(runs=3) == 2
-    assert work(de_options=rmtp.DEOptions(generations=10, cooling="ratio")) == 2  # not de-1
+    assert work(de_options=rmtp.DEOptions(generations=10, cooling="linear")) == 2  # not de-1
     assert work(equal_evaluations=True) == 2  # not de-7
     assert work(de_options=rmtp.DEOptions(generations=10, scale=0.6)) == 4
     assert work(small_day(speed=61)) == 5
     assert work(de_options=rmtp.DEOptions(generations=10, disturbance=3)) == 0
 
 
-def test_damaged_files_are_redone(quick_compare, tmp_path):
+def test_damaged_files_are_redone(quick_compare, tmp_path, no_reports):
     shutil.copytree(FROZEN, tmp_path, dirs_exist_ok=True)
     first, second, *_ = sorted(tmp_path.glob("plans/*.json"))
     first.write_text(json.dumps({"shifts": [], "rounds": []}))
@@ -54,6 +57,32 @@ def test_a_folder_of_the_first_format_still_opens(quick_compare, tmp_path):
     saved = [json.loads(path.read_text()) for path in sorted(FROZEN.glob("runs/*.json"))]
     assert study.runs["cost"].tolist() == pytest.approx([run["cost"] for run in saved])
     assert not (tmp_path / "table9.md").exists()
+
+
+@pytest.mark.parametrize("manifest", [None, '{"format": "rmtp-study/1"}'])
+def test_a_study_of_the_first_release_resumes_as_it_was_run(manifest, tmp_path, caplog, no_reports):
+    shutil.copytree(FROZEN, tmp_path, dirs_exist_ok=True)
+    if manifest:  # As a study that was stopped left it.
+        (tmp_path / "study.json").write_text(manifest)
+    next(tmp_path.glob("runs/*de-7_1_*")).unlink()
+    command = ["compare", "tiny-02", "--methods", "de-1,de-7", "--runs", 2, "--generations", 10]
+    command += ["--bound-time", 0, "--workers", 1, "--out", tmp_path]
+    for _ in range(2):
+        assert run_cli(*command).code == 0
+        assert stamps(tmp_path).keys() == stamps(FROZEN).keys()
+    for run in tmp_path.glob("runs/*.json"):
+        now, then = (json.loads(path.read_text()) for path in (run, FROZEN / "runs" / run.name))
+        assert (now["cost"], now["evaluations"]) == pytest.approx(
+            (then["cost"], then["evaluations"])
+        )
+    assert "population 50, cooling linear, truck_order vector, decoder in-turn" in caplog.text
+
+
+def test_a_stated_option_overrides_a_saved_studys_default(quick_compare, tmp_path, no_reports):
+    shutil.copytree(FROZEN, tmp_path, dirs_exist_ok=True)
+    options = rmtp.DEOptions(generations=10, population=5)
+    study = quick_compare("tiny-02", methods="de-1", out=tmp_path, de_options=options)
+    assert set(study.runs["evaluations"]) == {5 + 5 * 10}
 
 
 @pytest.mark.parametrize("value", [1e6, None])
