@@ -9,6 +9,7 @@ from rmtp.heuristics.de.options import CONTROL, VARIANTS, DEOptions, trials_per_
 from rmtp.heuristics.de.workspace import drafts, new_workspace
 from rmtp.model.day import Day
 from rmtp.model.numeric.arrays import Floats, Ints, to_arrays
+from rmtp.model.numeric.references import by_reference
 from rmtp.model.optional_rules import DAIRY_RULES, decline_uncovered
 from rmtp.model.plan import Plan
 from rmtp.model.schedule import schedule
@@ -22,14 +23,19 @@ class Decoder:
     """The paper's decoder for one day, as one of `DECODERS` completes it."""
 
     def __init__(self, day: Day, decoder: str) -> None:
-        self.day = day
+        self.day, self._name = day, decoder
         decline_uncovered(day, "Differential evolution", DAIRY_RULES)
         self.arrays = to_arrays(day)
         self.work = new_workspace(self.arrays, looks_ahead=decoder == "look-ahead")
+        self.references = by_reference(self.arrays), by_reference(self.work)
         self._scores = np.zeros((1, 2))
 
+    def __reduce__(self) -> tuple[type["Decoder"], tuple[Day, str]]:
+        """A copy is made anew, since the references hold this one's addresses."""
+        return Decoder, (self.day, self._name)
+
     def score(self, keys: Floats, truck_order: Ints) -> Score:
-        evaluate_all(self.arrays, self.work, keys[None], truck_order[None], self._scores)
+        evaluate_all(*self.references, keys[None], truck_order[None], self._scores)
         return Score(*self._scores[0].tolist())
 
     def plan(self, keys: Floats, truck_order: Ints) -> Plan:
@@ -68,8 +74,7 @@ class Evolution:
         options, variant = self._options, VARIANTS[self._method]
         disturbance = float(options.disturbance) if variant.disturb else 0.0
         best_row = evolve(
-            self._decoder.arrays,
-            self._decoder.work,
+            *self._decoder.references,
             self._population,
             self._rng,
             float(options.scale),
@@ -86,7 +91,7 @@ class Evolution:
 
     def _evaluate_all(self) -> None:
         decoder, (keys, truck_orders, scores, *_) = self._decoder, self._population
-        self._keep_if_best(evaluate_all(decoder.arrays, decoder.work, keys, truck_orders, scores))
+        self._keep_if_best(evaluate_all(*decoder.references, keys, truck_orders, scores))
 
     def _keep_if_best(self, row: int) -> None:
         population = self._population

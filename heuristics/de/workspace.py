@@ -6,6 +6,7 @@ import numpy as np
 
 from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
 from rmtp.model.numeric.filling import fill_in_order
+from rmtp.model.numeric.packing import least_milk
 from rmtp.model.numeric.tables import Row, Table, table
 from rmtp.model.schedule import DraftRound
 
@@ -100,7 +101,6 @@ def new_workspace(arrays: DayArrays, *, looks_ahead: bool) -> Workspace:
     np.asarray(trucks)["capacity"] = arrays.compartments.sum(axis=1)
     total_milk = float(arrays.supply.sum())
     minutes = np.cumsum(arrays.windows[:, 1] - arrays.windows[:, 0])
-    quantities = np.concatenate([arrays.supply, arrays.compartments.flat, [arrays.tank_capacity]])
     return Workspace(
         order=np.zeros(farms, np.int64),
         progress=table(Progress, 1),
@@ -112,7 +112,7 @@ def new_workspace(arrays: DayArrays, *, looks_ahead: bool) -> Workspace:
         candidates=table(Candidate, MOST_CANDIDATES),
         quota=np.append(total_milk * minutes[:-1] / minutes[-1], np.inf),
         total_milk=total_milk,
-        dust=1e-10 * float(quantities[quantities > 0].min()),
+        dust=least_milk(arrays),
         limits_visits=arrays.max_visits < fleet * arrays.max_rounds,
         looks_ahead=looks_ahead,
     )

@@ -5,7 +5,7 @@ its tables inside is one pointer too, but has their sizes in its type, so each s
 
 A reference points to a block of words, which gives each field's value or its address and shape.
 Compiled code reads the fields by name, as Python does from the tuple itself. It may index an array,
-with no negative index and no slice, and take its `len`.
+with no negative index, take its `len`, and slice a flat one as `[start:stop]`, within its length.
 """
 
 import operator
@@ -175,6 +175,8 @@ def _typed(function: Callable[..., object], result: Callable[..., types.Type]) -
 
 def _item_type(array: _ArrayType, index: types.Type) -> types.Type:
     """Too few indices give a row."""
+    if isinstance(index, types.SliceType):
+        return array
     left = array.ndim - (len(index) if isinstance(index, types.BaseTuple) else 1)
     return _ArrayType(array.dtype, left) if left else array.dtype
 
@@ -210,6 +212,15 @@ def _get_item(
         return context.unpack_value(builder, item, address)
     shape = [builder.extract_value(values[0], 1 + axis) for axis in range(signature.args[0].ndim)]
     return _struct(builder, [address, *shape[-item.ndim :]])
+
+
+@extending.lower_builtin(operator.getitem, _ArrayType, types.SliceType)
+def _get_slice(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: list[ir.Value]
+) -> ir.Value:
+    part = context.make_helper(builder, signature.args[1], values[1])
+    address = builder.gep(builder.extract_value(values[0], 0), [part.start], inbounds=True)
+    return _struct(builder, [address, builder.sub(part.stop, part.start)])
 
 
 @extending.lower_builtin(operator.setitem, _ArrayType, types.Any, types.Any)

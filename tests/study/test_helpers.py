@@ -1,5 +1,7 @@
 """`complete_routes` and `KeyDecoder`, on which a student builds a method of their own."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -132,6 +134,11 @@ def test_a_key_vector_is_scored_and_decoded():
         ("T1", ["A"]),
     ]
     assert rmtp.KeyDecoder(one_truck([1], 3, 2, 1)).plan([1, 2, 3]) is None
+
+
+def test_a_decoder_can_be_sent_to_another_process():
+    copy = pickle.loads(pickle.dumps(rmtp.KeyDecoder(small_day())))
+    assert rmtp.validate(small_day(), copy.plan([1, 2, 3])).cost == 2 * 61 + 2 * 100 + 1000
 
 
 def test_the_decoder_of_de_is_there_by_name():
