@@ -94,7 +94,8 @@ def _parse(text: str, expected_format: str) -> dict[str, Any]:
 
 def _check_size(text: str) -> None:
     """Measure the text first: parsed, a file can take thirty times its size in memory."""
-    check_limit(text.count(","), MAX_JSON_VALUES, "values")
+    matrices = 2 if '"travel_minutes"' in text else 1
+    check_limit(text.count(","), matrices * MAX_JSON_VALUES, "values")
     check_limit(text.count("[") + text.count("{"), MAX_JSON_CONTAINERS, "lists and objects")
     check_limit(text.count('"') // 2, 3 * MAX_JSON_CONTAINERS, "keys and strings")
     unescaped = text.replace("\\\\", "").replace('\\"', "").encode("ascii", "ignore")

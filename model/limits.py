@@ -18,7 +18,7 @@ MAX_PART_BYTES = 20 * 10**6
 MAX_VALUES = 13_000_000
 """In one file. From-to rows for 2,000 farms hold 12 million."""
 MAX_JSON_VALUES = 7_000_000
-"""The matrix of the largest day holds 6.3 million."""
+"""For each matrix. That of the largest day holds 6.3 million."""
 MAX_JSON_CONTAINERS = 600_000
 MAX_KEYS_IN_A_DAY = 60_000
 MAX_NESTING = 32

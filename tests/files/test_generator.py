@@ -3,6 +3,8 @@ import math
 import pytest
 
 from rmtp import generate_day, read_day
+from rmtp.heuristics.construction import construct
+from rmtp.model.control import Control
 from rmtp.model.diagnosis import why_no_plan
 from rmtp.model.optional_rules import optional_rules
 from rmtp.model.unit_warnings import unit_warnings
@@ -37,6 +39,7 @@ def test_the_dairy_recipe_has_every_rule_of_the_shipped_dairies():
     day = generate_day("dairy", 30, seed=2)
     assert optional_rules(day) == optional_rules(read_day("dairy-01-n10"))
     assert why_no_plan(day) == unit_warnings(day) == []
+    assert construct(day, Control()) is not None
     assert day == generate_day("dairy", 30, seed=2) != generate_day("dairy", 30, seed=3)
 
 
