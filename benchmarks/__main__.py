@@ -1,4 +1,5 @@
 from benchmarks.certify import certify
+from benchmarks.de_tuning import de_tuning
 from benchmarks.findings import findings
 from benchmarks.first_run import first_run
 from benchmarks.published import published
@@ -11,6 +12,7 @@ from rmtp.cli import new_app, run
 
 app = new_app("Measure rmtp. Each command prints a Markdown table.")
 app.command()(certify)
+app.command()(de_tuning)
 app.command()(findings)
 app.command()(first_run)
 app.command()(published)

@@ -1,48 +1,145 @@
-"""The figures of docs/findings.md: the paper's claims under four protocols, from one folder."""
+"""The figures of docs/findings.md: the paper's claims under several readings of its method.
+
+It proves no bound. Those in `findings_bounds.csv` were recorded from `rmtp compare --preset paper`.
+"""
 
 from dataclasses import replace
-from typing import Annotated
-
-import typer
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from benchmarks import markdown_table
+from benchmarks.de_runs import Outcome, RunFolder, Runner
 from rmtp.cli.common import say
-from rmtp.cli.progress import study_progress
+from rmtp.data.days import shipped_day
+from rmtp.heuristics.de import CONTROL, DE_METHODS, DEOptions
+from rmtp.lowerbound.gap import percent_diff
+from rmtp.model.timeline import derive_timeline
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_RUNS = 5
+_SHORT, _LONG = 200, 3000
+"""The generations that stand for little time and for much."""
 
 
-def findings(
-    out: Annotated[str, typer.Argument(metavar="DIR", help="The study folder. It resumes.")],
-    preset: Annotated[str, typer.Option(metavar="NAME", help="paper or quick.")] = "paper",
-) -> None:
-    """Test the paper's claims: both readings of Equation (40), equal generations or evaluations."""
-    from rmtp.heuristics.de import VARIANTS
-    from rmtp.study import sheets
-    from rmtp.study.claims import claims_sheet
-    from rmtp.study.harness import compare
-    from rmtp.study.settings import preset_named
+class Reading(NamedTuple):
+    options: DEOptions
+    equal_evaluations: bool = False
 
-    options = preset_named(preset).settings.de_options
-    with study_progress() as on_progress:
-        # The preset comes first, so that the bounds start from the plans of `search`.
-        main = compare(preset=preset, out=out, on_progress=on_progress)
-        studies = {"linear, equal generations": main}
-        for cooling, equal in (("linear", True), ("ratio", False), ("ratio", True)):
-            studies[f"{cooling}, equal {'evaluations' if equal else 'generations'}"] = compare(
-                preset=preset,
-                methods=VARIANTS.keys(),
-                de_options=replace(options, cooling=cooling),  # type: ignore[arg-type]
-                equal_evaluations=equal,
-                times=() if equal else None,
-                out=out,
-                on_progress=on_progress,
-            )
-        compare(preset=preset, out=out)  # Runs nothing, but leaves the preset's own tables there.
+
+_READINGS = {
+    "default": Reading(DEOptions()),
+    "default, equal evaluations": Reading(DEOptions(), equal_evaluations=True),
+    "linear": Reading(DEOptions(cooling="linear")),
+    "in-turn": Reading(DEOptions(decoder="in-turn")),
+    "in-turn, vector": Reading(DEOptions(decoder="in-turn", truck_order="vector")),
+    "in-turn, vector, linear, NP 50": Reading(
+        DEOptions(decoder="in-turn", truck_order="vector", cooling="linear", population=50)
+    ),
+}
+
+
+class Experiment:
+    def __init__(self, folder: str) -> None:
+        import pandas as pd
+
+        recorded = pd.read_csv(Path(__file__).with_name("findings_bounds.csv"), index_col="day")
+        self.bounds = recorded["lower_bound"]
+        self._runner = Runner(folder)
+
+    def best(self, name: str, method: str, reading: Reading, runs: int = _RUNS) -> Outcome:
+        options, equal = reading
+        outcomes = self._runner.runs(shipped_day(name), method, options, runs, equal=equal)
+        return min(outcomes, key=lambda outcome: outcome.cost)
+
+    def gaps(self, reading: Reading, runs: int = _RUNS) -> "pd.DataFrame":
+        """%diff of the best run, by day and method."""
+        import pandas as pd
+
+        rows = [
+            [percent_diff(self.best(name, m, reading, runs).cost, bound) for m in DE_METHODS]
+            for name, bound in self.bounds.items()
+        ]
+        return pd.DataFrame(rows, index=self.bounds.index, columns=list(DE_METHODS))
+
+
+def findings(folder: RunFolder) -> None:
+    """Test the paper's claims on the matrix days of 20 to 45 farms, against recorded bounds."""
+    experiment = Experiment(folder)
+    gaps = {name: experiment.gaps(reading) for name, reading in _READINGS.items()}
+    means = [[name, *_numbers(table.mean())] for name, table in gaps.items()]
+    _show("Mean %diff", ["reading", *DE_METHODS], means)
+    _show_claims(gaps)
+    _show_gain_with_time(experiment)
+    _show_what_is_left(experiment)
+    by_day = [
+        [name, f"{experiment.bounds[name]:,.2f}", *_numbers(row)]
+        for name, row in gaps["default"].iterrows()
+    ]
+    _show("Day by day", ["day", "lower bound", *DE_METHODS], by_day)
+
+
+def _show_claims(gaps: dict[str, "pd.DataFrame"]) -> None:
+    import pandas as pd
+
+    from rmtp.study import claims
 
     by_claim: dict[str, list[list[str]]] = {}
-    for protocol, study in studies.items():
-        for claim, paper, here, _, verdict in claims_sheet(study).rows:
-            by_claim.setdefault(claim, [["the paper", paper, ""]]).append([protocol, here, verdict])
+    for name, table in gaps.items():
+        for claim, paper, here, lead, verdict in claims.findings(table, pd.DataFrame()):
+            rows = by_claim.setdefault(claim, [["the paper", paper, "", "", ""]])
+            rows.append([name, here, f"{table[CONTROL].mean():.2f}", lead, verdict])
     for claim, rows in by_claim.items():
-        say(f"### {claim}\n\n{markdown_table(['protocol', 'result', 'verdict'], rows)}\n")
-    for sheet in (sheets.table7(main), sheets.table9(main)):
-        say(sheet.markdown())
+        _show(claim, ["reading", "mean %diff", CONTROL, "lead", "verdict"], rows)
+
+
+def _show_gain_with_time(experiment: Experiment) -> None:
+    from rmtp.study import summaries
+
+    rows = []
+    for name in ("default", "in-turn"):
+        leads = []
+        for generations in (_SHORT, _LONG):
+            options = replace(_READINGS[name].options, generations=generations)
+            gaps = experiment.gaps(Reading(options, equal_evaluations=True), runs=1)
+            groups = summaries.by_group(gaps, summaries.BY_SELECTION)
+            leads.append(groups["original"] - groups["disturb"])
+            means = _numbers([*groups.mean(), gaps["de-7"].mean(), gaps[CONTROL].mean()])
+            rows.append([name, str(generations), *means, summaries.mean_with_interval(leads[-1])])
+        gain = summaries.mean_with_interval(leads[1] - leads[0])
+        p = summaries.exact_wilcoxon_p(*leads)
+        rows.append([name, "the gain", "", "", "", "", f"{gain}, p = {p:.4f}"])
+    headers = ["reading", "generations", "original", "disturb", "de-7", CONTROL, "lead"]
+    _show("The modified DE gains with time", headers, rows)
+
+
+def _show_what_is_left(experiment: Experiment) -> None:
+    """Split %diff into each cost part's excess over the best plan known, and that plan's gap."""
+    import pandas as pd
+
+    from rmtp.data.best_plans import best_plan
+
+    columns = {}
+    for method in ("de-7", CONTROL):
+        shares = []
+        for name, bound in experiment.bounds.items():
+            found = experiment.best(name, method, _READINGS["default"])
+            ours, known = (
+                pd.Series(derive_timeline(shipped_day(name), plan).costs.to_dict())
+                for plan in (found.plan, best_plan(name))
+            )
+            excess = ours - known
+            excess["the best plan known, above the bound"] = known.sum() - bound
+            shares.append(100 * excess / found.cost)
+        columns[method] = pd.DataFrame(shares).mean()
+    rows = [[part, *_numbers(row)] for part, row in pd.DataFrame(columns).iterrows()]
+    _show("Where the rest lies", ["part", *columns], rows)
+
+
+def _numbers(values: "pd.Series | list[float]") -> list[str]:
+    return [f"{value:z.2f}" for value in values]
+
+
+def _show(title: str, headers: list[str], rows: list[list[str]]) -> None:
+    say(f"### {title}\n\n{markdown_table(headers, rows)}\n")

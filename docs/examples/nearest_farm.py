@@ -20,7 +20,7 @@ def random_keys(day, rng):
 def plan(day, seed, time_limit):
     """The best of 2,000 walks, or of as many as there is time for."""
     deadline, rng = time.monotonic() + time_limit, np.random.default_rng(seed)
-    decoder, walks = rmtp.KeyDecoder(day), []
+    decoder, walks = rmtp.KeyDecoder(day, decoder="look-ahead"), []
     for _ in range(2000):
         keys, trucks = random_keys(day, rng), rng.permutation([t.id for t in day.trucks]).tolist()
         walks.append((decoder.score(keys, trucks=trucks), keys, trucks))

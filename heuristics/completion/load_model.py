@@ -32,45 +32,40 @@ class Demand(NamedTuple):
 
 
 class _Model:
-    """Columns and rows for SciPy's HiGHS, which leaves highspy's thread count to the user."""
+    """Columns and rows for HiGHS, which is imported only when a loading needs it."""
 
     def __init__(self) -> None:
-        self.cost: list[float] = []
-        self.binary: list[bool] = []
-        self._rows: list[tuple[dict[int, float], float, float]] = []
+        from rmtp.model.highs import new_highs
+
+        self._highs = new_highs(mip_max_nodes=_MOST_NODES, primal_feasibility_tolerance=1e-9)
+        self._binaries: list[int] = []
 
     def column(self, *, binary: bool, cost: float = 0.0) -> int:
-        self.cost.append(cost)
-        self.binary.append(binary)
-        return len(self.cost) - 1
+        add = self._highs.addBinary if binary else self._highs.addVariable
+        index: int = add(obj=cost).index
+        if binary:
+            self._binaries.append(index)
+        return index
 
     def row(self, terms: dict[int, float], *, low: float = -np.inf, high: float) -> None:
-        self._rows.append((terms, low, high))
+        self._highs.addRow(low, high, len(terms), list(terms), list(terms.values()))
 
     def solve(self) -> Floats | None:
-        from scipy.optimize import LinearConstraint, milp
-        from scipy.sparse import lil_array
-
-        terms, low, high = zip(*self._rows, strict=True)
-        matrix = lil_array((len(terms), len(self.cost)))
-        for number, row in enumerate(terms):
-            matrix[number, list(row)] = list(row.values())
-        rows = LinearConstraint(matrix.tocsr(), low, high)
-        upper = np.where(self.binary, 1.0, np.inf)
-        found = milp(
-            self.cost,
-            integrality=self.binary,
-            bounds=(0, upper),
-            constraints=rows,
-            options={"node_limit": _MOST_NODES},
-        ).x
-        if found is None:
+        if (found := self._run()) is None:
             return None
         # A binary of 0.000001 lets litres leak, so the quantities are found again with them fixed.
-        fixed = np.where(self.binary, found.round(), 0.0)
-        return milp(
-            self.cost, bounds=(fixed, np.where(self.binary, fixed, upper)), constraints=rows
-        ).x
+        for column in self._binaries:
+            self._highs.setContinuous(column)
+            self._highs.changeColBounds(column, round(found[column]), round(found[column]))
+        return self._run()
+
+    def _run(self) -> Floats | None:
+        from highspy import kSolutionStatusFeasible
+
+        self._highs.run()
+        if self._highs.getInfo().primal_solution_status != kSolutionStatusFeasible:
+            return None
+        return np.array(self._highs.getSolution().col_value)
 
 
 def solve_loads(
