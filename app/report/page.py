@@ -2,6 +2,7 @@
 
 import math
 import os
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,8 @@ def write_report(result: charts.Drawable, path: str | os.PathLike[str]) -> None:
     write_atomically(Path(path), render_report(result))
 
 
-def render_report(result: charts.Drawable) -> str:
+@cache
+def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("rmtp.report"),
         autoescape=True,
@@ -43,21 +45,28 @@ def render_report(result: charts.Drawable) -> str:
         shortened=text.shortened,
         window_remark=plan_text.window_remark,
     )
+    return environment
+
+
+def render_report(result: charts.Drawable) -> str:
     shown = charts.Charts(result)
-    environment.globals.update(
-        result=shown.result,
-        is_validation=isinstance(shown.result, Validation),
-        day=result.day,
-        charts=shown,
-        contacts={farm.id: farm.contact for farm in result.day.farms},
-        style=charts,
-        points=_fit_to_map(shown.layout.points).round(1).tolist(),
-        map_size=_MAP_SIZE.tolist(),
-        not_a_map=NOT_A_MAP,
-        decimals=plan_text.load_decimals(shown.timeline),
-        heading=math.atan2,
+    return (
+        _environment()
+        .get_template("report.html")
+        .render(
+            result=shown.result,
+            is_validation=isinstance(shown.result, Validation),
+            day=result.day,
+            charts=shown,
+            contacts={farm.id: farm.contact for farm in result.day.farms},
+            style=charts,
+            points=_fit_to_map(shown.layout.points).round(1).tolist(),
+            map_size=_MAP_SIZE.tolist(),
+            not_a_map=NOT_A_MAP,
+            decimals=plan_text.load_decimals(shown.timeline),
+            heading=math.atan2,
+        )
     )
-    return environment.get_template("report.html").render()
 
 
 def _without_control_characters(value: Any) -> Any:

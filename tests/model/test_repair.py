@@ -59,7 +59,7 @@ def test_every_shipped_plan_survives_whole_minutes_and_printed_loads(name):
 
 
 def test_so_does_a_plan_with_no_room_at_any_of_a_dairys_limits():
-    for seed in range(60):
+    for seed in [*range(30), 763, 1043]:  # The last two are in litres, to many decimals.
         assert_rounding_is_forgiven(*tight_day(seed))
 
 

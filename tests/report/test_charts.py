@@ -106,14 +106,14 @@ def test_a_degenerate_result_can_still_be_shown(case):
         drawn(plot, result)
 
 
-@pytest.mark.parametrize("plot", PLOTS)
-def test_a_models_result_is_drawn_as_the_validator_sees_it(plot):
+def test_a_models_result_is_drawn_as_the_validator_sees_it():
     result = rmtp.solve_model(rmtp.build_model(small_day(), without="mixing"))
     assert [violation.rule for violation in Charts(result).violations] == ["mixing"]
     assert "mixing" in render_report(result)
-    assert drawn(plot, result).has_data()
-    with pytest.raises(rmtp.InputError, match=r"got Plan.*rmtp.validate"):
-        drawn(plot, result.plan)
+    for plot in PLOTS:
+        assert drawn(plot, result).has_data()
+        with pytest.raises(rmtp.InputError, match=r"got Plan.*rmtp.validate"):
+            drawn(plot, result.plan)
 
 
 def test_a_model_with_no_plan_has_nothing_to_draw():

@@ -52,12 +52,19 @@ document.getElementById("print")?.addEventListener("click", () => {
 const PAGE_HEIGHT = 940;
 const SMALLEST_SCALE = 0.5;
 
+function fitsAt(sheet, scale) {
+  sheet.style.setProperty("--scale", scale);
+  return scale * sheet.offsetHeight <= PAGE_HEIGHT && sheet.scrollWidth <= sheet.clientWidth + 1;
+}
+
 function fitToPage(sheet) {
   sheet.classList.add("paper");
-  for (let scale = 1; scale >= SMALLEST_SCALE; scale -= 1 / 32) {
-    sheet.style.setProperty("--scale", scale);
-    if (scale * sheet.offsetHeight <= PAGE_HEIGHT && sheet.scrollWidth <= sheet.clientWidth + 1) return;
+  if (fitsAt(sheet, 1)) return;
+  let scale = SMALLEST_SCALE;
+  for (let step = (1 - scale) / 2; step > 0.02; step /= 2) {
+    if (fitsAt(sheet, scale + step)) scale += step;
   }
+  sheet.style.setProperty("--scale", scale);
 }
 
 const sheets = document.querySelectorAll(".sheet");
