@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from rmtp.data.days import day_names
     from rmtp.data.generator import generate_day
     from rmtp.files import read_day, read_plan, write_day, write_plan
-    from rmtp.files.tables.frames import day_from_tables, day_to_tables
+    from rmtp.files.frames import day_from_tables, day_to_tables
     from rmtp.heuristics.de import DEOptions
     from rmtp.model.day import Day
     from rmtp.model.errors import InputError, SoundnessError
@@ -76,7 +76,7 @@ _HOMES = {
     "data.days": "day_names",
     "data.generator": "generate_day",
     "files": "read_day read_plan write_day write_plan",
-    "files.tables.frames": "day_from_tables day_to_tables",
+    "files.frames": "day_from_tables day_to_tables",
     "modelling.formulations": "compare_formulations",
     "heuristics.de": "DEOptions",
     "model.day": "Day",

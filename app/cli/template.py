@@ -17,12 +17,11 @@ def template(
     ],
 ) -> None:
     """Write a filled-in day, to be typed over with your own."""
-    from rmtp.data.days import shipped_day
-    from rmtp.files import write_day
+    from rmtp.files.days import write_template
     from rmtp.files.names import day_files
 
     # Whatever is there may be a template that somebody has already filled in.
     if os.path.isfile(out) or (os.path.isdir(out) and day_files(Path(out))):
         raise InputError("holds data already; remove it, or choose another name").in_file(out)
-    write_day(shipped_day("paper-example").replace(name="my-dairy"), out)
+    write_template(out)
     say(f"Wrote {out}")

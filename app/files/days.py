@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from rmtp.data.days import day_names, shipped_day
+from rmtp.files.headers import TABLES
 from rmtp.files.names import day_files
 from rmtp.files.notices import say_understood, warn
 from rmtp.files.options import ReadOptions, check_read_options
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 # The other forms are imported where they are used, so that reading JSON starts quickly.
 
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
 _SOLOMON = re.compile(r"(?is)(.{0,200}\n)?\s*VEHICLE\s+NUMBER\b.*\bCUST")
 _VRPLIB = re.compile(r"(?im)^[ \t]*(DIMENSION[ \t:]|\w+_SECTION\b)")
 
@@ -33,6 +34,7 @@ class OpenedDay(NamedTuple):
     is_fleet_unlimited: bool = False
     is_rounded: bool = False
     """Whether its distances come from a benchmark file's coordinates."""
+    is_tables: bool = False
 
 
 def read_day(
@@ -79,8 +81,10 @@ def open_day(source: Day | PathLike, options: ReadOptions) -> OpenedDay:
     else:
         with naming_file(source):
             opened = _open(source, options)
+    file = "" if isinstance(source, Day) else source
+    if (options.get("read_as") or options.get("ignore")) and not opened.is_tables:
+        warn(file, "--read-as and --ignore are not used: they are for workbooks and CSV files")
     if options.get("rounding") and not opened.is_rounded:
-        file = "" if isinstance(source, Day) else source
         warn(file, "--rounding is not used: it is for the coordinates of a benchmark file")
     if (visits := options.get("max_visits")) is not None:
         return opened._replace(day=opened.day.replace(max_visits_per_farm=visits))
@@ -92,15 +96,24 @@ def write_day(day: Day | PathLike, path: PathLike) -> None:
 
     Nothing is lost: a form that cannot hold the day is refused.
     """
+    check_day_output(path, [day])
+    _write(read_day(day), path, as_template=False)
+
+
+def write_template(path: PathLike) -> None:
+    """The paper's example, with empty columns for a dairy's own rules."""
+    check_day_output(path)
+    _write(shipped_day("paper-example").replace(name="my-dairy"), path, as_template=True)
+
+
+def _write(day: Day, path: PathLike, *, as_template: bool) -> None:
     target = Path(path)
     suffix = target.suffix.lower()
-    check_day_output(path, [day])
-    day = read_day(day)
     with naming_file(path):
         if names_a_folder(path) or suffix == ".xlsx":
             from rmtp.files.tables.day_writer import write_day_tables
 
-            write_day_tables(day, target, as_folder=names_a_folder(path))
+            write_day_tables(day, target, as_folder=names_a_folder(path), as_template=as_template)
             return
         write_atomically(path, day_to_json(day) if suffix == ".json" else _classic(day, target))
 
@@ -114,7 +127,7 @@ def check_day_output(path: PathLike, inputs: Iterable[object] = ()) -> None:
             raise InputError(f"{cause}, whose name has no suffix").in_file(path)
         check_output(path, inputs)
     elif os.path.isdir(target):
-        for table in ("farms", "trucks", "settings", "distances"):
+        for table in TABLES:
             check_output(target / f"{table}.csv", inputs)
     else:
         check_output(path, inputs)
@@ -134,7 +147,7 @@ def _open(source: PathLike, options: ReadOptions) -> OpenedDay:
     if path.is_dir() or path.suffix.lower() in WORKBOOK_SUFFIXES:
         from rmtp.files.tables.day_reader import read_day_tables
 
-        return OpenedDay(read_day_tables(path, options.get("encoding"), options.get("decimal")))
+        return OpenedDay(read_day_tables(path, options), is_tables=True)
     text = read_text(path, options.get("encoding"))
     if path.suffix.lower() == ".json" or _start_of(text).startswith(("{", "[")):
         return OpenedDay(_day_from_json(text))

@@ -4,10 +4,11 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterable, Mapping
+from itertools import count
 from pathlib import Path
 
 from rmtp.files.names import day_files
-from rmtp.model.errors import Fault, InputError
+from rmtp.model.errors import Fault, InputError, refuse
 
 PathLike = str | os.PathLike[str]
 
@@ -49,13 +50,25 @@ def write_together(contents: Mapping[Path, bytes | str]) -> None:
                 path.write_bytes(data)
             else:
                 staged[path] = _stage(path.resolve(), data)
-        for path, draft in staged.items():
-            draft.replace(path.resolve())
+        refuse([fault for path, draft in staged.items() for fault in _replace(draft, path)])
     except OSError as error:
         raise _refusal(path, error.strerror) from None
     finally:
         for draft in staged.values():
             draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, path: Path) -> list[Fault]:
+    """Windows does not let a file be replaced while Excel has it open."""
+    try:
+        draft.replace(path.resolve())
+    except PermissionError:
+        names = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+        spare = next(name for name in names if not name.exists())
+        shutil.move(draft, spare)
+        cause = f"cannot be replaced, as when it is open in Excel, so the result is in {spare}"
+        return [Fault(cause, file=str(path))]
+    return []
 
 
 def _stage(target: Path, data: bytes) -> Path:

@@ -55,7 +55,7 @@ def read_plan(
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "columns"):
             raise _not_a_plan(source)
-        from rmtp.files.tables.frames import plan_from_frame
+        from rmtp.files.frames import plan_from_frame
 
         return plan_from_frame(source, day, decimal)
     with naming_file(source):
@@ -139,5 +139,5 @@ def _read(path: Path, day: Day, encoding: str | None, decimal: str | None) -> Pl
     if suffix in TABLE_SUFFIXES and not is_json:
         from rmtp.files.tables.plan_reader import plan_from_csv
 
-        return plan_from_csv(text, day, decimal)
+        return plan_from_csv(text, path, day, decimal)
     return plan_from_json(text)

@@ -39,7 +39,9 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     if encoding is not None:
         _check_encoding(encoding)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError("is a workbook or an archive, not text; a workbook must be an .xlsx file")
+        raise InputError(
+            "is a workbook or an archive, not text; a workbook must end in .xlsx, .ods or .xls"
+        )
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if certain := marked or _unmarked_utf_16(data):
         text = _strictly(data, certain)

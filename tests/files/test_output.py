@@ -99,3 +99,16 @@ def test_generate(tmp_path):
     assert len(json.loads(run_cli("generate", "matrix", "--farms", 3).out)["farms"]) == 3
     refused = run_cli("generate", "grid", "--farms", 0)
     assert (refused.code, refused.err.count("error:")) == (2, 2)
+
+
+def test_a_workbook_that_is_open_in_excel_does_not_lose_the_result(saved, faults, monkeypatch):
+    def locked(*_):
+        raise PermissionError(13, "Access is denied")
+
+    path, taken = saved("day.xlsx", "old"), saved("day-2.xlsx", "older")
+    monkeypatch.setattr(os, "replace", locked)
+    [fault] = faults(write_day, small_day(), path)
+    assert fault.endswith(f"open in Excel, so the result is in {path.with_name('day-3.xlsx')}")
+    assert read_day(path.with_name("day-3.xlsx")) == small_day()
+    assert (path.read_text(), taken.read_text()) == ("old", "older")
+    assert len(list(path.parent.iterdir())) == 3

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from rmtp import read_plan, validate
+from rmtp import read_plan, validate, write_plan
 from support import plan_of, small_day, trip
 
 HEADER = "truck,round,farm,quantity"
@@ -77,3 +77,24 @@ def test_a_faulty_table_is_refused_by_row(saved, faults, table, expected):
     found = faults(read_plan, saved("p.csv", table), small_day())
     for fault, start in zip(found, expected, strict=True):
         assert fault.startswith(f"p.csv: {start}")
+
+
+def test_routes_without_quantities_are_completed_with_their_splits(saved):
+    # T2 holds 6 t, so the 8 t at A need both of its rounds.
+    farms = [{"id": "A", "supply": 8}, {"id": "B", "supply": 2}, {"id": "C", "supply": 1}]
+    table = "Tanker,Trip,Supplier\nT2,1,A\nT2,1,B\nT2,2,A\nT2,2,C"
+    validation = validate(small_day(farms=farms), saved("p.csv", table))
+    assert validation.feasible
+    assert validation.stops.groupby("farm").volume.sum().tolist() == pytest.approx([8, 2, 1])
+
+
+def test_a_column_that_is_ignored_is_named_and_so_is_an_edited_time(saved, tmp_path, caplog):
+    path, day = tmp_path / "plan.csv", small_day()
+    plan = plan_of([480], trip("T1", 350, 1, ("A", 3, 0), ("B", 0, 2), ("C", 0, 1)))
+    write_plan(plan, day, path)
+    assert (read_plan(path, day).rounds, caplog.text) == (plan.rounds, "")
+    edited = path.read_text().replace("06:00", "06:10").replace("\n", ",Driver\n")
+    assert read_plan(saved("p.csv", edited), day).rounds == plan.rounds
+    assert "row 2, arrive: is not used" in caplog.text
+    assert "it says '06:10', but comes to 06:00" in caplog.text
+    assert "not used: column 'Driver'" in caplog.text

@@ -6,7 +6,7 @@ import shutil
 import zipfile
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from rmtp import (
@@ -25,6 +25,7 @@ from support import plan_of, trip
 AWKWARD_NAMES = [
     "007", "7", "0", "1.10", "1e3", "plant", "Depot", "Total", "=1+1", "-", "@a", "'=x", "'t Hof",
     " a", "a ", "A", "a", "a,b", "a;b", 'a"b', "a\nb", "none", "value", "id", "t", "ฟาร์ม", "#N/A",
+    "all", "only a", "North depot",
 ]  # fmt: skip
 SCRAPS = [b"", b"-", b",", b";", b'"', b"\n", b"0", b"1e999", b"NaN", b"\xff", b"[", b"null", b":"]
 names = st.sampled_from(AWKWARD_NAMES) | st.text(
@@ -34,23 +35,47 @@ amounts = st.floats(0, 1e9) | st.sampled_from([0.0, 1.234, 0.1 + 0.2, 1e-7])
 sizes = amounts.filter(lambda amount: amount >= 1e-9)
 
 
+def own_rules(fleet):
+    windows = st.lists(st.tuples(amounts, amounts).map(sorted), min_size=1, max_size=2)
+    optional = {
+        "windows": windows,
+        "service_minutes": amounts,
+        "trucks": st.lists(st.sampled_from(fleet), min_size=1, unique=True),
+        "notes": names,
+        "latitude": st.floats(-90, 90),
+    }
+    return st.fixed_dictionaries({}, optional=optional)
+
+
 @st.composite
 def days(draw):
     day = awkward_day(draw(st.integers(0, 1000)))
     ids = draw(st.lists(names, min_size=1, max_size=4, unique=True))
     row = st.lists(amounts, min_size=len(ids) + 1, max_size=len(ids) + 1)
     axis = st.none() | st.floats(-1e6, 1e6)
+    fleet, matrix = ids[: len(day.trucks)], st.tuples(*[row] * (len(ids) + 1))
     return day.replace(
         name=draw(names),
         windows=draw(st.sampled_from([day.windows, [(1e-5, 7000.25)]])),
-        plant={"opens": draw(amounts), "x": draw(axis), "tank_capacity": draw(st.none() | sizes)},
-        farms=[{"id": name, "supply": draw(amounts), "x": draw(axis)} for name in ids],
+        plant={
+            "opens": draw(amounts),
+            "last_return": draw(st.none() | amounts),
+            "x": draw(axis),
+            "tank_capacity": draw(st.none() | sizes),
+        },
+        farms=[
+            {"id": name, "supply": draw(amounts), "x": draw(axis)} | draw(own_rules(fleet))
+            for name in ids
+        ],
         trucks=[
             dict(truck)
+            | {"fixed_cost": draw(amounts)}
             | {"id": name, "compartments": draw(st.lists(sizes, min_size=1, max_size=3))}
             for truck, name in zip(day.trucks, ids, strict=False)
         ],
-        distances=[draw(row) for _ in range(len(ids) + 1)],
+        distances=draw(matrix),
+        travel_minutes=draw(st.none() | matrix),
+        max_visits_per_farm=draw(st.sampled_from([None, 2])),
     )
 
 
@@ -68,7 +93,7 @@ def plans(draw, day):
 
 
 @given(days())
-@settings(max_examples=40)
+@settings(max_examples=40, phases=[Phase.generate])
 def test_a_day_round_trips(tmp_path_factory, day):
     folder = tmp_path_factory.mktemp("forms")
     for name in ("day.json", "day.xlsx", "day"):
@@ -78,7 +103,7 @@ def test_a_day_round_trips(tmp_path_factory, day):
 
 
 @given(st.data())
-@settings(max_examples=30)
+@settings(max_examples=30, phases=[Phase.generate])
 def test_a_plan_round_trips_whatever_rules_it_breaks(tmp_path_factory, data):
     folder, day = tmp_path_factory.mktemp("forms"), data.draw(days())
     plan = data.draw(plans(day))
@@ -108,7 +133,16 @@ def damaged_inside(data, draw):
 @pytest.mark.parametrize(
     "name",
     [
-        *("day.json", "day.xlsx", "square.vrp", "square.sd", "square.sol"),
+        *(
+            "day.json",
+            "day.xlsx",
+            "day.ods",
+            "windows.txt",
+            "mixed.vrp",
+            "square.vrp",
+            "square.sd",
+            "square.sol",
+        ),
         *("day/farms.csv", "day/trucks.csv", "day/settings.csv", "day/distances.csv"),
         *("plan.json", "plan.xlsx", "plan.csv"),
     ],
@@ -117,8 +151,10 @@ def test_a_damaged_file_gives_a_result_or_a_clear_error(samples, tmp_path, name)
     shutil.copytree(samples / "day", tmp_path / "day")
     day = read_day(samples / ("square.vrp" if name == "square.sol" else "day.json"))
     source, draw, refusals = tmp_path / name.split("/")[0], random.Random(name), []
-    for _ in range(40 if name.endswith(".xlsx") else 100):
-        damage = draw.choice([damaged, damaged_inside]) if name.endswith(".xlsx") else damaged
+    for _ in range(40 if name.endswith((".xlsx", ".ods")) else 100):
+        damage = (
+            draw.choice([damaged, damaged_inside]) if name.endswith((".xlsx", ".ods")) else damaged
+        )
         (tmp_path / name).write_bytes(damage((samples / name).read_bytes(), draw))
         try:
             read_plan(source, day) if name.startswith(("plan", "square.sol")) else read_day(source)

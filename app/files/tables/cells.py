@@ -4,6 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 _TOTAL = re.compile(
@@ -17,6 +18,33 @@ DASHES = ("-", "\u2013", "\u2014")
 
 class CellError(Exception):
     """Why a cell cannot be read. The caller adds the place and the value."""
+
+
+@dataclass(frozen=True)
+class NoValue:
+    """A cell that is not empty, yet has no value to read."""
+
+    shown: str
+    cause: str
+
+    def __str__(self) -> str:
+        return self.shown
+
+
+UNCALCULATED = NoValue(
+    "=...", "is a formula with no saved value; open the workbook in a spreadsheet and save it"
+)
+
+
+def error_value(shown: str) -> NoValue:
+    return NoValue(shown, "is a formula that gives an error")
+
+
+def check_has_value(cell: Any) -> None:
+    if isinstance(cell, NoValue):
+        raise CellError(cell.cause)
+    if is_blank(cell):
+        raise CellError("is empty")
 
 
 def is_blank(cell: Any) -> bool:
@@ -33,8 +61,7 @@ def is_total(cell: Any) -> bool:
 
 def text(cell: Any) -> str:
     """An id or a label."""
-    if is_blank(cell):
-        raise CellError("is empty")
+    check_has_value(cell)
     if isinstance(cell, str):
         if cell.startswith("'") and _needs_guard(cell[1:]):
             return cell[1:]
@@ -77,6 +104,9 @@ class Ids:
         for name in self._exact:
             key = _loosely(name)
             self._loose[key] = None if key in self._loose else name
+
+    def __len__(self) -> int:
+        return len(self._exact)
 
     def find(self, cell: Any) -> str | None:
         try:

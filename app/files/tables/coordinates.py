@@ -10,6 +10,8 @@ from rmtp.model.errors import Fault
 from rmtp.model.numeric.arrays import Floats
 
 DEGREES = {"latitude": 90, "longitude": 180}
+_WIDEST_DAY = 5
+"""In degrees. No dairy collects from farther apart in a day."""
 
 Place = dict[str, Any]
 """The plant or a farm: any coordinates, and under "where" its row."""
@@ -19,12 +21,24 @@ def uses_degrees(places: list[Place]) -> bool:
     return any(axis in place for place in places for axis in DEGREES)
 
 
+def look_like_degrees(places: list[Place]) -> bool:
+    """As km, these x and y would put every farm in one village, far from the map's origin."""
+    if uses_degrees(places) or any(place.get(axis) is None for place in places for axis in "xy"):
+        return False
+    points = np.array([[place["x"], place["y"]] for place in places])
+    farthest, spread = np.abs(points).max(axis=0), np.ptp(points, axis=0).max()
+    is_on_earth = farthest.max() <= 180 and farthest.min() <= 90
+    is_whole = bool((points == points.round()).all())
+    return is_on_earth and not is_whole and 0 < spread <= min(_WIDEST_DAY, farthest.max() / 2)
+
+
 def check_degrees(places: list[Place], draft: Draft) -> None:
     for place in places:
         for axis, most in DEGREES.items():
             if abs(place.get(axis) or 0) > most:
                 cause = f"the {axis} must lie between -{most} and {most} (got {place[axis]:g})"
                 draft.faults.add(_at(place, cause))
+                place[axis] = None  # Or the day would report it again.
 
 
 def project(places: list[Place]) -> None:

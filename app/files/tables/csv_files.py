@@ -4,12 +4,12 @@ import csv
 import io
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
 from rmtp.files.tables.cells import guard
-from rmtp.files.tables.sheet import SPARE_ROWS, Recognise, Row, Sheet, too_many_rows
+from rmtp.files.tables.sheet import Recognise, Row, Sheet, first_rows
 from rmtp.files.text import number_text
 from rmtp.model.errors import Fault, InputError
 from rmtp.model.limits import MAX_VALUES, check_limit
@@ -17,26 +17,27 @@ from rmtp.model.limits import MAX_VALUES, check_limit
 _DELIMITERS = ",;\t|"
 
 
-def sheet_from_csv(text: str, limit: int, recognise: Recognise, file: str = "") -> Sheet:
+def sheet_from_csv(text: str, limit: int | None, recognise: Recognise, file: str = "") -> Sheet:
     if declared := re.match(r'"?sep=([,;\t|])"?\n', text):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = max(_DELIMITERS, key=lambda mark: _known_words(text, mark, recognise))
     check_limit(text.count(delimiter) + text.count("\n"), MAX_VALUES, "cells")
+    return Sheet(first_rows(_rows(text, delimiter), limit), file, delimiter=delimiter)
+
+
+def _rows(text: str, delimiter: str) -> Iterator[Row]:
     lines = (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows, number = [], 0
+    number = 0
     try:
         for number, cells in enumerate(reader, start=1):
             if any(map(str.strip, cells)):
                 # A large table repeats its ids and numbers, so keep each of them once.
-                rows.append(Row(number, tuple(map(sys.intern, cells))))
-            if len(rows) > limit + SPARE_ROWS:
-                raise too_many_rows(limit)
+                yield Row(number, tuple(map(sys.intern, cells)))
     except csv.Error as error:
         cause = f"is not valid CSV; check its quotation marks ({error})"
         raise InputError([Fault(cause, f"row {number + 1}")]) from None
-    return Sheet(rows, file, delimiter=delimiter)
 
 
 def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:

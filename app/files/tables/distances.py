@@ -1,28 +1,26 @@
-"""The distances sheet: a labelled matrix, one triangle of it, or from-to rows."""
+"""Distances or travel minutes: a labelled matrix, one triangle of it, or from-to rows."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from rmtp.files.names import key_of, note_of
 from rmtp.files.tables.cells import CellError, Ids, is_blank, is_dash, is_total
+from rmtp.files.tables.columns import LEG_COLUMNS
 from rmtp.files.tables.draft import Draft
-from rmtp.files.tables.farms import PLANT_WORDS
+from rmtp.files.tables.farms import PLANT_KEYS
 from rmtp.files.tables.numbers import Numbers
-from rmtp.files.tables.sheet import Columns, Row, Sheet, Table, show
-from rmtp.model.errors import InputError
+from rmtp.files.tables.sheet import Row, Sheet, column_letters, show
+from rmtp.files.tables.table import Table
+from rmtp.files.tables.times import duration
+from rmtp.files.units import is_unit, unit_in
+from rmtp.model.errors import Fault, InputError
 from rmtp.model.fields import LARGEST_NUMBER
 from rmtp.model.numeric.arrays import PLANT, Floats
 
-LEG_COLUMNS = Columns(
-    {
-        "from": ("fromid", "origin", "source"),
-        "to": ("toid", "destination", "target"),
-        "km": ("distance", "distancekm", "dist", "kilometres", "kilometers"),
-    },
-    required=("from", "to", "km"),
-)
+_LEG_VALUES = {"distances": "km", "travel_minutes": "minutes"}
 _FAULTY = -1.0
 """Stands for a cell that has been reported, as NaN does for one that is blank."""
 
@@ -30,9 +28,13 @@ _FAULTY = -1.0
 class Places:
     """The node of each label: 0 for the plant, then the farms in order."""
 
-    def __init__(self, farm_ids: Sequence[str], plant_id: str | None) -> None:
+    def __init__(
+        self, farm_ids: Sequence[str], plant_id: str | None, left_out: Sequence[str]
+    ) -> None:
         self.names = [plant_id or "plant", *farm_ids]
-        self._nodes = {name: node for node, name in enumerate(farm_ids, start=1)}
+        self.labels = [*self.names, *(name for name in left_out if name not in farm_ids)]
+        """With those of farms that were set aside, whose entries are dropped."""
+        self._nodes = {name: node for node, name in enumerate(self.labels[1:], start=1)}
         if plant_id:
             self._nodes.setdefault(plant_id, PLANT)
         self._ids = Ids(self._nodes)
@@ -43,7 +45,7 @@ class Places:
         key = str(cell)
         if key not in self._seen:
             name = self._ids.find(cell)
-            is_plant = key_of(key) in (*PLANT_WORDS, "dairy", "0") and not self._plant_is_named
+            is_plant = key_of(key) in (*PLANT_KEYS, "dairy", "0") and not self._plant_is_named
             self._seen[key] = self._nodes[name] if name else PLANT if is_plant else None
         return self._seen[key]
 
@@ -56,17 +58,28 @@ class Places:
         first = next(iter(nodes), None)
         if first and nodes[first] is None and not self._plant_is_named:
             known = set(nodes.values())
-            if known - {None} == set(range(1, len(self.names))):
+            if PLANT not in known and known >= set(range(1, len(self.names))):
                 self._seen[first] = PLANT
 
 
-def read_distances(sheet: Sheet, places: Places, draft: Draft) -> Floats:
-    """Kilometres between nodes. The matrix is of use only if `draft` gained no fault."""
-    if LEG_COLUMNS.header_in(sheet)[1] == 3 or _names_both_ends(sheet, places):
-        km = _from_legs(Table(sheet, LEG_COLUMNS), places, draft)
-    else:
-        km = _from_matrix(sheet, places, draft)
-    return _completed(km, sheet, places, draft)
+def read_matrices(
+    sheet: Sheet, name: str, key: str, places: Places, draft: Draft
+) -> dict[str, Floats]:
+    """The day's `key`, and both matrices if from-to rows have km and minutes."""
+    _check_unit(name, key, sheet.fault(""), draft)
+    if not _has_legs(sheet, places):
+        return {key: _completed(_from_matrix(sheet, key, places, draft), key, sheet, places, draft)}
+    table = Table(sheet, LEG_COLUMNS, draft.account)
+    if _LEG_VALUES[key] not in table.columns:
+        cause = f"has no column {_LEG_VALUES[key]!r}"
+        raise InputError([sheet.fault(cause, table.header)])
+    table.account_for_the_rest(lambda column, cells, topic: topic)
+    places.adopt_plant(table.cells("from", "to"))
+    return {
+        given: _completed(_from_legs(table, given, places, draft), given, sheet, places, draft)
+        for given, column in _LEG_VALUES.items()
+        if column in table.columns
+    }
 
 
 def has_a_triangle_of_zeros(km: Floats) -> bool:
@@ -75,12 +88,30 @@ def has_a_triangle_of_zeros(km: Floats) -> bool:
     return any((a == 0).all() and (b > 0).any() for a, b in ((above, below), (below, above)))
 
 
-def _names_both_ends(sheet: Sheet, places: Places) -> bool:
-    index, named = LEG_COLUMNS.header_in(sheet)
-    return named == 2 and all(places.node(cell) is None for cell in sheet.rows[index].cells)
+def _has_legs(sheet: Sheet, places: Places) -> bool:
+    """A matrix may have `From` and `To` in its corner, but then it has farms beside them."""
+    for row in sheet.rows[:50]:
+        if len(LEG_COLUMNS.required_in(row)) == 2:
+            return all(places.node(cell) is None for cell in row.cells)
+    return False
 
 
-def _distance(cell: Any, numbers: Numbers) -> float:
+def _check_unit(title: str, key: str, where: Fault, draft: Draft) -> None:
+    if key == "distances":
+        draft.check_unit(title, where, length="km")
+    else:
+        draft.check_unit(title, where, time="minutes")
+    other = unit_in(title, "time" if key == "distances" else "length")
+    if other and not unit_in(title, "length" if key == "distances" else "time"):
+        draft.faults.add(Fault(f"is in {other}, but is read as {key}", where.place, where.file))
+
+
+def _reader(key: str, cells: Iterable[Any], sheet: Sheet, draft: Draft) -> Callable[[Any], float]:
+    numbers = Numbers(cells, sheet.delimiter, draft.decimal)
+    return numbers if key == "distances" else partial(duration, numbers=numbers)
+
+
+def _distance(cell: Any, numbers: Callable[[Any], float]) -> float:
     try:
         km = numbers(cell)
     except CellError:
@@ -99,13 +130,12 @@ def _unknown(label: Any) -> str:
     )
 
 
-def _from_legs(table: Table, places: Places, draft: Draft) -> Floats:
-    draft.faults.extend(table.overflows())
-    draft.check_unit(note_of(table.title("km")), table.fault("", table.header, "km"), length="km")
-    places.adopt_plant(table.cells("from", "to"))
-    numbers = Numbers(table.cells("km"), table.sheet.delimiter, draft.decimal)
-    km = np.full((len(places.names),) * 2, np.nan)
-    columns = [table.columns[name] for name in ("from", "to", "km")]
+def _from_legs(table: Table, key: str, places: Places, draft: Draft) -> Floats:
+    values = _LEG_VALUES[key]
+    _check_unit(table.title(values), key, table.fault("", table.header, values), draft)
+    numbers = _reader(key, table.cells(values), table.sheet, draft)
+    km = np.full((len(places.labels),) * 2, np.nan)
+    columns = [table.columns[name] for name in ("from", "to", values)]
     unknown: set[str] = set()
     for row in table.rows:
         *ends, cell = map(row.at, columns)
@@ -123,17 +153,18 @@ def _from_legs(table: Table, places: Places, draft: Draft) -> Floats:
                 raise CellError(f"differs from the {km[here, there]:g} of an earlier row")
         except CellError as error:
             value = _FAULTY
-            draft.faults.add(table.fault(f"{error} (got {show(cell)})", row, "km"))
+            draft.faults.add(table.fault(f"{error} (got {show(cell)})", row, values))
         km[here, there] = value
     return km
 
 
-def _from_matrix(sheet: Sheet, places: Places, draft: Draft) -> Floats:
+def _from_matrix(sheet: Sheet, key: str, places: Places, draft: Draft) -> Floats:
     header, labels, body = _matrix_layout(sheet, places)
-    draft.check_unit(note_of(header.at(labels)), sheet.fault("", header), length="km")
+    corner = str(header.at(labels) or "")
+    _check_unit(corner if is_unit(corner) else note_of(corner), key, sheet.fault("", header), draft)
     columns = _matrix_columns(sheet, header, labels, body, places, draft)
-    numbers = Numbers((r.at(k) for r in body for k in columns), sheet.delimiter, draft.decimal)
-    km = np.full((len(places.names),) * 2, np.nan)
+    numbers = _reader(key, (r.at(k) for r in body for k in columns), sheet, draft)
+    km = np.full((len(places.labels),) * 2, np.nan)
     order: list[int] = []
     for row in body:
         label, here = row.at(labels), places.node(row.at(labels))
@@ -196,6 +227,9 @@ def _matrix_columns(
                 draft.faults.add(sheet.fault(cause, row))
             else:
                 draft.faults.add(sheet.fault(_unknown(label), header))
+        elif not is_total(label) and any(not is_blank(r.at(column)) for r in (header, *body)):
+            named = column_letters(column) if is_blank(label) else show(label)
+            draft.account.leave_out(f"column {named}", sheet)
     return columns
 
 
@@ -209,19 +243,20 @@ def _first_number(rows: list[Row], column: int, numbers: Numbers) -> Row | None:
     return None
 
 
-def _completed(km: Floats, sheet: Sheet, places: Places, draft: Draft) -> Floats:
+def _completed(km: Floats, key: str, sheet: Sheet, places: Places, draft: Draft) -> Floats:
     """Fill in the way back, but only where no road is known to differ by direction."""
-    blank = np.isnan(km)
+    km = km[: len(places.names), : len(places.names)]
+    blank, what = np.isnan(km), "distance" if key == "distances" else "travel time"
     absent = np.asarray(blank.all(axis=0) & blank.all(axis=1))
     for node in np.flatnonzero(absent):
-        draft.faults.add(sheet.fault(f"has no distances for {places.names[node]!r}"))
+        draft.faults.add(sheet.fault(f"has no {what}s for {places.names[node]!r}"))
     np.fill_diagonal(km, np.nan_to_num(km.diagonal()))
     one_way = ((km >= 0) & (km.T >= 0) & (km != km.T)).any()
     if not one_way:
         km = np.where(np.isnan(km), km.T, km)
     missing = np.isnan(km) & ~absent & ~absent[:, None]
     for here, there in np.argwhere(missing if one_way else np.triu(missing)):
-        cause = f"has no distance from {places.names[here]!r} to {places.names[there]!r}"
+        cause = f"has no {what} from {places.names[here]!r} to {places.names[there]!r}"
         why = "; as some roads differ by direction, both ways are needed" if one_way else ""
         draft.faults.add(sheet.fault(cause + why))
     return km

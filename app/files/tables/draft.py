@@ -1,13 +1,14 @@
 """A day being put together from cells, which remembers where each value came from."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from rmtp.files.tables.sheet import Faults
-from rmtp.files.tables.units import unit_clash, unit_in
+from rmtp.files.tables.account import Account
+from rmtp.files.units import unit_clash, unit_in
 from rmtp.model.day import Day
-from rmtp.model.errors import Fault, InputError, refuse
+from rmtp.model.errors import MAX_FAULTS, Fault, InputError, refuse
 
 
 class Draft:
@@ -15,9 +16,12 @@ class Draft:
 
     def __init__(self, decimal: str | None) -> None:
         self.decimal = decimal
-        self.faults = Faults()
+        self.account = Account()
+        self.faults = self.account.faults
         self.unit: str | None = None
         """The unit of quantities, from the settings or else from the first header to name one."""
+        self.currency: str | None = None
+        """Likewise."""
         self._origins: dict[str, Fault] = {}
         self._reported: set[str] = set()
 
@@ -39,10 +43,29 @@ class Draft:
         for fault in faults:
             self.faults.add(fault)
 
-    def check_unit(self, note: str, where: Fault, quantity: bool = False, **units: str) -> None:
+    @contextmanager
+    def going_on(self, *paths: str) -> Iterator[None]:
+        """A table that cannot be read must not hide the faults in the others."""
+        try:
+            yield
+        except InputError as error:
+            if len(self.faults) > MAX_FAULTS:
+                raise
+            self.faults.extend(error.faults)
+            self._reported.update(paths)
+
+    def check_unit(
+        self, title: str, where: Fault, quantity: bool = False, money: bool = False, **units: str
+    ) -> None:
         if quantity:
-            self.unit = self.unit or unit_in(note, "quantity")
-        if cause := unit_clash(note, quantity=self.unit if quantity else None, **units):
+            self.unit = self.unit or unit_in(title, "quantity")
+        if money:
+            self.currency = self.currency or unit_in(title, "currency")
+        ours = {
+            "quantity": self.unit if quantity else None,
+            "currency": self.currency if money else None,
+        }
+        if cause := unit_clash(title, **ours, **units):
             self.faults.add(Fault(cause, where.place, where.file))
 
     def finish(self, document: dict[str, Any]) -> Day:

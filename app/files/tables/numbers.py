@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-from rmtp.files.tables.cells import CellError, is_blank
+from rmtp.files.tables.cells import CellError, check_has_value, is_blank
 from rmtp.model.errors import InputError
 
 _GAPS = " '\u2019"
@@ -39,8 +39,7 @@ class Numbers:
     def __call__(self, cell: Any) -> float:
         if isinstance(cell, str) and cell in self._known:
             return self._known[cell]
-        if is_blank(cell):
-            raise CellError("is empty")
+        check_has_value(cell)
         if isinstance(cell, str):
             value = self._known[cell] = self._from_text(cell)
             return value

@@ -1,48 +1,117 @@
 """A plan from a table of stops. What the table states is kept, and only the rest is chosen."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from rmtp.files.names import key_of
+from rmtp.files.notices import warn
+from rmtp.files.tables.account import Account
+from rmtp.files.tables.cells import CellError
+from rmtp.files.tables.columns import PLAN_COLUMNS
 from rmtp.files.tables.csv_files import sheet_from_csv
-from rmtp.files.tables.plan_rows import PLAN_COLUMNS, TIMING, Line, LineReader
-from rmtp.files.tables.sheet import Faults, Sheet, Table
+from rmtp.files.tables.plan_rows import TIMING, Line, LineReader
+from rmtp.files.tables.sheet import Faults, Sheet, show
+from rmtp.files.tables.table import Table
+from rmtp.files.tables.times import time_of_day
+from rmtp.files.tables.workbooks import open_workbook
 from rmtp.heuristics.completion import draft_plan
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError, refuse
+from rmtp.model.fields import MINUTES_PER_DAY, clock
 from rmtp.model.limits import MAX_ROUNDS, MAX_STOPS, check_limit
 from rmtp.model.plan import Plan
+from rmtp.model.timeline import TimedStop, derive_timeline
+from rmtp.results.plan_text import window_text
 
 _SHEET_NAMES = ("plan", "stops", "routes")
+_DERIVED_SHEETS = ("rounds", "shifts", "costs", "drivers", "violations")
+"""Those that rmtp writes beside a plan."""
+_DERIVED_COLUMNS: dict[str, Callable[[TimedStop], str]] = {
+    "arrive": lambda stop: clock(stop.arrive),
+    "leave": lambda stop: clock(stop.leave),
+    "window": lambda stop: window_text(stop) or "",
+    "idle": lambda stop: str(round(stop.idle_minutes)),
+}
 
 Rounds = dict[tuple[str, int], list[Line]]
 """The lines of each truck and round."""
 
 
-def plan_from_csv(text: str, day: Day, decimal: str | None) -> Plan:
-    return plan_from_sheet(sheet_from_csv(text, MAX_STOPS, PLAN_COLUMNS.recognise), day, decimal)
+def plan_from_csv(text: str, path: Path, day: Day, decimal: str | None) -> Plan:
+    sheet = sheet_from_csv(text, MAX_STOPS, PLAN_COLUMNS.recognise)
+    return plan_from_sheet(sheet, day, decimal, path)
 
 
 def read_plan_workbook(path: Path, day: Day, decimal: str | None) -> Plan:
-    from rmtp.files.tables.workbook import WorkbookFile
-
-    book = WorkbookFile(path)
-    named = [name for key in _SHEET_NAMES for name in book.names if key_of(name) == key]
-    sheets = [book.sheet(name, MAX_STOPS) for name in named[:1] or book.names]
-    if len(sheets) != 1:
-        sheets = [sheet for sheet in sheets if PLAN_COLUMNS.header_in(sheet)[1] >= 3]
-    if len(sheets) != 1:
+    book = open_workbook(path)
+    names = [name for key in _SHEET_NAMES for name in book.names if key_of(name) == key][:1]
+    names = names or book.names
+    if len(names) != 1:
+        names = [name for name in names if _has_plan_columns(book.sheet(name, None))]
+    if len(names) != 1:
         raise InputError(
-            "needs one sheet with the columns truck, round, farm and quantity, and has "
-            f"{len(sheets)}; name the right one 'plan'"
+            f"needs one sheet with the columns truck, round and farm, and has {len(names)}; name "
+            "the right one 'plan'"
         )
-    return plan_from_sheet(sheets[0], day, decimal)
+    if others := [name for name in book.names if name not in (*names, *_DERIVED_SHEETS)]:
+        warn(path, f"not used: {', '.join(f'sheet {name!r}' for name in others)}")
+    return plan_from_sheet(book.sheet(names[0], MAX_STOPS), day, decimal, path)
 
 
-def plan_from_sheet(sheet: Sheet, day: Day, decimal: str | None) -> Plan:
-    table, faults = Table(sheet, PLAN_COLUMNS), Faults()
+def plan_from_sheet(sheet: Sheet, day: Day, decimal: str | None, path: Path | None = None) -> Plan:
+    account = Account()
+    table = Table(sheet, PLAN_COLUMNS, account)
+    table.account_for_the_rest()
+    if hidden := [str(row.number) for row in table.rows if row.number in sheet.hidden_rows]:
+        cause = f"hidden or struck-out rows are read like the others: {', '.join(hidden[:20])}"
+        account.warn(sheet.fault(cause))
+    plan, stops = _read(table, day, decimal, account.faults)
+    if any(line.quantity is None for line in stops):
+        account.understand(sheet.fault("has no quantities, so they are worked out"))
+    _check_derived_columns(table, stops, plan, day, account)
+    account.report(path)
+    return plan
+
+
+def _has_plan_columns(sheet: Sheet) -> bool:
+    return any(
+        len(PLAN_COLUMNS.required_in(row)) == len(PLAN_COLUMNS.required) for row in sheet.rows
+    )
+
+
+def _check_derived_columns(
+    table: Table, stops: list[Line], plan: Plan, day: Day, account: Account
+) -> None:
+    """These follow from the day and the departures, so an edit to one changes nothing."""
+    if table.columns.keys().isdisjoint(_DERIVED_COLUMNS):
+        return
+    timed = [stop for round_ in derive_timeline(day, plan).rounds for stop in round_.trip.stops]
+    for name, derive in _DERIVED_COLUMNS.items():
+        for line, stop in zip(stops, timed, strict=True):
+            cell, ours = table.cell(line.row, name), derive(stop)
+            is_same = str(cell).lstrip("'").removesuffix(".0") == ours or _is_same_time(cell, ours)
+            if table.has(line.row, name) and not is_same:
+                cause = (
+                    f"is not used, since it follows from the day and the round's departure: it "
+                    f"says {show(cell)}, but comes to {ours or 'nothing'}"
+                )
+                account.warn(table.fault(cause, line.row, name))
+                break
+
+
+def _is_same_time(cell: Any, ours: str) -> bool:
+    try:
+        apart = (time_of_day(cell) - time_of_day(ours)) % MINUTES_PER_DAY
+    except CellError:
+        return False
+    return min(apart, MINUTES_PER_DAY - apart) <= 1
+
+
+def _read(table: Table, day: Day, decimal: str | None, faults: Faults) -> tuple[Plan, list[Line]]:
+    """The plan, and the first line of each of its stops."""
     named = {(str(t), str(r)) for t, r in zip(*map(table.cells, ("truck", "round")), strict=True)}
     check_limit(len(named), MAX_ROUNDS, "rounds")
     lines = list(LineReader(table, day, decimal, faults).lines())
@@ -53,8 +122,10 @@ def plan_from_sheet(sheet: Sheet, day: Day, decimal: str | None) -> Plan:
             rounds[line.truck, line.round].append(line)
     is_timed = any(line.timing for line in lines)
     timing = _stated_timing(table, lines, rounds) if is_timed else None
-    # Without times, a truck drives its rounds in the order of their numbers.
-    order = list(rounds) if is_timed else sorted(rounds, key=lambda key: key[1])
+    # Without times, a truck drives its rounds in the order of their numbers. Numbers that no two
+    # trucks share are the rounds' places in the plan.
+    is_by_truck = len({number for _, number in rounds}) < len(rounds)
+    order = list(rounds) if is_timed and is_by_truck else sorted(rounds, key=lambda key: key[1])
     stops = [_stops(rounds[key]) for key in order]
     says_loads = all(line.load is not None for line in lines if line.farm)
     if timing and says_loads:
@@ -65,7 +136,8 @@ def plan_from_sheet(sheet: Sheet, day: Day, decimal: str | None) -> Plan:
         round_.update(timing[1][index] if timing else {})
         round_.update({"stops": stops[index]} if says_loads else {})
     shifts = {"shifts": timing[0]} if timing else {}
-    return Plan.model_validate(document | shifts | {"instance": day.name})
+    plan = Plan.model_validate(document | shifts | {"instance": day.name})
+    return plan, [stop["line"] for route in stops for stop in route]
 
 
 def _stops(lines: list[Line]) -> list[dict[str, Any]]:
@@ -75,7 +147,9 @@ def _stops(lines: list[Line]) -> list[dict[str, Any]]:
     for (farm, _), group in groupby(visits, key=lambda line: (line.farm, line.stop)):
         parts = list(group)
         load = [sum(loads) for loads in zip(*(part.load or () for part in parts), strict=True)]
-        stops.append({"farm": farm, "load": load, "quantity": sum(p.quantity for p in parts)})
+        stated = [part.quantity for part in parts if part.quantity is not None]
+        quantity = sum(stated) if stated else None
+        stops.append({"farm": farm, "load": load, "quantity": quantity, "line": parts[0]})
     return stops
 
 

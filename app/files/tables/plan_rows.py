@@ -9,28 +9,15 @@ from typing import Any
 from rmtp.files.names import note_of
 from rmtp.files.tables.cells import CellError, Ids, is_blank, is_dash, is_total
 from rmtp.files.tables.numbers import Numbers
-from rmtp.files.tables.sheet import Columns, Faults, Row, Table
+from rmtp.files.tables.sheet import Faults, Row
+from rmtp.files.tables.table import Table
 from rmtp.files.tables.times import time_of_day
-from rmtp.files.tables.units import unit_clash, unit_in
+from rmtp.files.units import unit_clash, unit_in
 from rmtp.model.day import Day
 from rmtp.model.faults import did_you_mean
 from rmtp.model.fields import LARGEST_NUMBER, LATEST_MINUTE
 from rmtp.model.repair import last_digit, load_leeway
 
-PLAN_COLUMNS = Columns(
-    {
-        "truck": ("truckid", "vehicle"),
-        "round": ("trip", "roundno", "roundnumber"),
-        "farm": ("farmid",),
-        "quantity": ("qty", "amount", "load", "milk", "volume"),
-        "stop": ("order", "sequence", "seq", "stopno", "stopnumber"),
-        "compartment": (),
-        "depart": ("departure",),
-        "shift": (),
-        "shift start": (),
-    },
-    required=("truck", "round", "farm", "quantity"),
-)
 TIMING = ("depart", "shift", "shift start")
 
 
@@ -43,7 +30,8 @@ class Line:
     round: int
     farm: str | None
     stop: float
-    quantity: float
+    quantity: float | None
+    """None if the table leaves it to be chosen."""
     load: tuple[float, ...] | None
     """By compartment, if the table says."""
     timing: dict[str, Any]
@@ -61,31 +49,34 @@ class LineReader:
         samples = table.cells("quantity", *self._compartments, *timed)
         self._numbers = Numbers(samples, table.sheet.delimiter, decimal)
         self._says_loads = not all(map(is_blank, table.cells("compartment", *self._compartments)))
-        faults.extend(table.overflows())
+        self._says_quantities = not all(map(is_blank, table.cells("quantity")))
         for name in ("quantity", *self._compartments):
-            note = note_of(table.title(name))
-            if cause := unit_clash(note, quantity=unit_in(day.unit, "quantity")):
+            if cause := unit_clash(table.title(name), quantity=unit_in(day.unit, "quantity")):
                 faults.add(table.fault(cause, table.header, name))
 
     def lines(self) -> Iterator[Line]:
         """An empty truck or round is the one above, as where cells are merged."""
         truck, round_ = None, None
         for row in filter(self._is_part_of_the_plan, self._table.rows):
-            timing = {name: self._timing(row, name) for name in TIMING if self._has(row, name)}
-            if not any(self._has(row, name) for name in ("truck", "round", "farm", "quantity")):
+            timing = {
+                name: self._timing(row, name) for name in TIMING if self._table.has(row, name)
+            }
+            if not any(
+                self._table.has(row, name) for name in ("truck", "round", "farm", "quantity")
+            ):
                 yield Line(row, None, 0, None, 0, 0, None, timing)
                 continue
-            if self._has(row, "truck") or truck is None:
+            if self._table.has(row, "truck") or truck is None:
                 named = self._id(row, "truck") or ""
                 truck, round_ = named, round_ if named == truck else None
-            if self._has(row, "round") or round_ is None:
+            if self._table.has(row, "round") or round_ is None:
                 round_ = self._read(row, "round", self._whole) or 0
-            if not (self._has(row, "farm") or self._has(row, "quantity")):
+            if not (self._table.has(row, "farm") or self._table.has(row, "quantity")):
                 yield Line(row, truck, round_, None, 0, 0, None, timing)
                 continue
             farm = self._id(row, "farm")
             stop = self._read(row, "stop", self._numbers) if "stop" in self._table.columns else 0
-            quantity = self._read(row, "quantity", self._quantity)
+            quantity = self._stated_quantity(row)
             load = self._load(row, truck, quantity) if self._says_loads and truck else None
             yield Line(row, truck, round_, farm, stop, quantity, load, timing)
 
@@ -98,10 +89,7 @@ class LineReader:
         truck = self._table.cell(row, "truck")
         if is_total(truck) and not self._ids["truck"].find(truck):
             return False
-        return any(self._has(row, name) for name in ("truck", "round", "farm", "shift start"))
-
-    def _has(self, row: Row, name: str) -> bool:
-        return not is_blank(self._table.cell(row, name))
+        return any(self._table.has(row, name) for name in ("truck", "round", "farm", "shift start"))
 
     def _read(self, row: Row, name: str, read: Callable[[Any], Any]) -> Any:
         where = self._table.fault("", row, name)
@@ -129,6 +117,18 @@ class LineReader:
             raise CellError(f"must be at most {LARGEST_NUMBER:g}")
         return value
 
+    def _stated_quantity(self, row: Row) -> float | None:
+        if self._says_quantities or (self._says_loads and not self._compartments):
+            return self._read(row, "quantity", self._quantity)
+        if not self._says_loads:
+            return None
+        loads = [
+            self._read(row, n, self._quantity)
+            for n in self._compartments
+            if self._table.has(row, n)
+        ]
+        return None if None in loads else math.fsum(loads)
+
     def _is_in_minutes(self, name: str) -> bool:
         return unit_in(note_of(self._table.title(name)), "time") == "minutes"
 
@@ -148,7 +148,7 @@ class LineReader:
             loads = {
                 number: self._read(row, name, self._quantity)
                 for number, name in enumerate(self._compartments, start=1)
-                if self._has(row, name)
+                if self._table.has(row, name)
             }
         else:
             loads = {self._read(row, "compartment", self._whole): quantity} if quantity else {}

@@ -17,16 +17,16 @@ Rows = list[list[Any]]
 
 
 def plan_to_csv(plan: Plan, day: Day) -> bytes:
-    return csv_bytes(_stops(day, derive_timeline(day, plan)))
+    return csv_bytes(_stops(day, plan))
 
 
 def plan_to_workbook(plan: Plan, day: Day) -> bytes:
     """Only the first sheet is read back. The others follow from it."""
-    from rmtp.files.tables.workbook import workbook_bytes
+    from rmtp.files.tables.xlsx import workbook_bytes
 
     verdict = check_with_repair(day, plan)
     sheets = {
-        "plan": _stops(day, derive_timeline(day, plan)),
+        "plan": _stops(day, plan),
         "rounds": _rounds(verdict.timeline),
         "shifts": _shifts(verdict.timeline),
         "costs": _costs(day, verdict),
@@ -39,7 +39,8 @@ def plan_to_workbook(plan: Plan, day: Day) -> bytes:
     return workbook_bytes(sheets)
 
 
-def _stops(day: Day, timeline: Timeline) -> Rows:
+def _stops(day: Day, plan: Plan) -> Rows:
+    timeline = derive_timeline(day, plan)
     widest = max(len(truck.compartments) for truck in day.trucks)
     compartments = [f"compartment {number}" for number in range(1, widest + 1)]
     header = ["truck", "round", "stop", "farm", "quantity", *compartments, "arrive", "leave"]
@@ -50,13 +51,14 @@ def _stops(day: Day, timeline: Timeline) -> Rows:
     def add(start: list[Any], timing: list[Any], times: Sequence[Any] = ()) -> None:
         rows.append([*start, *[None] * (len(header) - len(start) - len(times)), *times, *timing])
 
-    for round_ in timeline.rounds:
+    for round_, decided in zip(timeline.rounds, plan.rounds, strict=True):
         which = [round_.truck.id, round_.number]
         timing = [round_.depart, round_.shift.number, round_.shift.start]
         if not round_.trip.stops:
             add(which, timing)
         for number, stop in enumerate(round_.trip.stops, start=1):
-            visit = [number, stop.farm, round(math.fsum(stop.load), 9), *stop.load]
+            load = decided.stops[number - 1].load  # The timeline's is cleared of noise.
+            visit = [number, stop.farm, round(math.fsum(load), 9), *load]
             times = [clock(stop.arrive), clock(stop.leave)]
             window = [window_text(stop), round(stop.idle_minutes)] if has_windows else []
             add(which + visit, timing, times + window)

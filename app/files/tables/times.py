@@ -5,7 +5,8 @@ import re
 import unicodedata
 from typing import Any
 
-from rmtp.files.tables.cells import CellError, is_blank
+from rmtp.files.tables.cells import CellError, check_has_value
+from rmtp.files.tables.numbers import Numbers
 from rmtp.model.fields import MINUTES_PER_DAY, clock
 
 _TIME = re.compile(
@@ -25,8 +26,7 @@ _FIRST_DAYS = {
 
 def time_of_day(cell: Any) -> float:
     """Minutes after midnight. A bare number could be hours, minutes or 0630, so it is refused."""
-    if is_blank(cell):
-        raise CellError("is empty")
+    check_has_value(cell)
     if isinstance(cell, datetime.datetime):
         if cell.year not in _FIRST_DAYS:
             raise CellError("must be a time of day, without a date")
@@ -38,8 +38,20 @@ def time_of_day(cell: Any) -> float:
     return _from_text(_plain(cell), in_range=False)
 
 
-def windows_in(cell: str) -> list[tuple[float, float]]:
+def duration(cell: Any, numbers: Numbers) -> float:
+    """Minutes, from a number, `15 min` or a time cell."""
+    if isinstance(cell, datetime.time | datetime.timedelta):
+        return time_of_day(cell)
+    if isinstance(cell, str) and (hours := re.fullmatch(r"\s*0?0:[0-5]\d(:[0-5]\d)?\s*", cell)):
+        return time_of_day(hours[0])  # With hours, 10:00 might be ten minutes.
+    return numbers(
+        re.sub(r"(?i)\s*min(s|utes?)?\.?\s*$", "", cell) if isinstance(cell, str) else cell
+    )
+
+
+def windows_in(cell: Any) -> list[tuple[float, float]]:
     """`06:00-09:00`, or several with semicolons or commas between them."""
+    check_has_value(cell)
     windows = []
     for part in filter(str.strip, re.split(r"[;,\n&]|\band\b", _plain(cell))):
         ends = [end.strip() for end in _UNTIL.split(part)]

@@ -7,11 +7,10 @@ cell into a grid of billions. Its row parser does neither, so that is called dir
 import gc
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import IO, Any
 from xml.etree.ElementTree import Element, iterparse
 
@@ -20,61 +19,97 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles import Font
 from openpyxl.styles.stylesheet import apply_stylesheet
-from openpyxl.utils import get_column_letter
+from openpyxl.utils import get_column_letter, range_boundaries
 from openpyxl.worksheet._reader import WorkSheetParser
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
-from rmtp.files.tables.cells import guard, is_blank
-from rmtp.files.tables.sheet import SPARE_ROWS, Row, Sheet, too_many_rows
-from rmtp.files.text import read_bytes
-from rmtp.model.errors import Fault, InputError
+from rmtp.files.tables.cells import UNCALCULATED, error_value, guard, is_blank
+from rmtp.files.tables.columns import MAX_COLUMNS
+from rmtp.files.tables.sheet import Row, Sheet, Span, first_rows
+from rmtp.files.tables.workbooks import reading
+from rmtp.model.errors import InputError
 from rmtp.model.limits import MAX_PART_BYTES, MAX_UNPACKED_BYTES, MAX_VALUES, check_limit
 
 _NOT_FOR_XML = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]")
 _MAIN = f"{{{SHEET_MAIN_NS}}}"
 
 
-class WorkbookFile:
+@dataclass
+class _Layout:
+    hidden_rows: dict[int, str] = field(default_factory=dict)
+    hidden_columns: set[int] = field(default_factory=set)
+    merged: list[Span] = field(default_factory=list)
+
+    def add(self, node: Element) -> None:
+        if node.tag == f"{_MAIN}mergeCell":
+            left, top, _, bottom = range_boundaries(node.attrib["ref"])
+            self.merged.append(Span(top, bottom, left - 1))
+        elif _is_hidden(node):
+            last = min(int(node.attrib["max"]), MAX_COLUMNS)
+            self.hidden_columns.update(range(int(node.attrib["min"]) - 1, last))
+
+
+class XlsxWorkbook:
     """A workbook whose sheets are read only when asked for. Formulas give their saved values."""
 
-    def __init__(self, path: Path) -> None:
-        data = read_bytes(path)
-        if data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError("is an old .xls workbook, or has a password; save it as plain .xlsx")
-        with _reading():
+    def __init__(self, data: bytes) -> None:
+        with reading():
             self._reader = reader = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
             _check_unpacked_size(reader.archive)
             reader.read_manifest()
             reader.read_workbook()
             apply_stylesheet(reader.archive, reader.wb)
-            self._parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+            sheets = list(reader.parser.find_sheets())
             self._strings = list(self._shared_strings())
             self._digits = self._zero_padded_styles()
+            styles, fonts = reader.wb._cell_styles, reader.wb._fonts
+            self._struck_out = {k for k, style in enumerate(styles) if fonts[style.fontId].strike}
+            # Programs that cannot calculate save 0 for each formula, and ask the spreadsheet to.
+            index = reader.archive.read(reader.parser.workbook_part_name)
+            self._awaits_calculation = bool(re.search(rb'fullCalcOnLoad="(1|true)"', index))
+        self._parts = {sheet.name: link.target for sheet, link in sheets}
         self.names = list(self._parts)
+        self.hidden_names = {sheet.name for sheet, _ in sheets if sheet.state != "visible"}
 
-    def sheet(self, name: str, limit: int) -> Sheet:
-        rows, cell_count, place = [], 0, f"sheet {name!r}"
-        book = self._reader.wb
-        with (
-            _reading(place),
-            _no_collection(),
-            self._reader.archive.open(self._parts[name]) as part,
-        ):
-            parser = WorkSheetParser(
-                part, self._strings, True, book.epoch, book._date_formats, book._timedelta_formats
-            )
-            for number, cells in map(parser.parse_row, _elements(part, "row")):
-                filled = {c["column"]: self._value(c) for c in cells if not is_blank(c["value"])}
-                if filled:
-                    cell_count += max(filled)
-                    check_limit(cell_count, MAX_VALUES, "cells or more")
-                    rows.append(Row(number, tuple(map(filled.get, range(1, max(filled) + 1)))))
-                if len(rows) > limit + SPARE_ROWS:
-                    raise too_many_rows(limit)
-        return Sheet(rows, name=place)
+    def sheet(self, name: str, limit: int | None) -> Sheet:
+        place, layout = f"sheet {name!r}", _Layout()
+        with reading(place), _no_collection(), self._reader.archive.open(self._parts[name]) as part:
+            rows = first_rows(self._rows(part, layout), limit)
+        return Sheet(rows, "", place, "", layout.hidden_rows, layout.hidden_columns, layout.merged)
+
+    def _rows(self, part: IO[bytes], layout: _Layout) -> Iterator[Row]:
+        book, cell_count = self._reader.wb, 0
+        parser = WorkSheetParser(
+            part, self._strings, True, book.epoch, book._date_formats, book._timedelta_formats
+        )
+        for node in _elements(part, "row", "col", "mergeCell"):
+            if node.tag != f"{_MAIN}row":
+                layout.add(node)
+                continue
+            number, cells = parser.parse_row(node)
+            if node.find(f"*/{_MAIN}f") is not None:
+                self._mark_uncalculated(node, cells)
+            cells = [cell for cell in cells if not is_blank(cell["value"])]
+            if filled := {cell["column"]: self._value(cell) for cell in cells}:
+                cell_count += max(filled)
+                check_limit(cell_count, MAX_VALUES, "cells or more")
+                if _is_hidden(node) or node.get("ht") == "0":
+                    layout.hidden_rows[number] = "hidden"
+                elif cells[0]["style_id"] in self._struck_out:
+                    layout.hidden_rows[number] = "struck-out"
+                yield Row(number, tuple(map(filled.get, range(1, max(filled) + 1))))
+
+    def _mark_uncalculated(self, row: Element, cells: list[dict[str, Any]]) -> None:
+        for node, cell in zip(row, cells, strict=True):
+            is_missing = cell["value"] is None and node.get("t") != "str"  # "" is a result.
+            is_stand_in = self._awaits_calculation and cell["value"] == 0
+            if node.find(f"{_MAIN}f") is not None and (is_missing or is_stand_in):
+                cell["value"] = UNCALCULATED
 
     def _value(self, cell: dict[str, Any]) -> Any:
         """The number 7 in the format 000 is the id 007 to whoever sees it."""
+        if cell["data_type"] == "e":
+            return error_value(str(cell["value"]))
         digits = self._digits.get(cell["style_id"])
         is_whole = type(cell["value"]) is int
         return f"{cell['value']:0{digits}d}" if digits and is_whole else cell["value"]
@@ -94,11 +129,15 @@ class WorkbookFile:
                 yield "".join(run.findtext(f"{_MAIN}t", "") for run in runs)
 
 
-def _elements(part: IO[bytes], name: str) -> Iterator[Element]:
+def _is_hidden(node: Element) -> bool:
+    return node.get("hidden") in ("1", "true")
+
+
+def _elements(part: IO[bytes], *names: str) -> Iterator[Element]:
     """Each is emptied after use. openpyxl's own loop may pick a parser written in Python."""
-    tag = _MAIN + name
+    tags = {_MAIN + name for name in names}
     for _, node in iterparse(part):
-        if node.tag == tag:
+        if node.tag in tags:
             yield node
             node.clear()
 
@@ -149,18 +188,6 @@ def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
     for part in parts:
         if re.search(r"(sharedStrings|styles|workbook|Types\])\.xml(\.rels)?$", part.filename):
             check_limit(part.file_size, MAX_PART_BYTES, f"bytes in {part.filename}, unpacked")
-
-
-@contextmanager
-def _reading(place: str = "") -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # They are about styles and drawings.
-            yield
-    except InputError as error:
-        raise InputError(Fault(fault.cause, place) for fault in error.faults) from None
-    except Exception as error:  # A damaged workbook makes openpyxl raise almost anything.
-        cause = f"is not a readable .xlsx workbook ({str(error)[:80]})"
-        raise InputError([Fault(cause, place)]) from None
 
 
 @contextmanager

@@ -22,20 +22,30 @@ _SPELLINGS = {
         "minutes": "min mins minute minutes",
         "seconds": "s sec secs seconds",
     },
+    "currency": {
+        "baht": "baht thb ฿ บาท",
+        "EUR": "eur euro euros €",
+        "GBP": "gbp £",
+        "$": "$ usd nzd aud cad dollar dollars",
+        "CHF": "chf",
+        "INR": "inr rupees ₹",
+    },
+    "angle": {"degrees": "° deg degrees"},
 }
-_OTHER_UNITS = ("-", "$", "€", "£", "฿", "baht", "°")
 
 
 def unit_in(note: str, kind: str) -> str | None:
-    """The unit of quantity, length or time that a note names."""
-    words = set(re.split(r"[\s/,.;:]+", note.lower()))
+    """The unit of this kind that a header or a note names."""
+    words = set(re.split(r"[\s/,.;:_()\[\]]+", note.lower()))
     return next((u for u, names in _SPELLINGS[kind].items() if words & {*names.split()}), None)
 
 
 def is_unit(cell: str) -> bool:
     """Whether the cell could stand in a row of units, where a dash is for a column with none."""
     note = cell.strip(" ()[]")
-    return note in _OTHER_UNITS or any(unit_in(note, kind) for kind in _SPELLINGS)
+    words = [word for word in re.split(r"[\s/]+", note) if word.lower() not in ("per", "in", "day")]
+    known = (any(unit_in(word, kind) for kind in _SPELLINGS) for word in words)
+    return note == "-" or (bool(words) and all(known))
 
 
 def unit_clash(note: str, **expected: str | None) -> str | None:
