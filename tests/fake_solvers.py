@@ -40,6 +40,12 @@ def read_standard_input(day, control):
     return f"read {sys.stdin.read()!r} from the null device: {is_null}"
 
 
+def search_and_note_its_share(day, control, *, plan, file, seed, workers):
+    if control.best_plan() is None:
+        file.write_text(str([workers, control.seconds_left()]))
+        control.on_plan(plan)
+
+
 def give_up(day, control):
     return "It was too hard."
 
@@ -53,7 +59,7 @@ def send_and_fail(day, control, *, plan):
     raise ZeroDivisionError("a slip in the solver")
 
 
-def prove_the_incumbent_optimal(day, control):
+def prove_the_incumbent_optimal(day, control, **_):
     while control.best_plan() is None:
         time.sleep(0.01)
     control.on_bound(Bound(check_plan(day, control.best_plan()).cost, "oracle"))
@@ -79,12 +85,15 @@ def compile_slowly_then_send(day, control, *, plan, seconds, meanwhile=(), funct
         control.on_plan(plan)
 
 
-def send_and_compile_for_ever(day, control, *, plan):
+def first_plan(day, control, *, plan):
+    return plan
+
+
+def compile_for_ever(day, control):
     from numba import njit
 
-    control.on_plan(plan)
     njit(cache=True)(_one)()
-    compile_slowly_then_send(day, control, plan=plan, seconds=3600, function=_two)
+    compile_slowly_then_send(day, control, plan=None, seconds=3600, function=_two)
 
 
 def _two():

@@ -5,21 +5,20 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import IO, Any
-
-from numba.core import event
+from typing import IO
 
 from rmtp.model.control import Control
 from rmtp.model.errors import InputError, SoundnessError
 from rmtp.model.plan import Plan
+from rmtp.processes.compiling import CompileWatch
 from rmtp.processes.messages import (
-    Compiling,
     Finished,
     Job,
     NewDeadline,
     SlowToLoad,
+    Stopgap,
     read_messages,
     write_message,
 )
@@ -55,37 +54,15 @@ class _Parent:
         os._exit(1)
 
 
-class _CompileClock(event.Listener):
-    """Times numba's compiler. Loading a function from the cache does not count."""
-
-    def __init__(self, send: Callable[[object], None]) -> None:
-        self.seconds = 0.0
-        self._send = send
-        self._starts: list[float] = []
-        self._has_kept_code = False
-
-    def on_start(self, compilation: Any) -> None:
-        if self._is_cached(compilation):
-            self._starts.append(time.monotonic())
-            self._send(Compiling(True, self._has_kept_code))
-
-    def on_end(self, compilation: Any) -> None:
-        if self._is_cached(compilation):
-            started = self._starts.pop()
-            if not self._starts:
-                self.seconds += time.monotonic() - started
-            self._send(Compiling(bool(self._starts), self._has_kept_code))
-            self._has_kept_code = True  # By the next event, for numba saves it after this one.
-
-    @staticmethod
-    def _is_cached(compilation: Any) -> bool:
-        """Only these are worth waiting for: the others are compiled anew by every run."""
-        return compilation.data["dispatcher"].stats.cache_path is not None
-
-
 def _run(job: Job, parent: _Parent) -> object:
-    compiler = _CompileClock(parent.send)
-    event.register("numba:compile", compiler)
+    def meanwhile() -> None:
+        if job.meanwhile is not None and parent.best_plan is None:
+            plan = job.meanwhile(job.day, Control(stop_requested=lambda: parent.wants_stop))
+            if plan is not None:
+                parent.send(Stopgap(plan))
+
+    compiler = CompileWatch(parent.send, at_first=meanwhile)
+    compiler.install()
     if isinstance(job.task, SlowToLoad):
         task = job.task.load()
         parent.send(NewDeadline(time.monotonic() + job.task.seconds))

@@ -32,6 +32,15 @@ class Job:
     best_plan: Plan | None = None
     latest: float = math.inf
     """Time spent compiling puts the deadline off, but not beyond this."""
+    meanwhile: Callable[[Day, Control], Plan | None] | None = None
+    """Gives a plan quickly, if the task turns out to need compiling and there is none yet."""
+
+
+@dataclass(frozen=True)
+class Stopgap:
+    """The plan of `Job.meanwhile`. No solver is given it, so a first run searches as others do."""
+
+    plan: Plan
 
 
 class Stop:

@@ -50,7 +50,7 @@ def run_solve(race: Race, method: str, seed: int, options: MethodOptions) -> Res
     elif method == "search":
         cores = _cores(options.workers or (options.iterations and _REPEATABLE_SEARCHES))
         search = partial(tasks.search_task, seed=seed, workers=cores, iterations=options.iterations)
-        race.run([Entrant(method, search)])
+        race.run([Entrant(method, search, meanwhile=tasks.first_plan)])
     else:
         settings = options.de_options or DEOptions()
         de = partial(tasks.de_task, variant=method, seed=seed, options=settings)
@@ -79,9 +79,8 @@ def _run_auto(race: Race, seed: int, workers: int) -> None:
     """One core proves and the others search. If the proof can go no further, its core searches."""
 
     def search(seed: int, cores: int = 1, share: float = 1.0) -> Entrant:
-        return Entrant(
-            "search", partial(tasks.search_task, seed=seed % SEEDS, workers=cores), share
-        )
+        task = partial(tasks.search_task, seed=seed % SEEDS, workers=cores)
+        return Entrant("search", task, share, meanwhile=tasks.first_plan)
 
     _offer_counting_bound(race)
     prover = Entrant("bound", partial(tasks.bound_task, method="auto"))

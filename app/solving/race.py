@@ -11,7 +11,7 @@ from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.incumbent import Incumbent
 from rmtp.model.plan import Plan
-from rmtp.processes.messages import Compiling, Crashed, Finished, Job, Task, TimedOut
+from rmtp.processes.messages import Compiling, Crashed, Finished, Job, Stopgap, Task, TimedOut
 from rmtp.processes.supervisor import Supervisor
 from rmtp.processes.worker import Worker
 from rmtp.results.progress import Progress
@@ -39,6 +39,7 @@ class Entrant(NamedTuple):
     task: Task
     share: float = 1.0
     """Of the time that is left when it starts."""
+    meanwhile: Callable[[Day, Control], Plan | None] | None = None
 
 
 class Race:
@@ -100,18 +101,21 @@ class Race:
 
     def _start(self, entrant: Entrant, latest: float) -> None:
         deadline = time.monotonic() + entrant.share * self.seconds_left
-        job = Job(entrant.task, self.best.day, deadline, self.best.plan, latest)
+        job = Job(entrant.task, self.best.day, deadline, self.best.plan, latest, entrant.meanwhile)
         self._supervisor.start(entrant.name, job)
 
     def _may_start(self) -> bool:
         compiling = any(worker.clock.is_paused for worker in self._supervisor.workers)
-        return not (compiling or self.interrupted) and self.seconds_left > _SHORTEST_USEFUL_SECONDS
+        shortest = min(_SHORTEST_USEFUL_SECONDS, self.time_limit / 4)
+        return not (compiling or self.interrupted) and self.seconds_left > shortest
 
     def _handle(self, worker: Worker, message: object) -> None:
         match message:
             case Plan():
                 if self.best.offer_plan(message, worker.name):
                     self._supervisor.broadcast(message)
+            case Stopgap(plan):
+                self.best.offer_plan(plan, "construction")
             case Bound():
                 self.best.offer_bound(message)
             case Compiling() if not self._told_of_compiling:

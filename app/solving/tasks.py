@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from rmtp.model.control import Control
 from rmtp.model.day import Day
+from rmtp.model.plan import Plan
 
 if TYPE_CHECKING:
     from rmtp.heuristics.de import DEOptions
@@ -23,6 +24,12 @@ def search_task(
     if outcome.plan is not None:
         control.on_plan(outcome.plan)  # It may be the start, which the search does not pass on.
     return outcome.message
+
+
+def first_plan(day: Day, control: Control) -> Plan | None:
+    from rmtp.heuristics.construction import construct
+
+    return construct(day, control)
 
 
 def de_task(day: Day, control: Control, *, variant: str, seed: int, options: "DEOptions") -> str:

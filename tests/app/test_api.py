@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -66,10 +67,21 @@ def test_a_day_with_plainly_no_plan_starts_no_solver(method, monkeypatch):
     assert result.stops.empty
 
 
-@pytest.mark.parametrize("workers", [1, 3 * os.cpu_count()])
-def test_auto_works_on_one_core_and_on_more_than_there_are(workers):
-    result = rmtp.solve(small_day(), time_limit=9 if workers == 1 else 3600, workers=workers)
-    assert (result.status, result.cost) == ("optimal", pytest.approx(1322))
+def test_the_search_runs_on_more_workers_than_there_are_cores():
+    options = {"method": "search", "iterations": 20_000, "workers": 3 * os.cpu_count()}
+    assert rmtp.solve(small_day(), time_limit=3600, **options).cost == pytest.approx(1322)
+
+
+@pytest.mark.parametrize(("workers", "searching", "seconds"), [(1, 1, 1200), (8, 7, 3600)])
+def test_auto_proves_on_one_core_and_searches_on_the_others_or_first(
+    workers, searching, seconds, monkeypatch, tmp_path
+):
+    search = partial(fake.search_and_note_its_share, plan=PLAN, file=tmp_path / "share")
+    monkeypatch.setattr(tasks, "search_task", search)
+    monkeypatch.setattr(tasks, "bound_task", fake.prove_the_incumbent_optimal)
+    assert rmtp.solve(small_day(), time_limit=3600, workers=workers).status == "optimal"
+    share = json.loads((tmp_path / "share").read_text())
+    assert share == [searching, pytest.approx(seconds, rel=0.05)]
 
 
 def test_a_limit_too_short_for_any_plan_says_so_and_what_to_try(monkeypatch):

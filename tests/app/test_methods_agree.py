@@ -1,6 +1,7 @@
 """On random tiny days, every plan is valid and every bound <= the optimum <= every plan's cost."""
 
 import math
+import time
 from functools import partial
 
 import pytest
@@ -14,18 +15,27 @@ from rmtp.model.milp import solve_milp
 from rmtp.model.validator import check_plan
 from rmtp.solving import tasks
 
-# A rung that is cut short must still be true, so this limit cannot make the test flaky.
-RUNG_SECONDS = 2
+# A method that is cut short must still be true, so this limit cannot make the test flaky.
+SECONDS_AFTER_A_FIRST_BOUND = 2
+TOO_TIGHT_FOR_DE = {1009}
 
 
-def findings(task, day, seconds=math.inf, start=None):
+def findings(task, day, start=None, seconds=math.inf):
     """The cost of every plan that the task sends, and the value of every bound."""
-    plans, bounds = [], []
-    control = Control(best_plan=lambda: start, on_plan=plans.append, on_bound=bounds.append)
-    task(day, control.within(seconds))
+    plans, bounds, end = [], [], math.inf
+
+    def on_bound(bound):
+        nonlocal end
+        bounds.append(bound.value)
+        end = min(end, time.monotonic() + seconds)
+
+    def is_over():
+        return time.monotonic() > end
+
+    task(day, Control(math.inf, is_over, lambda: start, plans.append, on_bound))
     verdicts = [check_plan(day, plan) for plan in plans]
     assert [verdict.violations for verdict in verdicts if not verdict.feasible] == []
-    return [verdict.cost for verdict in verdicts], [bound.value for bound in bounds]
+    return [verdict.cost for verdict in verdicts], bounds
 
 
 def heuristics(seed):
@@ -43,15 +53,22 @@ def test_the_optimum_lies_between_every_bound_and_every_plan(seed):
     optimum = math.inf if exact.plan is None else check_plan(day, exact.plan).cost
     assert exact.bound.value == pytest.approx(optimum, rel=1e-4)
     assert optimum == math.inf or not why_no_plan(day)
+    has_plan, least = exact.plan is not None, exact.bound.value * (1 - 1e-6)
 
     for name, task in heuristics(seed).items():
         costs, _ = findings(task, day)
-        assert min(costs, default=math.inf) >= exact.bound.value * (1 - 1e-6), name
-        if name == "search":
-            assert bool(costs) == (exact.plan is not None)
+        assert all(cost >= least for cost in costs), name
+        if name == "search" or seed not in TOO_TIGHT_FOR_DE:
+            assert bool(costs) == has_plan, name
+        if name == "search" and has_plan:
             costs, _ = findings(task, day, start=exact.plan)
-            assert min(costs, default=math.inf) == pytest.approx(optimum, rel=1e-4)
+            assert min(costs) == pytest.approx(optimum, rel=1e-4)
     for method in METHODS:
-        costs, bounds = findings(partial(tasks.bound_task, method=method), day, RUNG_SECONDS)
-        assert max(bounds, default=0) <= optimum * (1 + 1e-6), method
-        assert min(costs, default=math.inf) >= exact.bound.value * (1 - 1e-6), method
+        seconds = math.inf if method == "milp" else SECONDS_AFTER_A_FIRST_BOUND
+        costs, bounds = findings(partial(tasks.bound_task, method=method), day, seconds=seconds)
+        # These two leave a day that plainly has no plan to the counting bound.
+        if has_plan or method not in ("rounds", "shifts"):
+            assert max(bounds) <= optimum * (1 + 1e-6), method
+        assert all(cost >= least for cost in costs), method
+        if method == "milp" and has_plan:
+            assert (max(bounds), min(costs)) == pytest.approx((optimum, optimum), rel=1e-4)

@@ -26,11 +26,11 @@ FIRST_PLAN = "So far there is a valid plan that costs 1,322.00. Ctrl-C keeps the
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 
-def run(*tasks, seconds=HOUR, reserve=None, on_progress=None, longest=math.inf):
+def run(*tasks, seconds=HOUR, reserve=None, on_progress=None, longest=math.inf, **entry):
     now = time.monotonic()
     race = Race(small_day(), now, seconds, on_progress)
     reserves = [Entrant("reserve", reserve)] if reserve else []
-    race.run([Entrant("fake", task) for task in tasks], reserves, longest)
+    race.run([Entrant("fake", task, **entry) for task in tasks], reserves, longest)
     return race
 
 
@@ -124,13 +124,15 @@ def test_a_cold_run_says_so_finds_a_plan_and_warms_the_next(patient, monkeypatch
     assert run(task, seconds=0).best.cost == COST
     notices = [COMPILING_NOTICE, FIRST_PLAN]
     assert caplog.messages == notices
-    run(task, seconds=0)
+    run(task, seconds=0, meanwhile=fake.hang)
     assert caplog.messages == notices
 
 
-def test_a_long_compilation_is_cut_short_once_part_is_kept(monkeypatch, tmp_path, caplog):
+def test_a_long_compilation_gives_a_quick_plan_and_ends_once_part_is_kept(
+    brisk, monkeypatch, tmp_path, caplog
+):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    race = run(partial(fake.send_and_compile_for_ever, plan=PLAN), longest=0)
+    race = run(fake.compile_for_ever, longest=0, meanwhile=partial(fake.first_plan, plan=PLAN))
     assert (race.best.cost, race.remarks) == (COST, [SHORT_OF_TIME_NOTICE])
     assert caplog.messages == [COMPILING_NOTICE, FIRST_PLAN]
     assert list(tmp_path.rglob("*.nbc"))
