@@ -47,6 +47,10 @@ class Incumbent:
         if plan is None or plan is self._callers_plan or plan is self.plan:
             return False
         self._callers_plan = plan
+        return self.take_plan(plan)
+
+    def take_plan(self, plan: Plan) -> bool:
+        """Take a plan of the caller's if it is valid. Says whether it is the cheapest yet."""
         cost = check_plan(self.day, plan).cost
         return cost is not None and self._keep(plan, cost)
 
@@ -86,7 +90,11 @@ class Incumbent:
         return self.status in ("optimal", "infeasible")
 
     def _keep(self, plan: Plan, cost: float) -> bool:
-        if cost >= self.cost:
+        if self.plan is not None and math.isclose(cost, self.cost, rel_tol=1e-12):
+            # Of two plans that cost the same, the one with fewer stops is kept.
+            if (_stops(plan), cost) >= (_stops(self.plan), self.cost):
+                return False
+        elif cost >= self.cost:
             return False
         self.plan, self.cost = plan, cost
         self._check_bound()
@@ -100,3 +108,7 @@ class Incumbent:
                 f"{bound.method} claims {claim} for {self.day.name}, "
                 f"but a valid plan costs {self.cost}"
             )
+
+
+def _stops(plan: Plan) -> int:
+    return sum(len(round_.stops) for round_ in plan.rounds)

@@ -1,7 +1,7 @@
-"""The search as a whole: seasons of cooling, each longer than the last.
+"""The search as a whole: cycles of cooling, each longer than the last.
 
 Two things win on different days. Where the mixing limit binds, the best plans are rare finds of
-many short runs; elsewhere one slow cooling does better. So a season has both.
+many short runs; elsewhere one slow cooling does better. So a cycle has both.
 """
 
 import math
@@ -11,18 +11,19 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 import numpy as np
 
 from rmtp.heuristics.search.budget import Budget
-from rmtp.heuristics.search.chain import Chain, copy_state
-from rmtp.heuristics.search.convert import empty_state
-from rmtp.heuristics.search.incumbent import Incumbent
+from rmtp.heuristics.search.chain import Chain
+from rmtp.heuristics.search.convert import from_plan
+from rmtp.heuristics.search.edits import copy_plan
+from rmtp.heuristics.search.evaluation import is_valid
 from rmtp.heuristics.search.outcome import SearchOutcome, obstacles
 from rmtp.heuristics.search.problem import build_problem
-from rmtp.heuristics.search.records import State
-from rmtp.heuristics.search.timing import is_valid
+from rmtp.heuristics.search.reporting import Reporter
+from rmtp.heuristics.search.state import State
 from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.numeric.arrays import to_arrays
-from rmtp.model.optional_rules import decline_uncovered
+from rmtp.model.optional_rules import DAIRY_RULES, decline_uncovered
 from rmtp.model.plan import Plan
 
 # Temperatures, as shares of the cost of a typical small change.
@@ -33,11 +34,11 @@ _STEPS, _MAX_BATCH = 30, 3000
 """The fewest steps in a cooling, and the most iterations of a chain in one step."""
 _SELECTIONS = 24
 
-# Seasons, in short runs.
-_FIRST_SEASON, _LONGEST_SEASON, _GROWTH = 4, 500, 8
-_SPRINTS, _FINALS, _SLOW_RUN = 0.25, 0.2, 0.4
-"""Shares of a season. The rest goes to reheating the best plan."""
-_MAX_SPRINTERS = 24
+# Cycles, in short runs.
+_FIRST_CYCLE, _LONGEST_CYCLE, _GROWTH = 4, 500, 8
+_SHORT_RUNS, _REHEATS, _SLOW_RUN = 0.25, 0.2, 0.4
+"""Shares of a cycle. The rest goes to reheating the best plan."""
+_MAX_SHORT_RUNS = 24
 
 
 def search(
@@ -71,19 +72,23 @@ class _Search:
     def __init__(
         self, day: Day, control: Control, seed: int, budget: Budget, pool: Executor, workers: int
     ) -> None:
-        decline_uncovered(day, "The search")
-        arrays = to_arrays(day)
-        self._problem = build_problem(arrays)
-        self._incumbent = Incumbent(day, arrays, self._problem, control)
-        self._best = empty_state(self._problem)
+        decline_uncovered(day, "The search", DAIRY_RULES)
+        self._day, self._problem = day, build_problem(to_arrays(day))
+        self._reporter = Reporter(day, self._problem, control)
+        self._keeper = Chain(self._problem, np.random.default_rng(seed))
+        self._best = self._keeper.best
+        self._next_sweep = 0
         self._obstacles = Counter[str]()
         self._random = np.random.default_rng(seed)
         self._short_run = _short_run(day)
         self._budget, self._pool, self._workers = budget, pool, workers
 
     def run(self, start: Plan | None) -> SearchOutcome:
-        budget, incumbent = self._budget, self._incumbent
-        origin = None if start is None else incumbent.start_from(start)
+        budget, incumbent = self._budget, self._reporter.incumbent
+        origin = None
+        if start is not None:
+            incumbent.take_plan(start)
+            origin = from_plan(self._day, self._problem, start)
         chains = self._new_chains(self._workers, origin)
         chains[0].compile()
         budget.expected()  # Starts the stopwatch, now that compiling is over.
@@ -91,22 +96,23 @@ class _Search:
             self._cool(chains, _WARM, 3000, share=0.02)
         else:
             self._cool(chains, _MILD, self._short_run, share=0.15)
-        budget.hold_back(2 * incumbent.report_seconds)
-        length = _FIRST_SEASON * self._short_run
+        budget.hold_back(2 * self._reporter.seconds)
+        length = _FIRST_CYCLE * self._short_run
         while not budget.is_over():
             expected = budget.expected()
-            if expected < 2 * _FIRST_SEASON * self._short_run:
+            if expected < 2 * _FIRST_CYCLE * self._short_run:
                 self._single_cooling(expected)
             else:
-                self._season(expected if expected < 5 * length else length, expected)
-            length = min(_GROWTH * length, _LONGEST_SEASON * self._short_run)
-        incumbent.report(self._best)
+                self._cycle(expected if expected < 5 * length else length, expected)
+            length = min(_GROWTH * length, _LONGEST_CYCLE * self._short_run)
+        self._sweep()
+        self._reporter.report(self._best)
         if incumbent.plan is not None:
             return SearchOutcome(incumbent.plan, incumbent.cost, budget.spent)
         hardest = tuple(rule for rule, _ in self._obstacles.most_common(4))
         return SearchOutcome(None, None, budget.spent, hardest)
 
-    def _season(self, length: float, expected: float) -> None:
+    def _cycle(self, length: float, expected: float) -> None:
         """Spend `length` of the `expected` iterations."""
 
         def cool(chains: list[Chain], hot: float, part: float) -> None:
@@ -114,32 +120,35 @@ class _Search:
             self._cool(chains, hot, part * length, share=min(1.0, part * length / expected))
             expected -= part * length
 
-        sprinters = min(_SPRINTS * length / self._short_run, _MAX_SPRINTERS)
-        chains = self._new_chains(self._whole_teams(sprinters), None)
-        cool(chains, _HOT, _SPRINTS)
-        chains.sort(key=lambda chain: chain.best_cost)
-        cool(chains[: self._whole_teams(sprinters / 4)], _WARM, _FINALS)
+        short_runs = min(_SHORT_RUNS * length / self._short_run, _MAX_SHORT_RUNS)
+        chains = self._new_chains(self._shared_evenly(short_runs), None)
+        for chain in chains:
+            chain.vary()
+        cool(chains, _HOT, _SHORT_RUNS)
+        chains.sort(key=lambda chain: chain.best_merit)
+        cool(chains[: self._shared_evenly(short_runs / 4)], _WARM, _REHEATS)
         cool(self._new_chains(self._workers, None), _HOT, _SLOW_RUN)
-        rest = 1 - _SPRINTS - _FINALS - _SLOW_RUN
+        rest = 1 - _SHORT_RUNS - _REHEATS - _SLOW_RUN
         cool(self._new_chains(self._workers, self._best_state()), 0.75 * _WARM, rest)
 
     def _single_cooling(self, length: float) -> None:
         """Spend all that is left on the best plan. The less there is, the cooler it must start."""
-        hot = max(_MILD, 0.8 * _HOT * (length / (2 * _FIRST_SEASON * self._short_run)) ** 0.2)
+        hot = max(_MILD, 0.8 * _HOT * (length / (2 * _FIRST_CYCLE * self._short_run)) ** 0.2)
         chains = self._new_chains(self._workers, self._best_state())
         self._cool(chains, hot, length, share=1.0, selects=True)
 
     def _best_state(self) -> State | None:
         return self._best if self._best.totals.cost < math.inf else None
 
-    def _whole_teams(self, chains: float) -> int:
+    def _shared_evenly(self, chains: float) -> int:
         """About so many chains, and the same number for each worker."""
         return self._workers * max(1, round(chains / self._workers))
 
     def _new_chains(self, count: int, origin: State | None) -> list[Chain]:
         chains = [Chain(self._problem, random) for random in self._random.spawn(count)]
-        for chain in chains if origin is not None else ():
-            chain.take(origin)
+        if origin is not None:
+            for chain in chains:
+                chain.take(origin)
         return chains
 
     def _cool(
@@ -171,18 +180,26 @@ class _Search:
 
         each = map if self._workers == 1 else self._pool.map
         self._budget.spent += sum(each(run, range(len(chains))))
-        leader = min(chains, key=lambda chain: chain.best_cost)
-        if leader.best_cost < self._best.totals.cost:
-            copy_state(self._problem, leader.best, self._best)
+        leader = min(chains, key=lambda chain: chain.best_merit)
+        if leader.best_merit < self._keeper.best_merit:
+            copy_plan(leader.best, self._best)
+            if self._budget.spent >= self._next_sweep:
+                self._sweep()
         if self._best.totals.cost == math.inf:
             self._obstacles += obstacles(self._problem, leader.state)
-        if self._incumbent.is_due():
-            self._incumbent.report(self._best)
-        news = self._incumbent.news(self._best.totals.cost)
+        if self._reporter.is_due():
+            self._reporter.report(self._best)
+        news = self._reporter.news(self._best.totals.cost)
         if news is not None:
             max(chains, key=lambda chain: chain.mean_score).take(news)
             if news.totals.cost < self._best.totals.cost and is_valid(news):
-                copy_state(self._problem, news, self._best)
+                copy_plan(news, self._best)
+
+    def _sweep(self) -> None:
+        """Rid the best plan of needless stops, in a small share of the iterations."""
+        if self._best.totals.cost < math.inf:
+            self._keeper.drop_needless_stops()
+            self._next_sweep = self._budget.spent + 50 * self._best.totals.visits
 
 
 def _heat(hot: float, progress: float) -> float:

@@ -1,62 +1,67 @@
 """The smallest changes to a state. They keep its lists and sums right, and check no rule."""
 
-from rmtp.heuristics.search.compiled import below, compiled
-from rmtp.heuristics.search.records import NONE, Problem, Record, State
+from rmtp.heuristics.search.problem import Problem
+from rmtp.heuristics.search.state import NONE, State
+from rmtp.model.numeric.references import copy_rows
+from rmtp.model.numeric.subroutines import subroutine
 
 
-@compiled
-def copy_plan(problem: Problem, source: State, target: State) -> None:
+@subroutine
+def copy_plan(source: State, target: State) -> None:
     totals = source.totals
-    target.totals = totals
-    for index in range(totals.visits):
-        target.visits[index] = source.visits[index]
-    for index in range(totals.rounds):
-        target.rounds[index] = source.rounds[index]
-    for index in range(totals.shifts):
-        target.shifts[index] = source.shifts[index]
-    for index in range(problem.nodes):
-        target.farms[index] = source.farms[index]
-    for index in range(problem.kind_count):
-        target.rounds_of_kind[index] = source.rounds_of_kind[index]
+    copy_rows(source.totals_table, target.totals_table, 1)
+    copy_rows(source.visits, target.visits, totals.visits)
+    copy_rows(source.rounds, target.rounds, totals.rounds)
+    copy_rows(source.shifts, target.shifts, totals.shifts)
+    copy_rows(source.farms, target.farms, len(source.farms))
+    copy_rows(source.fleets, target.fleets, len(source.fleets))
 
 
-@compiled
+@subroutine
+def touch(state: State, round_id: int) -> None:
+    """Mark a round for the repair to refit, and its times as out of date."""
+    note = state.round_notes[round_id]
+    state.rounds[round_id].changed = note.is_touched = True
+    note.trips, note.has_segments = 0, False
+
+
+@subroutine
 def new_stamp(state: State) -> int:
-    state.stamp += 1
-    return state.stamp
+    state.counters.stamp += 1
+    return state.counters.stamp
 
 
-@compiled
+@subroutine
 def add_pending(state: State, farm: int) -> None:
     note = state.farm_notes[farm]
-    if not note.pending:
-        note.pending = True
+    if not note.is_pending:
+        note.is_pending = True
         note.priority = -1.0
-        state.pending[state.pending_count] = farm
-        state.pending_count += 1
+        state.pending[state.counters.pending] = farm
+        state.counters.pending += 1
 
 
-@compiled
+@subroutine
 def load(state: State, visit_id: int, amount: float) -> None:
     """Take more of the farm's milk at a visit, or put some back if `amount` is negative."""
     visit = state.visits[visit_id]
     round_ = state.rounds[visit.round_id]
     visit.amount += amount
     round_.load += amount
-    round_.changed = True
+    touch(state, visit.round_id)
     state.shifts[round_.shift].volume += amount
     state.farms[visit.farm].left -= amount
     state.totals.milk_left -= amount
 
 
-@compiled
+@subroutine
 def put_back(state: State, visit_id: int, amount: float) -> None:
     """Leave milk at its farm, for the repair to place."""
     load(state, visit_id, -amount)
     add_pending(state, state.visits[visit_id].farm)
 
 
-@compiled
+@subroutine
 def link(state: State, round_id: int, before: int, after: int) -> None:
     """Make two visits follow each other. `NONE` is the plant at either end."""
     if before == NONE:
@@ -69,7 +74,7 @@ def link(state: State, round_id: int, before: int, after: int) -> None:
         state.visits[after].before = before
 
 
-@compiled
+@subroutine
 def add_visit(state: State, round_id: int, before: int, farm: int) -> int:
     """Add an empty stop that follows the visit `before`."""
     totals, round_ = state.totals, state.rounds[round_id]
@@ -83,19 +88,21 @@ def add_visit(state: State, round_id: int, before: int, farm: int) -> int:
     visit.farm, visit.round_id, visit.amount = farm, round_id, 0.0
     visit.sibling = state.farms[farm].first
     state.farms[farm].first = visit_id
+    state.farms[farm].visits += 1
     link(state, round_id, visit_id, round_.first if before == NONE else state.visits[before].after)
     link(state, round_id, before, visit_id)
     round_.stops += 1
-    round_.changed = True
+    touch(state, round_id)
     return visit_id
 
 
-@compiled
+@subroutine
 def remove_visit(state: State, visit_id: int) -> None:
     visit = state.visits[visit_id]
     put_back(state, visit_id, visit.amount)
     link(state, visit.round_id, visit.before, visit.after)
     state.rounds[visit.round_id].stops -= 1
+    state.farms[visit.farm].visits -= 1
     other = state.farms[visit.farm].first
     if other == visit_id:
         state.farms[visit.farm].first = visit.sibling
@@ -108,7 +115,7 @@ def remove_visit(state: State, visit_id: int) -> None:
     state.totals.free_visit = visit_id
 
 
-@compiled
+@subroutine
 def find_visit(state: State, round_id: int, farm: int) -> int:
     visit_id = state.farms[farm].first
     while visit_id != NONE and state.visits[visit_id].round_id != round_id:
@@ -116,23 +123,16 @@ def find_visit(state: State, round_id: int, farm: int) -> int:
     return visit_id
 
 
-@compiled
-def any_visit_of(state: State, round_id: int) -> int:
-    visit_id = state.rounds[round_id].first
-    for _ in range(below(state, state.rounds[round_id].stops)):
-        visit_id = state.visits[visit_id].after
-    return visit_id
-
-
-@compiled
+@subroutine
 def join_shift(state: State, round_id: int, shift_id: int) -> None:
     round_, shift = state.rounds[round_id], state.shifts[shift_id]
-    round_.shift, round_.next, round_.changed = shift_id, shift.first, True
+    round_.shift, round_.next, round_.not_before = shift_id, shift.first, 0.0
+    touch(state, round_id)
     shift.first = round_id
     shift.volume += round_.load
 
 
-@compiled
+@subroutine
 def leave_shift(state: State, round_id: int) -> None:
     round_ = state.rounds[round_id]
     shift = state.shifts[round_.shift]
@@ -146,35 +146,24 @@ def leave_shift(state: State, round_id: int) -> None:
         state.rounds[other].next = round_.next
 
 
-@compiled
+@subroutine
 def _count_round(problem: Problem, state: State, round_id: int, sign: int) -> None:
     round_ = state.rounds[round_id]
-    rig = problem.rigs[round_.rig]
-    state.rounds_of_kind[rig.kind] += sign
-    state.totals.travel += sign * round_.km * rig.cost_per_km
+    config = problem.configs[round_.config]
+    state.fleets[config.truck_type].rounds += sign
+    state.totals.routing += sign * (round_.km * config.cost_per_km + config.fixed_cost)
 
 
-@compiled
-def set_rig(problem: Problem, state: State, round_id: int, rig_id: int) -> None:
+@subroutine
+def set_config(problem: Problem, state: State, round_id: int, config_id: int) -> None:
     _count_round(problem, state, round_id, -1)
-    state.rounds[round_id].rig = rig_id
-    state.rounds[round_id].changed = True
+    state.rounds[round_id].config = config_id
+    touch(state, round_id)
     _count_round(problem, state, round_id, 1)
 
 
-@compiled
-def has_round_to_spare(problem: Problem, state: State, kind: int) -> bool:
-    return state.rounds_of_kind[kind] < problem.kinds[kind].max_rounds
-
-
-@compiled
-def can_swap(problem: Problem, state: State, now: Record, rig: Record) -> bool:
-    """Whether a round could change from one rig to another."""
-    return rig.kind == now.kind or has_round_to_spare(problem, state, rig.kind)
-
-
-@compiled
-def open_round(problem: Problem, state: State, shift_id: int, rig_id: int) -> int:
+@subroutine
+def open_round(problem: Problem, state: State, shift_id: int, config_id: int) -> int:
     round_id = 1
     while round_id < state.totals.rounds and state.rounds[round_id].is_open:
         round_id += 1
@@ -182,14 +171,14 @@ def open_round(problem: Problem, state: State, shift_id: int, rig_id: int) -> in
     round_ = state.rounds[round_id]
     round_.first = round_.last = NONE
     round_.stops = round_.queue_jump = round_.direct_legs = 0
-    round_.load = round_.km = round_.unpacked = 0.0
-    round_.rig, round_.is_open, round_.any_window = rig_id, True, False
+    round_.load = round_.km = round_.unpacked = round_.ready = 0.0
+    round_.config, round_.is_open, round_.any_window = config_id, True, False
     join_shift(state, round_id, shift_id)
     _count_round(problem, state, round_id, 1)
     return round_id
 
 
-@compiled
+@subroutine
 def close_round(problem: Problem, state: State, round_id: int) -> None:
     round_ = state.rounds[round_id]
     while round_.first != NONE:
@@ -199,16 +188,17 @@ def close_round(problem: Problem, state: State, round_id: int) -> None:
     round_.is_open = round_.changed = False
 
 
-@compiled
+@subroutine
 def open_shift(state: State, window: int) -> int:
     """Add an empty shift at the end of the day."""
     shift = state.shifts[state.totals.shifts]
+    shift.start = state.shifts[state.totals.shifts - 1].start if state.totals.shifts else 0.0
     shift.first, shift.volume, shift.window = NONE, 0.0, window
     state.totals.shifts += 1
     return state.totals.shifts - 1
 
 
-@compiled
+@subroutine
 def renumber_shift(state: State, shift_id: int) -> None:
     """Tell the rounds of a shift where it now stands."""
     round_id = state.shifts[shift_id].first
@@ -217,16 +207,15 @@ def renumber_shift(state: State, shift_id: int) -> None:
         round_id = state.rounds[round_id].next
 
 
-@compiled
+@subroutine
 def is_full(state: State) -> bool:
     """Whether a table is too near its end for one more move. Only absurd plans get there."""
     totals = state.totals
-    return totals.visits + len(state.farms) >= len(state.visits) or max(
-        totals.rounds, totals.shifts
-    ) + 8 >= len(state.rounds)
+    few_visits = totals.visits + len(state.farms) + 8 >= len(state.visits)
+    return few_visits or max(totals.rounds, totals.shifts) + 8 >= len(state.rounds)
 
 
-@compiled
+@subroutine
 def trade_shifts(state: State, one: int, other: int) -> None:
     """Two different rounds each go to the shift of the other."""
     shift_a, shift_b = state.rounds[one].shift, state.rounds[other].shift
@@ -234,3 +223,38 @@ def trade_shifts(state: State, one: int, other: int) -> None:
     leave_shift(state, other)
     join_shift(state, one, shift_b)
     join_shift(state, other, shift_a)
+
+
+@subroutine
+def _touch_rounds(state: State, shift_id: int) -> None:
+    round_id = state.shifts[shift_id].first
+    while round_id != NONE:
+        touch(state, round_id)
+        round_id = state.rounds[round_id].next
+
+
+@subroutine
+def set_window(state: State, shift_id: int, window: int) -> None:
+    """Windows differ in length, so in another one a round has time for more or less milk."""
+    state.shifts[shift_id].window = window
+    _touch_rounds(state, shift_id)
+
+
+@subroutine
+def swap_shifts(state: State, one: int, other: int) -> None:
+    """Two shifts trade their places in the day. The windows stay with the places."""
+    first, second = state.shifts[one], state.shifts[other]
+    first.first, second.first = second.first, first.first
+    first.volume, second.volume = second.volume, first.volume
+    first.start, second.start = second.start, first.start
+    for shift_id in (one, other):
+        renumber_shift(state, shift_id)
+        if first.window != second.window:
+            _touch_rounds(state, shift_id)
+
+
+@subroutine
+def move_shift(state: State, source: int, target: int) -> None:
+    step = 1 if target > source else -1
+    for place in range(source, target, step):
+        swap_shifts(state, place, place + step)

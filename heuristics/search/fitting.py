@@ -1,13 +1,15 @@
 """Make a changed round keep its capacities, by putting back the milk that no longer fits."""
 
-from rmtp.heuristics.search.compiled import compiled, uniform
-from rmtp.heuristics.search.edits import any_visit_of, put_back
-from rmtp.heuristics.search.holds import adopt_holds, divide, hold_room, list_parcels
-from rmtp.heuristics.search.records import NONE, Problem, State
+from rmtp.heuristics.search.compartments import adopt_groups, group_room, list_parcels, regroup
+from rmtp.heuristics.search.draws import any_visit_of, uniform
+from rmtp.heuristics.search.edits import put_back, remove_visit
+from rmtp.heuristics.search.problem import Problem
 from rmtp.heuristics.search.routes import measure
+from rmtp.heuristics.search.state import NONE, State
+from rmtp.model.numeric.subroutines import subroutine
 
 
-@compiled
+@subroutine
 def shed(problem: Problem, state: State, round_id: int, excess: float) -> float:
     """Put back `excess` from a random stop onwards, and return what the round could not give."""
     round_ = state.rounds[round_id]
@@ -24,43 +26,56 @@ def shed(problem: Problem, state: State, round_id: int, excess: float) -> float:
     return excess
 
 
-@compiled
-def fit_tank(problem: Problem, state: State, shift_id: int) -> None:
+@subroutine
+def _fit_tank(problem: Problem, state: State, shift_id: int) -> None:
     shift = state.shifts[shift_id]
-    excess, round_id = shift.volume - problem.tank_capacity, shift.first
+    excess, round_id = shift.volume - problem.day.tank_capacity, shift.first
     while excess > problem.dust:
         following = state.rounds[round_id].next
         if uniform(state) < 0.5:
             shed(problem, state, round_id, excess)
-            excess = shift.volume - problem.tank_capacity
+            excess = shift.volume - problem.day.tank_capacity
         round_id = shift.first if following == NONE else following
 
 
-@compiled
-def _fit_holds(problem: Problem, state: State, round_id: int) -> None:
+@subroutine
+def _fit_groups(problem: Problem, state: State, round_id: int) -> None:
     round_ = state.rounds[round_id]
     parcels, excess = 0, 0.0
-    if round_.stops > problem.rigs[round_.rig].free_farms:
-        parcels = list_parcels(problem, state, round_id)
-        excess = divide(problem, state, round_.rig, parcels)
-    adopt_holds(problem, state, round_id, parcels)
+    if round_.stops > problem.configs[round_.config].ungrouped_farms:
+        parcels = list_parcels(state, round_id)
+        excess = regroup(problem, state, round_.config, parcels)
+    adopt_groups(problem, state, round_id, parcels)
     if excess <= problem.dust:
         return
     visit_id = any_visit_of(state, round_id)
     for _ in range(round_.stops):
         visit = state.visits[visit_id]
-        amount = min(visit.amount, -hold_room(state, visit_id))
+        amount = min(visit.amount, -group_room(state, visit_id))
         if amount > problem.dust:
             put_back(state, visit_id, amount)
         visit_id = round_.first if visit.after == NONE else visit.after
 
 
-@compiled
+@subroutine
+def _drop_forbidden_stops(problem: Problem, state: State, round_id: int) -> None:
+    """Those at a farm that is closed to the truck, or that has had too many visits."""
+    day, round_ = problem.day, state.rounds[round_id]
+    access, visit_id = day.access[problem.configs[round_.config].truck], round_.first
+    while visit_id != NONE:
+        visit = state.visits[visit_id]
+        if not access[visit.farm] or state.farms[visit.farm].visits > day.max_visits:
+            remove_visit(state, visit_id)
+        visit_id = visit.after
+
+
+@subroutine
 def refit(problem: Problem, state: State, round_id: int) -> None:
-    """Bring a round within its capacities after any change to its stops, rig or shift."""
+    """Bring a round within its limits after any change to its stops, truck or shift."""
     round_ = state.rounds[round_id]
-    round_.changed = True
+    if problem.has_access_limits or problem.limits_visits:
+        _drop_forbidden_stops(problem, state, round_id)
     measure(problem, state, round_id)
-    _fit_holds(problem, state, round_id)
+    _fit_groups(problem, state, round_id)
     shed(problem, state, round_id, round_.load - round_.limit)
-    fit_tank(problem, state, round_.shift)
+    _fit_tank(problem, state, round_.shift)

@@ -1,49 +1,50 @@
-"""Quantities as a flow: farm, visit, hold, round, tank.
+"""Quantities as a flow: farm, visit, group of compartments, round, tank.
 
 Milk that is left at a farm can often be placed with no new stop. A full round takes it and gives up
 as much at another farm, which a second round takes, and so on until some round has room. These
 chains are the augmenting paths of a maximum flow.
 """
 
-from rmtp.heuristics.search.compiled import compiled
+from rmtp.heuristics.search.compartments import group_room
 from rmtp.heuristics.search.edits import load, new_stamp
-from rmtp.heuristics.search.holds import hold_room
-from rmtp.heuristics.search.records import NONE, Problem, State
+from rmtp.heuristics.search.problem import Problem
+from rmtp.heuristics.search.state import NONE, State
+from rmtp.model.numeric.subroutines import subroutine
 
 _MAX_REACH = 40
 """Farms that one search for a chain looks at."""
 
 
-@compiled
+@subroutine
 def _displace(
-    problem: Problem, state: State, gains: int, round_id: int, width: float, hold: int
+    problem: Problem, state: State, gains: int, round_id: int, width: float, group: int
 ) -> None:
-    """Reach the farms of a round that could give way to the visit `gains`. Hold -1 is any."""
+    """Reach the farms of a round that could give way to the visit `gains`. Group -1 is any."""
     visit_id = state.rounds[round_id].first
     while visit_id != NONE:
         visit = state.visits[visit_id]
-        note = state.farm_notes[visit.farm]
-        if note.seen != state.stamp and visit.amount > problem.dust and hold in (-1, visit.hold):
-            note.seen, note.gains, note.loses = state.stamp, gains, visit_id
+        note, is_in_group = state.farm_notes[visit.farm], group < 0 or group == visit.group
+        if note.seen != state.counters.stamp and visit.amount > problem.dust and is_in_group:
+            note.seen, note.gains, note.loses = state.counters.stamp, gains, visit_id
             note.width = min(width, visit.amount)
-            state.reached[state.reached_count] = visit.farm
-            state.reached_count += 1
+            state.reached[state.counters.reached] = visit.farm
+            state.counters.reached += 1
         visit_id = visit.after
 
 
-@compiled
+@subroutine
 def _enter(problem: Problem, state: State, visit_id: int, width: float) -> float:
     """Return how much of `width` the visit can simply take; if none, note who could give way."""
     visit = state.visits[visit_id]
     round_ = state.rounds[visit.round_id]
-    in_hold = min(width, hold_room(state, visit_id))
-    in_round = min(in_hold, round_.limit - round_.load)
-    in_tank = min(in_round, problem.tank_capacity - state.shifts[round_.shift].volume)
+    in_group = min(width, group_room(state, visit_id))
+    in_round = min(in_group, round_.limit - round_.load)
+    in_tank = min(in_round, problem.day.tank_capacity - state.shifts[round_.shift].volume)
     if in_tank > problem.dust:
         return in_tank
-    _displace(problem, state, visit_id, visit.round_id, width, visit.hold)
-    if round_.divided and in_hold > problem.dust:
-        _displace(problem, state, visit_id, visit.round_id, in_hold, -1)
+    _displace(problem, state, visit_id, visit.round_id, width, visit.group)
+    if round_.is_grouped and in_group > problem.dust:
+        _displace(problem, state, visit_id, visit.round_id, in_group, -1)
     if in_round > problem.dust:
         round_id = state.shifts[round_.shift].first
         while round_id != NONE:
@@ -53,7 +54,7 @@ def _enter(problem: Problem, state: State, visit_id: int, width: float) -> float
     return 0.0
 
 
-@compiled
+@subroutine
 def pass_along(state: State, farm: int, amount: float) -> None:
     """Shift milk along the chain that reached `farm`, so that it is left there instead."""
     while farm != state.reached[0]:
@@ -63,13 +64,13 @@ def pass_along(state: State, farm: int, amount: float) -> None:
         farm = state.visits[note.gains].farm
 
 
-@compiled
+@subroutine
 def _augment(problem: Problem, state: State, source: int) -> bool:
     note = state.farm_notes[source]
     note.seen, note.width = new_stamp(state), state.farms[source].left
-    state.reached[0], state.reached_count = source, 1
+    state.reached[0], state.counters.reached = source, 1
     for index in range(_MAX_REACH):
-        if index == state.reached_count:
+        if index == state.counters.reached:
             break
         farm = state.reached[index]
         note, visit_id = state.farm_notes[farm], state.farms[farm].first
@@ -84,7 +85,7 @@ def _augment(problem: Problem, state: State, source: int) -> bool:
     return False
 
 
-@compiled
+@subroutine
 def spread(problem: Problem, state: State, farm: int) -> bool:
     """Place a farm's milk with no new stop, and say whether all of it found a place.
 
@@ -96,22 +97,22 @@ def spread(problem: Problem, state: State, farm: int) -> bool:
     return True
 
 
-@compiled
+@subroutine
 def _queue_round(state: State, round_id: int, count: int) -> int:
-    if state.round_notes[round_id].seen == state.stamp:
+    if state.round_notes[round_id].seen == state.counters.stamp:
         return count
-    state.round_notes[round_id].seen = state.stamp
+    state.round_notes[round_id].seen = state.counters.stamp
     state.round_queue[count] = round_id
     return count + 1
 
 
-@compiled
+@subroutine
 def _relieve_partners(problem: Problem, state: State, round_id: int, count: int) -> int:
-    """Offer a round's room to the rounds that share a farm with it."""
+    """Pass a round's room on to the rounds that share a farm with it."""
     round_, note = state.rounds[round_id], state.round_notes[round_id]
-    note.done = state.stamp
+    note.done = state.counters.stamp
     in_round = round_.limit - round_.load
-    in_tank = problem.tank_capacity - state.shifts[round_.shift].volume
+    in_tank = problem.day.tank_capacity - state.shifts[round_.shift].volume
     by_others = state.shift_notes[round_.shift].relief - note.relief
     own, in_all = min(in_round, in_tank), note.relief + min(in_round, in_tank + by_others)
     visit_id = round_.first
@@ -121,10 +122,10 @@ def _relieve_partners(problem: Problem, state: State, round_id: int, count: int)
             other = state.visits[other_id]
             if other_id != visit_id:
                 partner = state.round_notes[other.round_id]
-                # Room that came from the partner must not be offered back to it.
-                relief = min(other.amount, own if partner.done == state.stamp else in_all)
+                # Room that came from the partner must not be passed back to it.
+                relief = min(other.amount, own if partner.done == state.counters.stamp else in_all)
                 if relief > partner.relief:
-                    relief = min(relief, hold_room(state, visit_id))
+                    relief = min(relief, group_room(state, visit_id))
                 # Two chains often end in the same room, so the widest counts and not their sum.
                 gain = relief - partner.relief
                 if gain > problem.dust:
@@ -136,7 +137,7 @@ def _relieve_partners(problem: Problem, state: State, round_id: int, count: int)
     return count
 
 
-@compiled
+@subroutine
 def estimate_relief(problem: Problem, state: State) -> None:
     """Note about how much milk each round and shift could hand on to the changed rounds."""
     new_stamp(state)
@@ -147,7 +148,7 @@ def estimate_relief(problem: Problem, state: State) -> None:
         round_ = state.rounds[round_id]
         state.round_notes[round_id].relief = 0.0
         if round_.changed:
-            in_tank = problem.tank_capacity - state.shifts[round_.shift].volume
+            in_tank = problem.day.tank_capacity - state.shifts[round_.shift].volume
             if min(round_.limit - round_.load, in_tank) > problem.dust:
                 count = _queue_round(state, round_id, count)
     done = 0
@@ -157,8 +158,8 @@ def estimate_relief(problem: Problem, state: State) -> None:
         done += 1
         shift_id = state.rounds[round_id].shift
         note = state.shift_notes[shift_id]
-        if note.relief > 0 and note.seen != state.stamp:
-            note.seen, mate = state.stamp, state.shifts[shift_id].first
+        if note.relief > 0 and note.seen != state.counters.stamp:
+            note.seen, mate = state.counters.stamp, state.shifts[shift_id].first
             while mate != NONE:
                 if state.rounds[mate].limit - state.rounds[mate].load > problem.dust:
                     count = _queue_round(state, mate, count)

@@ -1,9 +1,15 @@
 """What a search hands back, and the words for a search that found no plan."""
 
+import math
+import sys
 from collections import Counter
 from dataclasses import dataclass
 
-from rmtp.heuristics.search.records import Problem, Record, State
+import numpy as np
+
+from rmtp.heuristics.search.problem import Problem
+from rmtp.heuristics.search.state import Round, State
+from rmtp.model.numeric.arrays import PLANT
 from rmtp.model.plan import Plan
 
 
@@ -35,7 +41,7 @@ def obstacles(problem: Problem, state: State) -> Counter[str]:
     if totals.trucks_short:
         found.update(["truck-availability", "round-limit"])
     if totals.minutes_late:
-        found.update(["window", "truck-availability"])
+        found.update([*_time_rules(problem), "truck-availability"])
     if totals.unpacked:
         found["mixing"] += 1
     if totals.farms_left:
@@ -43,37 +49,55 @@ def obstacles(problem: Problem, state: State) -> Counter[str]:
     return found
 
 
+def _time_rules(problem: Problem) -> list[str]:
+    """Those of the day's that a late round may break."""
+    day = problem.day
+    applies = {
+        "window": day.windows[0, 1] < math.inf,
+        "farm-window": problem.has_farm_windows,
+        "last-return": day.last_return < math.inf,
+        "round-duration": problem.has_farm_windows and day.max_round_minutes < math.inf,
+    }
+    return [rule for rule in applies if applies[rule]]
+
+
 def _why_milk_is_left(problem: Problem, state: State) -> set[str]:
-    rules = set()
-    kinds = problem.kind_count
-    if (state.rounds_of_kind[:kinds] >= problem.kinds["max_rounds"][:kinds]).all():
-        rules.add("round-limit")
-    nodes = problem.nodes
-    km = problem.short_km[: nodes * nodes].reshape(nodes, nodes)
-    left = state.farms["left"][:nodes] > problem.dust
-    if ((km[0] + km[:, 0])[left] * problem.minutes_per_km >= problem.max_round_minutes).any():
+    day, farms = problem.day, np.asarray(state.farms)
+    left = farms["left"] > problem.dust
+    spare = problem.truck_types["max_rounds"] - state.fleets["rounds"]
+    rules = set() if (spare > 0).any() else {"round-limit"}
+    if problem.limits_visits and (farms["visits"][left] >= day.max_visits).any():
+        rules.add("visits")
+    if not day.access[:, left].all():
+        rules.add("access")
+    tours = (problem.short.minutes[PLANT] + problem.short.minutes[:, PLANT] + day.service_minutes)[
+        left
+    ]
+    if (tours >= day.max_round_minutes).any():
         return rules | {"round-duration"}
-    rounds = state.rounds[: state.totals.rounds]
-    for round_ in rounds[rounds["is_open"]]:
-        rules.add(_what_limits(problem, state, round_))
-    return rules
+    if (tours >= day.last_return).any():
+        return rules | {"last-return"}
+    rounds = (state.rounds[round_id] for round_id in range(state.totals.rounds))
+    return rules | {_what_limits(problem, state, round_) for round_ in rounds if round_.is_open}
 
 
-def _what_limits(problem: Problem, state: State, round_: Record) -> str:
+def _what_limits(problem: Problem, state: State, round_: Round) -> str:
     """The rule that stops a round from taking more."""
-    rig = problem.rigs[round_.rig]
-    if round_.load >= rig.capacity - problem.dust:
+    day, config, shift = problem.day, problem.configs[round_.config], state.shifts[round_.shift]
+    if round_.load >= config.capacity - problem.dust:
         return "compartment-capacity"
-    if state.shifts[round_.shift].volume >= problem.tank_capacity - problem.dust:
+    if shift.volume >= day.tank_capacity - problem.dust:
         return "tank-capacity"
-    if round_.load < round_.limit - problem.dust and round_.stops >= rig.free_farms:
+    if round_.load < round_.limit - problem.dust and round_.stops >= config.ungrouped_farms:
         return "mixing"
-    handling = round_.load * (problem.loading_minutes + problem.unloading_minutes)
-    to_limit = problem.max_round_minutes - round_.km * problem.minutes_per_km - handling
-    inner_km = round_.km - round_.first_km - round_.last_km
-    at_farms = inner_km * problem.minutes_per_km + round_.load * problem.loading_minutes
-    window = problem.windows[state.shifts[round_.shift].window]
-    to_close = window.end - window.start - at_farms
-    if min(to_limit, to_close) == float("inf"):
-        return "compartment-capacity"
-    return "round-duration" if to_limit < to_close else "window"
+    away = round_.busy + round_.load * day.loading_minutes
+    out, home = day.minutes[PLANT, round_.first_node], day.minutes[round_.last_node, PLANT]
+    opens, closes = day.windows[shift.window]
+    back = max(0.0, opens - out) + away
+    spare_minutes = {
+        "compartment-capacity": sys.float_info.max,
+        "window": closes + home - back,
+        "round-duration": day.max_round_minutes - away - round_.load * day.unloading_minutes,
+        "last-return": day.last_return - back,
+    }
+    return min(spare_minutes, key=spare_minutes.__getitem__)

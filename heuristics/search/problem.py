@@ -1,4 +1,4 @@
-"""Turn a day into the `Problem` record: rigs, shortcuts, neighbours and the scale of its costs."""
+"""The day as the search sees it: truck configurations, shortcuts, neighbours and scales of cost."""
 
 import math
 from collections import Counter
@@ -6,102 +6,145 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rmtp.heuristics.search.records import (
-    BASE_SIZE,
-    MAX_COMPARTMENTS,
-    NEIGHBOURS,
-    SHORTCUTS,
-    Problem,
-    blank,
-    problem_type,
-)
-from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats, Ints
+from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
+from rmtp.model.numeric.packing import least_milk
+from rmtp.model.numeric.roads import shortcuts
+from rmtp.model.numeric.tables import Row, Table, table
 
-_MAX_RIGS_PER_KIND = 32
-_MAX_ROUNDS = 65_536
-_SHORTCUT_CANDIDATES = 64
-_COPIED = (
-    "mixing_limit",
-    "minutes_per_km",
-    "loading_minutes",
-    "unloading_minutes",
-    "processing_minutes",
-    "compartment_cleaning_minutes",
-    "tank_cleaning_minutes",
-    "max_round_minutes",
-    "opens",
-    "tank_capacity",
-    "shift_cost",
-    "waiting_cost_per_minute",
-)
+_NEIGHBOURS = 32
+_MAX_CONFIGS_PER_TYPE = 32
+_MAX_WINDOW_CHOICES = 32
 
 
-class Rig(NamedTuple):
-    kind: int
-    sizes: tuple[float, ...]
-    """Largest first."""
+class TruckType(Row):
+    trucks: int
+    first_truck: int
+    """Where its trucks start in `Problem.trucks`."""
+    max_rounds: int
+    """For all of them together."""
+    first_config: int
+    end_config: int
+    hire_cost: float
+    """The fixed cost of a truck that may make several rounds. Otherwise it is the round's."""
 
 
-def trucks_by_kind(arrays: DayArrays) -> Ints:
-    """The day's number for each truck of the search, which keeps those of a kind together."""
-    return np.argsort(arrays.truck_type, kind="stable")
+class Config(Row):
+    """A configuration: a type of truck, and the compartments of it that a round uses."""
+
+    truck_type: int
+    truck: int
+    """The day's number for one truck of the type."""
+    compartments: int
+    capacity: float
+    cost_per_km: float
+    cleaning_cost: float
+    fixed_cost: float
+    """On a day of one round to a truck."""
+    max_farms: int
+    ungrouped_farms: int
+    """So many farms can share all its compartments as one group."""
+    is_even: bool
+    """Its compartments are all of one size."""
 
 
-def build_problem(arrays: DayArrays) -> Problem:
-    rigs = _rigs(arrays)
-    problem = blank(problem_type(_table_size(arrays, rigs), _round_up(len(arrays.supply))))
-    for name in _COPIED:
-        problem[name] = getattr(arrays, name)
-    problem.nodes = len(arrays.supply)
-    problem.supply[: problem.nodes] = arrays.supply
-    problem.total_supply = arrays.supply.sum()
-    problem.dust = max(1e-8, 1e-13 * arrays.supply.max())
-    problem.window_count = len(arrays.windows)
-    problem.windows[: problem.window_count] = [tuple(window) for window in arrays.windows]
-    problem.longest_window = np.diff(arrays.windows).max()
-    _add_fleet(problem, arrays, rigs)
-    _add_roads(problem, arrays)
-    return problem
+class Problem(NamedTuple):
+    day: DayArrays
+    short: DayArrays
+    """The same day, with each leg by way of its best shortcut if rounds take those unasked."""
+    shortcuts: NDArray[np.int16]
+    neighbours: Ints
+    """By node, the farms from the nearest on. A farm is its own first neighbour."""
+    trucks: Ints
+    """The day's numbers for the trucks, with those of a type together."""
+    truck_types: Table[TruckType]
+    configs: Table[Config]
+    sizes: Floats
+    """By configuration, its compartments, largest first."""
+    longest_window: int
+    window_choices: int
+    """The most choices of the farms' windows that are kept for one round."""
+    has_farm_windows: bool
+    has_access_limits: bool
+    limits_visits: bool
+    has_shortcuts: bool
+    takes_shortcuts: bool
+    """An empty stop uses a visit and must keep a window. Where that matters, only moves add one."""
+    detours_pay: bool
+    """A minute of waiting costs more than a minute of driving."""
+    needs_shifts: bool
+    """If not, one shift for all rounds is as good as any."""
+    dust: float
+    """Less milk than this is floating-point error."""
+    total_supply: float
+    small_load: float
+    large_load: float
+    unit_cost: float
+    """The least that compartments and a round's fixed cost come to for one unit of milk."""
+    compartment_cost: float
+    """The dearest compartment's."""
+    cost_per_km: float
+    """The cheapest truck's."""
+    hire_cost: float
+    """The dearest type's."""
+    step_cost: float
+    """The size of a typical small change in cost."""
 
 
-def _table_size(arrays: DayArrays, rigs: list[Rig]) -> int:
-    trucks = len(arrays.compartments)
-    full_loads = arrays.supply.sum() / _small_load(arrays)
-    needed = max(
-        len(arrays.supply) + 1,
-        len(arrays.windows),
-        trucks,
-        len(rigs) / 8,
-        sum(len(rig.sizes) for rig in rigs) / 64,
-        min(trucks * arrays.max_rounds, full_loads, _MAX_ROUNDS) / 2,
+def build_problem(day: DayArrays) -> Problem:
+    truck_types, configs, sizes = _fleet(day)
+    has_farm_windows = bool(np.isfinite(day.farm_windows[:, 1]).any())
+    limits_visits = day.max_visits < len(day.access) * day.max_rounds
+    takes_shortcuts = not (has_farm_windows or limits_visits)
+    farms = np.flatnonzero(day.access.all(axis=0) | (not takes_shortcuts))[1:]
+    short_km, via = shortcuts(day.km, farms)
+    takes_shortcuts = takes_shortcuts and bool(via.any())
+    neighbours, short_leg = _neighbours(short_km)
+    capacity = day.compartments.sum(axis=1)
+    unit_costs = day.compartment_cost / day.compartments.max(axis=1)
+    unit_costs += day.fixed_cost / capacity * (day.max_rounds == 1)
+    extra_windows = len(day.farm_windows) - len(day.supply)
+    plant_costs = day.shift_cost + day.waiting_cost_per_minute
+    return Problem(
+        day=day,
+        short=_by_shortcuts(day, short_km, via) if takes_shortcuts else day,
+        shortcuts=via,
+        neighbours=neighbours,
+        trucks=np.argsort(day.truck_type, kind="stable"),
+        truck_types=truck_types,
+        configs=configs,
+        sizes=sizes,
+        longest_window=int(np.diff(np.minimum(day.windows, day.last_return)).argmax()),
+        window_choices=min(1 + extra_windows, _MAX_WINDOW_CHOICES),
+        has_farm_windows=has_farm_windows,
+        has_access_limits=not day.access.all(),
+        limits_visits=limits_visits,
+        has_shortcuts=bool(via.any()),
+        takes_shortcuts=takes_shortcuts,
+        detours_pay=bool(
+            day.waiting_cost_per_minute * day.minutes.sum() > day.cost_per_km.min() * day.km.sum()
+        ),
+        needs_shifts=bool(
+            plant_costs or day.max_rounds > 1 or day.tank_capacity < np.inf or len(day.windows) > 1
+        ),
+        dust=least_milk(day),
+        total_supply=float(day.supply.sum()),
+        small_load=float(min(day.tank_capacity, capacity.min())),
+        large_load=float(min(day.tank_capacity, capacity.max())),
+        unit_cost=float(unit_costs.min()),
+        compartment_cost=float(day.compartment_cost.max()),
+        cost_per_km=float(day.cost_per_km.min()),
+        hire_cost=float(truck_types["hire_cost"].max()),
+        step_cost=_step_cost(day, short_leg),
     )
-    return _round_up(needed)
-
-
-def _round_up(needed: float) -> int:
-    """Each size of table is compiled anew, so there are few."""
-    return BASE_SIZE * 2 ** max(0, math.ceil(math.log2(needed / BASE_SIZE)))
-
-
-def _small_load(arrays: DayArrays) -> float:
-    return min(arrays.tank_capacity, arrays.compartments.sum(axis=1).min())
-
-
-def _rigs(arrays: DayArrays) -> list[Rig]:
-    kinds, examples = np.unique(arrays.truck_type, return_index=True)
-    return [
-        Rig(int(kind), sizes)
-        for kind, truck in zip(kinds, examples, strict=True)
-        for sizes in compartment_choices(arrays.compartments[truck])
-    ]
 
 
 def compartment_choices(compartments: Floats) -> list[tuple[float, ...]]:
     """The different sets of a truck's compartments, or a spread of them if they are too many."""
-    sizes = sorted(compartments[compartments > 0].tolist(), reverse=True)[:MAX_COMPARTMENTS]
+    sizes = sorted(compartments[compartments > 0].tolist(), reverse=True)
     counts = Counter(sizes)
-    if math.prod(count + 1 for count in counts.values()) <= _MAX_RIGS_PER_KIND:
+    if math.prod(count + 1 for count in counts.values()) <= _MAX_CONFIGS_PER_TYPE:
         choices = {
             tuple(size for size, count in zip(counts, taken, strict=True) for _ in range(count))
             for taken in product(*(range(count + 1) for count in counts.values()))
@@ -112,77 +155,53 @@ def compartment_choices(compartments: Floats) -> list[tuple[float, ...]]:
     return sorted(choices - {()}, key=lambda choice: (sum(choice), choice))
 
 
-def _add_fleet(problem: Problem, arrays: DayArrays, rigs: list[Rig]) -> None:
-    _, examples, counts = np.unique(arrays.truck_type, return_index=True, return_counts=True)
-    problem.rounds_per_truck = min(arrays.max_rounds, 2**31)
-    problem.kind_count = len(counts)
-    kinds = problem.kinds[: len(counts)]
-    kinds["trucks"] = counts
-    kinds["first_truck"] = np.cumsum(counts) - counts
-    kinds["max_rounds"] = counts * problem.rounds_per_truck
-
-    kinds["end_rig"] = np.cumsum(np.bincount([rig.kind for rig in rigs]))
-    kinds["first_rig"][1:] = kinds["end_rig"][:-1]
-
-    problem.rig_count = len(rigs)
-    first_size = 0
-    for index, (kind, sizes) in enumerate(rigs):
-        rig, truck, count = problem.rigs[index], examples[kind], len(sizes)
-        rig.kind, rig.compartments, rig.first_size = kind, count, first_size
-        rig.capacity = math.fsum(sizes)
-        rig.cost_per_km = arrays.cost_per_km[truck]
-        rig.cleaning_cost = count * arrays.compartment_cost[truck]
-        rig.max_farms = count * arrays.mixing_limit
-        rig.free_farms = count * (arrays.mixing_limit - 1) + 1
-        rig.even = sizes[0] == sizes[-1]
-        problem.sizes[first_size : first_size + count] = sizes
-        first_size += count
-
-    problem.small_load = _small_load(arrays)
-    problem.large_load = min(arrays.tank_capacity, arrays.compartments.sum(axis=1).max())
-    problem.unit_cleaning_cost = (arrays.compartment_cost / arrays.compartments.max(axis=1)).min()
-    problem.compartment_cost = arrays.compartment_cost.max()
-    problem.cost_per_km = arrays.cost_per_km.min()
+def _fleet(day: DayArrays) -> tuple[Table[TruckType], Table[Config], Floats]:
+    _, examples, counts = np.unique(day.truck_type, return_index=True, return_counts=True)
+    choices = [compartment_choices(day.compartments[truck]) for truck in examples]
+    truck_types, configs = table(TruckType, len(counts)), table(Config, sum(map(len, choices)))
+    all_sizes = np.zeros((len(configs), day.compartments.shape[1]))
+    config_id = first_truck = 0
+    for type_id, (truck, trucks) in enumerate(zip(examples, counts, strict=True)):
+        truck_type = truck_types[type_id]
+        truck_type.trucks, truck_type.max_rounds = trucks, trucks * day.max_rounds
+        truck_type.first_truck, truck_type.first_config = first_truck, config_id
+        truck_type.hire_cost = day.fixed_cost[truck] * (day.max_rounds > 1)
+        for sizes in choices[type_id]:
+            config, count = configs[config_id], len(sizes)
+            config.truck_type, config.truck, config.compartments = type_id, truck, count
+            config.capacity, config.is_even = math.fsum(sizes), sizes[0] == sizes[-1]
+            config.cost_per_km = day.cost_per_km[truck]
+            config.cleaning_cost = count * day.compartment_cost[truck]
+            config.fixed_cost = day.fixed_cost[truck] - truck_type.hire_cost
+            config.max_farms = count * day.mixing_limit
+            config.ungrouped_farms = count * (day.mixing_limit - 1) + 1
+            all_sizes[config_id, :count] = sizes
+            config_id += 1
+        truck_type.end_config = config_id
+        first_truck += trucks
+    return truck_types, configs, all_sizes
 
 
-def _add_roads(problem: Problem, arrays: DayArrays) -> None:
-    nodes = problem.nodes
-    short_km, shortcuts = find_shortcuts(arrays.km)
-    problem.km[: nodes * nodes] = arrays.km.ravel()
-    problem.short_km[: nodes * nodes] = short_km.ravel()
-    problem.shortcuts[: shortcuts.size] = shortcuts.ravel()
-    problem.has_shortcuts = shortcuts.any()
+def _by_shortcuts(day: DayArrays, short_km: Floats, via: NDArray[np.int16]) -> DayArrays:
+    minutes = day.minutes.copy()
+    for here, farms in enumerate(via[:, :, 0]):
+        ends = np.flatnonzero(farms)
+        stops = farms[ends]
+        to_stops = day.minutes[here, stops] + day.service_minutes[stops]
+        minutes[here, ends] = to_stops + day.minutes[stops, ends]
+    return day._replace(km=short_km, minutes=minutes)
 
-    apart = (short_km + short_km.T) / 2
+
+def _neighbours(km: Floats) -> tuple[Ints, float]:
+    """Each node's nearest farms, and the mean distance from a farm to its five nearest nodes."""
+    apart = (km + km.T) / 2
     np.fill_diagonal(apart, -1.0)
-    problem.neighbour_count = count = min(NEIGHBOURS, nodes - 1)
-    nearest = 1 + np.argsort(apart[:, 1:], axis=1, kind="stable")[:, :count]
-    problem.neighbours[: nearest.size] = nearest.ravel()
-
-    np.fill_diagonal(apart, np.inf)
-    short_leg = np.sort(apart[1:], axis=1)[:, : min(5, nodes - 1)].mean()
-    minute = arrays.waiting_cost_per_minute
-    other_costs = arrays.compartment_cost.mean() + 60 * minute
-    step = short_leg * arrays.cost_per_km.mean() + 0.05 * other_costs
-    problem.step_cost = step or arrays.km.mean() * arrays.cost_per_km.mean() or 1.0
-    problem.step_cost = max(problem.step_cost, 1e-3 * arrays.shift_cost)
+    nearest = 1 + np.argsort(apart[:, 1:], axis=1, kind="stable")[:, :_NEIGHBOURS]
+    return nearest, float(np.sort(apart[1:], axis=1)[:, 1:6].mean())
 
 
-def find_shortcuts(km: Floats) -> tuple[Floats, Ints]:
-    """For each leg, its length by the best empty stop, and the farms that shorten it, best first.
-
-    The plant fills the places where there is no such farm.
-    """
-    nodes = len(km)
-    short_km = km.copy()
-    shortcuts = np.full((nodes, nodes, SHORTCUTS), PLANT)
-    for here in range(nodes):
-        farms = 1 + np.argsort(km[here, 1:], kind="stable")[:_SHORTCUT_CANDIDATES]
-        by_way_of = km[here, farms, None] + km[farms]
-        helped = np.flatnonzero(by_way_of.min(axis=0) < km[here] * (1 - 1e-9))
-        best = np.argsort(by_way_of[:, helped], axis=0, kind="stable")[:SHORTCUTS]
-        lengths = by_way_of[best, helped]
-        shorter = lengths < km[here, helped] * (1 - 1e-9)
-        shortcuts[here, helped, : len(best)] = np.where(shorter, farms[best], PLANT).T
-        short_km[here, helped] = lengths[0]
-    return short_km, shortcuts
+def _step_cost(day: DayArrays, short_leg: float) -> float:
+    other_costs = day.compartment_cost.mean() + 60 * day.waiting_cost_per_minute
+    step = short_leg * day.cost_per_km.mean() + 0.05 * other_costs
+    step = step or day.km.mean() * day.cost_per_km.mean() or 1.0
+    return float(max(step, 1e-3 * day.shift_cost, 1e-3 * day.fixed_cost.max()))

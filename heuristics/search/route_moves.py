@@ -1,33 +1,49 @@
 """Moves that change which farms a round calls at, in what order, and for how much."""
 
-from rmtp.heuristics.search.compiled import below, compiled, uniform
+import math
+
+from rmtp.heuristics.search.draws import (
+    any_round,
+    any_visit,
+    any_visit_of,
+    below,
+    near_farm,
+    uniform,
+    visit_to,
+)
 from rmtp.heuristics.search.edits import (
     add_visit,
-    any_visit_of,
     find_visit,
     link,
     load,
     put_back,
     remove_visit,
+    touch,
 )
 from rmtp.heuristics.search.fitting import shed
 from rmtp.heuristics.search.flow import spread
-from rmtp.heuristics.search.offers import best_position
-from rmtp.heuristics.search.picks import any_round, any_visit, near_farm, visit_to
-from rmtp.heuristics.search.records import ALL_LEGS, NONE, Problem, State
+from rmtp.heuristics.search.positions import best_position
+from rmtp.heuristics.search.problem import Problem
+from rmtp.heuristics.search.routes import measure
+from rmtp.heuristics.search.state import ALL_LEGS, NONE, State
+from rmtp.model.numeric.arrays import PLANT
+from rmtp.model.numeric.roads import SHORTCUTS
+from rmtp.model.numeric.subroutines import subroutine
 
 
-@compiled
+@subroutine
 def _call_at(problem: Problem, state: State, round_id: int, farm: int, amount: float) -> None:
     """Load at a farm, with a new stop at the best position if the round has none there."""
     visit_id = find_visit(state, round_id, farm)
     if visit_id == NONE:
-        _, before = best_position(problem, state, round_id, farm)
+        if problem.has_farm_windows:
+            measure(problem, state, round_id)
+        _, _, before = best_position(problem, state, round_id, farm, amount, math.inf)
         visit_id = add_visit(state, round_id, before, farm)
     load(state, visit_id, amount)
 
 
-@compiled
+@subroutine
 def _two_close_visits(problem: Problem, state: State) -> tuple[int, int]:
     """Visits of two rounds to farms that are close. The second is `NONE` if none was found."""
     one = any_visit(state)
@@ -35,7 +51,7 @@ def _two_close_visits(problem: Problem, state: State) -> tuple[int, int]:
     return one, NONE if state.visits[other].round_id == state.visits[one].round_id else other
 
 
-@compiled
+@subroutine
 def relocate_stop(problem: Problem, state: State) -> bool:
     """Hand a stop to a round that passes close by, whether or not it has the room."""
     one, other = _two_close_visits(problem, state)
@@ -48,7 +64,7 @@ def relocate_stop(problem: Problem, state: State) -> bool:
     return True
 
 
-@compiled
+@subroutine
 def swap_stops(problem: Problem, state: State) -> bool:
     """Two rounds that pass close to each other trade a stop."""
     one, other = _two_close_visits(problem, state)
@@ -66,7 +82,7 @@ def swap_stops(problem: Problem, state: State) -> bool:
     return True
 
 
-@compiled
+@subroutine
 def _hand_over(state: State, visit_id: int, count: int, target: int, before: int) -> None:
     """Move `count` stops in a row to follow `before` in another round."""
     for _ in range(count):
@@ -80,7 +96,7 @@ def _hand_over(state: State, visit_id: int, count: int, target: int, before: int
         visit_id = following
 
 
-@compiled
+@subroutine
 def _stops_from(state: State, visit_id: int) -> int:
     count = 0
     while visit_id != NONE:
@@ -88,7 +104,7 @@ def _stops_from(state: State, visit_id: int) -> int:
     return count
 
 
-@compiled
+@subroutine
 def swap_tails(problem: Problem, state: State) -> bool:
     """Two rounds trade their ends, so that two close farms follow each other."""
     one, other = _two_close_visits(problem, state)
@@ -102,7 +118,7 @@ def swap_tails(problem: Problem, state: State) -> bool:
     return True
 
 
-@compiled
+@subroutine
 def reverse_stops(problem: Problem, state: State) -> bool:
     """Drive part of a round, or all of it, the other way."""
     first = any_visit(state)
@@ -119,11 +135,11 @@ def reverse_stops(problem: Problem, state: State) -> bool:
         front = state.rounds[round_id].first if before == NONE else state.visits[before].after
         link(state, round_id, moved, front)
         link(state, round_id, before, moved)
-    state.rounds[round_id].changed = True
+    touch(state, round_id)
     return True
 
 
-@compiled
+@subroutine
 def share_farm(problem: Problem, state: State) -> bool:
     """A round takes over some of the milk at a farm that it passes."""
     one, other = _two_close_visits(problem, state)
@@ -136,22 +152,28 @@ def share_farm(problem: Problem, state: State) -> bool:
     return True
 
 
-@compiled
+@subroutine
 def add_empty_stop(problem: Problem, state: State) -> bool:
     """Go by way of another farm: it can be shorter, or cheaper than waiting at the plant."""
     visit = state.visits[any_visit(state)]
-    farm = 1 + below(state, problem.nodes - 1)
+    before = visit.before if uniform(state) < 0.7 else state.rounds[visit.round_id].last
+    farm = 1 + below(state, len(state.farms) - 1)
+    if problem.has_shortcuts and not problem.takes_shortcuts and uniform(state) < 0.8:
+        there = visit.farm if before == visit.before else PLANT
+        farm = PLANT + problem.shortcuts[state.visits[before].farm, there, below(state, SHORTCUTS)]
+    if farm == PLANT or state.farms[farm].visits >= problem.day.max_visits:
+        return False
     if find_visit(state, visit.round_id, farm) != NONE:
         return False
-    before = visit.before if uniform(state) < 0.7 else state.rounds[visit.round_id].last
     add_visit(state, visit.round_id, before, farm)
     if uniform(state) < 0.5:
         state.rounds[visit.round_id].direct_legs = 1 + below(state, ALL_LEGS)
-    state.style.keeps_empty_stops = state.style.must_improve = True
+    strategy = state.strategy
+    strategy.keeps_empty_stops = strategy.must_improve = strategy.saves_waiting = True
     return True
 
 
-@compiled
+@subroutine
 def lighten_round(problem: Problem, state: State) -> bool:
     """Push milk from a round to those that share its farms: times depend on quantities."""
     round_id = any_round(state)
@@ -159,7 +181,21 @@ def lighten_round(problem: Problem, state: State) -> bool:
     share = 1.0 if uniform(state) < 0.5 else uniform(state) ** 4
     round_.limit = round_.load * (1 - share)
     shed(problem, state, round_id, round_.load - round_.limit)
-    for index in range(state.pending_count):
+    for index in range(state.counters.pending):
         spread(problem, state, state.pending[index])
-    round_.changed = True  # Which also restores its limit.
+    touch(state, round_id)  # The repair restores its limit.
+    return True
+
+
+@subroutine
+def drop_stop(problem: Problem, state: State) -> bool:
+    """Take out the next stop in turn, if it loads nothing or other stops could take its milk."""
+    visit_id = 1 + state.counters.next_to_drop % (state.totals.visits - 1)
+    state.counters.next_to_drop = visit_id
+    visit = state.visits[visit_id]
+    is_alone = state.farms[visit.farm].visits == 1
+    if visit.round_id == NONE or (is_alone and visit.amount > problem.dust):
+        return False
+    remove_visit(state, visit_id)
+    state.strategy.must_improve = True
     return True

@@ -2,147 +2,110 @@
 
 import math
 
-from rmtp.heuristics.search.compiled import compiled
-from rmtp.heuristics.search.edits import new_stamp
-from rmtp.heuristics.search.records import (
-    FIRST_LEG,
-    INNER_LEGS,
-    LAST_LEG,
-    NONE,
-    SHORTCUTS,
-    Problem,
-    State,
-)
-from rmtp.model.numeric.arrays import PLANT
+from rmtp.heuristics.search.edits import new_stamp, touch
+from rmtp.heuristics.search.problem import Problem
+from rmtp.heuristics.search.state import ALL_LEGS, FIRST_LEG, INNER_LEGS, LAST_LEG, NONE, State
+from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats
+from rmtp.model.numeric.roads import SHORTCUTS
+from rmtp.model.numeric.subroutines import subroutine
+from rmtp.model.numeric.timing import time_for_milk
 
 
-@compiled
-def road(problem: Problem, here: int, there: int) -> float:
-    return problem.km[here * problem.nodes + there]
+@subroutine
+def detour(roads: Floats, before: int, farm: int, after: int) -> float:
+    return roads[before, farm] + roads[farm, after] - roads[before, after]
 
 
-@compiled
-def short_road(problem: Problem, here: int, there: int) -> float:
-    return problem.short_km[here * problem.nodes + there]
-
-
-@compiled
-def detour(problem: Problem, before: int, farm: int, after: int) -> float:
-    """The kilometres that a stop adds to a leg, if every shortcut is free to use."""
-    by_farm = short_road(problem, before, farm) + short_road(problem, farm, after)
-    return by_farm - short_road(problem, before, after)
-
-
-@compiled
-def _extend_path(state: State, node: int) -> None:
-    state.path[state.path_length] = node
-    state.path_length += 1
-
-
-@compiled
-def _shortcut(problem: Problem, here: int, there: int, rank: int) -> int:
-    return problem.shortcuts[(here * problem.nodes + there) * SHORTCUTS + rank]
-
-
-@compiled
+@subroutine
 def _saves_more_later(problem: Problem, state: State, visit_id: int, farm: int, km: float) -> bool:
     """Whether a leg after the visit would save more than `km` by way of the farm."""
     while visit_id != NONE:
         here, visit_id = state.visits[visit_id].farm, state.visits[visit_id].after
         there = state.visits[visit_id].farm
-        saving = road(problem, here, there) - short_road(problem, here, there)
-        if saving > km + 1e-9 and _shortcut(problem, here, there, 0) == farm:
+        saving = problem.day.km[here, there] - problem.short.km[here, there]
+        if saving > km + 1e-9 and problem.shortcuts[here, there, 0] == farm:
             return True
     return False
 
 
-@compiled
-def _take_shortcut(problem: Problem, state: State, here: int, visit_id: int) -> None:
-    """Go to the visit by way of a farm, if one is free: a round calls at a farm only once."""
+@subroutine
+def _free_shortcut(problem: Problem, state: State, here: int, visit_id: int) -> int:
+    """A farm on the way to the visit, or the plant if none is free: a round calls only once."""
     there = state.visits[visit_id].farm
     for rank in range(SHORTCUTS):
-        farm = _shortcut(problem, here, there, rank)
+        farm = PLANT + problem.shortcuts[here, there, rank]
         if farm == PLANT:
-            return
-        note = state.farm_notes[farm]
-        saving = road(problem, here, there) - road(problem, here, farm) - road(problem, farm, there)
-        if note.on_route != state.stamp and not _saves_more_later(
-            problem, state, visit_id, farm, saving
-        ):
-            note.on_route = state.stamp
-            _extend_path(state, farm)
-            return
+            break
+        note, saving = state.farm_notes[farm], -detour(problem.day.km, here, farm, there)
+        is_free = note.on_route != state.counters.stamp
+        if is_free and not _saves_more_later(problem, state, visit_id, farm, saving):
+            note.on_route = state.counters.stamp
+            return farm
+    return PLANT
 
 
-@compiled
-def trace_path(problem: Problem, state: State, round_id: int) -> None:
-    """Write to `state.path` the round's farms, with shortcuts through farms that it lacks."""
+@subroutine
+def trace_path(problem: Problem, state: State, round_id: int) -> int:
+    """Write the round's farms to `state.path`, with its shortcuts, and count them."""
     round_ = state.rounds[round_id]
-    stamp = new_stamp(state)
-    visit_id = round_.first
-    while visit_id != NONE:
-        state.farm_notes[state.visits[visit_id].farm].on_route = stamp
-        visit_id = state.visits[visit_id].after
-    state.path_length = 0
-    here, visit_id, leg = PLANT, round_.first, FIRST_LEG
+    direct_legs = round_.direct_legs if problem.takes_shortcuts else ALL_LEGS
+    if direct_legs != ALL_LEGS:
+        stamp, visit_id = new_stamp(state), round_.first
+        while visit_id != NONE:
+            state.farm_notes[state.visits[visit_id].farm].on_route = stamp
+            visit_id = state.visits[visit_id].after
+    here, visit_id, leg, count = PLANT, round_.first, FIRST_LEG, 0
     for _ in range(round_.stops + 1):
         visit = state.visits[visit_id]
-        if problem.has_shortcuts and not round_.direct_legs & leg:
-            _take_shortcut(problem, state, here, visit_id)
-        _extend_path(state, visit.farm)
+        if not direct_legs & leg:
+            state.path[count] = _free_shortcut(problem, state, here, visit_id)
+            count += state.path[count] != PLANT
+        state.path[count], state.amounts[count] = visit.farm, visit.amount
+        count += 1
         here, visit_id = visit.farm, visit.after
         leg = LAST_LEG if visit_id == NONE else INNER_LEGS
+    return count - 1
 
 
-@compiled
-def window_minutes(problem: Problem, window: int, first_km: float) -> float:
-    """The time that a round can spend in a window, as it cannot depart before 00:00."""
-    first_arrival = max(problem.windows[window].start, first_km * problem.minutes_per_km)
-    return problem.windows[window].end - first_arrival
-
-
-@compiled
-def round_window_minutes(problem: Problem, state: State, round_id: int, first_km: float) -> float:
+@subroutine
+def loading_window(problem: Problem, state: State, round_id: int) -> int:
+    """The one of the day's windows whose length limits the round's load."""
     round_ = state.rounds[round_id]
-    if round_.any_window:
-        return problem.longest_window
-    return window_minutes(problem, state.shifts[round_.shift].window, first_km)
+    return problem.longest_window if round_.any_window else state.shifts[round_.shift].window
 
 
-@compiled
-def load_in_time(problem: Problem, km: float, inner_km: float, window: float) -> float:
-    """The most milk for which a route keeps to a window's length and to the round's limit."""
-    at_farms = window - inner_km * problem.minutes_per_km
-    in_all = problem.max_round_minutes - km * problem.minutes_per_km
-    if min(at_farms, in_all) < -1e-9:
-        return 0.0
-    most = math.inf
-    if problem.loading_minutes > 0:
-        most = at_farms / problem.loading_minutes
-    if problem.loading_minutes + problem.unloading_minutes > 0:
-        most = min(most, in_all / (problem.loading_minutes + problem.unloading_minutes))
-    return max(most, 0.0)
+@subroutine
+def load_in_time(
+    problem: Problem, day: DayArrays, window: int, first: int, busy: float, last: int
+) -> float:
+    """The most milk for a route with so many minutes of driving and service."""
+    inner = busy - day.minutes[PLANT, first] - day.minutes[last, PLANT]
+    most = time_for_milk(day, window, first, inner, last)
+    # Where lateness is priced stop by stop, that guides the search better than an empty truck.
+    return math.inf if most == 0 and problem.has_farm_windows else most
 
 
-@compiled
-def set_limit(problem: Problem, state: State, round_id: int) -> None:
-    round_ = state.rounds[round_id]
-    inner_km = round_.km - round_.first_km - round_.last_km
-    window = round_window_minutes(problem, state, round_id, round_.first_km)
-    in_time = load_in_time(problem, round_.km, inner_km, window)
-    round_.limit = min(problem.rigs[round_.rig].capacity, in_time)
+@subroutine
+def time_limit(problem: Problem, state: State, round_id: int) -> float:
+    """The most milk that a round has time for."""
+    round_, window = state.rounds[round_id], loading_window(problem, state, round_id)
+    first, last = round_.first_node, round_.last_node
+    return load_in_time(problem, problem.day, window, first, round_.busy, last)
 
 
-@compiled
+@subroutine
 def measure(problem: Problem, state: State, round_id: int) -> None:
-    """Bring a round's kilometres and its limit up to date with its route."""
-    round_ = state.rounds[round_id]
-    trace_path(problem, state, round_id)
-    here, km, leg = PLANT, 0.0, 0.0
-    for index in range(state.path_length):
-        leg = road(problem, here, state.path[index])
-        km += leg
-        here = state.path[index]
-    state.totals.travel += (km - round_.km) * problem.rigs[round_.rig].cost_per_km
-    round_.km, round_.first_km, round_.last_km = km, road(problem, PLANT, state.path[0]), leg
-    set_limit(problem, state, round_id)
+    """Bring a round's kilometres, minutes and limit up to date with its route."""
+    day, round_ = problem.day, state.rounds[round_id]
+    config, stops = problem.configs[round_.config], trace_path(problem, state, round_id)
+    here, km, busy = PLANT, 0.0, 0.0
+    for index in range(stops + 1):
+        there = state.path[index]
+        km += day.km[here, there]
+        busy += day.minutes[here, there] + day.service_minutes[there]
+        here = there
+    state.totals.routing += (km - round_.km) * config.cost_per_km
+    round_.km, round_.busy, round_.path_stops = km, busy, stops
+    round_.first_node, round_.last_node = state.path[0], state.path[max(0, stops - 1)]
+    touch(state, round_id)
+    round_.limit = min(config.capacity, time_limit(problem, state, round_id))

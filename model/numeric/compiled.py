@@ -4,6 +4,7 @@ numba checks only a function's own file, so it would go on running the old code 
 another. It also writes beside the source, where pip would leave the files behind at an uninstall.
 """
 
+import gc
 import hashlib
 import os
 import sys
@@ -25,16 +26,22 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _NUMERIC = Path(__file__).parent
 
 
-class _BeforeCompiling(event.Listener):
+class _AroundCompiling(event.Listener):
+    def __init__(self) -> None:
+        self._thresholds: list[tuple[int, int, int]] = []
+
     def on_start(self, _: event.Event) -> None:
         while subroutines.unregistered:
             linking.register(subroutines.unregistered.pop())
+        # The compiler makes millions of objects that last, and collecting took a tenth of its time.
+        self._thresholds.append(gc.get_threshold())
+        gc.set_threshold(200_000)
 
     def on_end(self, _: event.Event) -> None:
-        pass
+        gc.set_threshold(*self._thresholds.pop())
 
 
-event.register("numba:compile", _BeforeCompiling())
+event.register("numba:compile", _AroundCompiling())
 
 
 def cached_njit(**options: Any) -> Callable[[Function], Any]:

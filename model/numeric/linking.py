@@ -24,11 +24,26 @@ class _LinkOnly(codegen.JITCodeLibrary):
     def _optimize_functions(self, module: binding.ModuleRef) -> None:
         module.data_layout = self._codegen._data_layout
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
+
+    def _get_module_for_linking(self) -> binding.ModuleRef:
+        """With all that it calls. Only the outermost function asks, so this is done few times."""
+        if self._shared_module is None:
+            module, libraries = self._final_module.clone(), list(self._linking_libraries)
+            for library in libraries:
+                if isinstance(library, _LinkOnly):
+                    libraries += [x for x in library._linking_libraries if x not in libraries]
+            # numba's own code is linked last, since it is left out unless something calls it.
+            for library in sorted(dict.fromkeys(libraries), key=lambda x: type(x) is not _LinkOnly):
+                is_ours = isinstance(library, _LinkOnly)
+                code = library._final_module if is_ours else library._get_module_for_linking()
+                module.link_in(code, preserve=True)
+            for function in module.functions:
+                if not function.is_declaration and function.linkage == binding.Linkage.external:
+                    function.linkage = "linkonce_odr"
+            self._shared_module = module
+        return self._shared_module
 
 
 class _PlainCompiler(compiler.CompilerBase):
@@ -41,7 +56,6 @@ class _PlainCompiler(compiler.CompilerBase):
             untyped_passes.FixupArgs,
             untyped_passes.IRProcessing,
             typed_passes.NopythonTypeInference,
-            typed_passes.IRLegalization,
             typed_passes.NativeLowering,
             typed_passes.NoPythonBackend,
         ):

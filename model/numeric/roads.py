@@ -12,6 +12,8 @@ from rmtp.model.numeric.arrays import PLANT, Floats
 
 SHORTCUTS = 3
 _SHORTCUT_CANDIDATES = 64
+_LEAST_SAVING = 5e-4
+"""As a share of the mean distance. Less comes from rounded distances, and is not worth a stop."""
 
 
 def shortest_from_plant(roads: Floats) -> Floats:
@@ -47,16 +49,16 @@ def shortcuts(roads: Floats, farms: NDArray[np.int64]) -> tuple[Floats, NDArray[
     Those are by (from, to, rank), and the plant stands for "none". Only farms near the start of a
     leg are tried, so this is for heuristics: no bound may rest on it.
     """
-    nodes = len(roads)
+    nodes, least_saving = len(roads), _LEAST_SAVING * roads.mean()
     shortest = roads.copy()
     via = np.zeros((nodes, nodes, SHORTCUTS), dtype=np.int16)
     for here in range(nodes if len(farms) else 0):
         near = farms[np.argsort(roads[here, farms], kind="stable")[:_SHORTCUT_CANDIDATES]]
         by_way_of = roads[here, near, None] + roads[near]
-        helped = np.flatnonzero(by_way_of.min(axis=0) < roads[here] * (1 - 1e-9))
+        helped = np.flatnonzero(by_way_of.min(axis=0) < roads[here] - least_saving)
         best = np.argsort(by_way_of[:, helped], axis=0, kind="stable")[:SHORTCUTS]
         lengths = by_way_of[best, helped]
-        shorter = lengths < roads[here, helped] * (1 - 1e-9)
+        shorter = lengths < roads[here, helped] - least_saving
         via[here, helped, : len(best)] = np.where(shorter, near[best], PLANT).T
         shortest[here, helped] = lengths[0]
     return shortest, via

@@ -1,5 +1,6 @@
 """The solvers' shared arithmetic, against the validator and against brute force."""
 
+import ast
 import random
 from itertools import pairwise, permutations
 
@@ -15,7 +16,7 @@ from rmtp.model.numeric.roads import shortcuts, shortest_paths
 from rmtp.model.numeric.timing import Segment, join, lateness, time_for_milk, time_round
 from rmtp.model.schedule import DraftRound, schedule
 from rmtp.model.validator import check_plan
-from support import plan_of, small_day, trip, truck
+from support import ROOT, plan_of, small_day, trip, truck
 
 NODES, AMOUNTS = np.array([1, 2, 3]), np.array([3.0, 2.0, 1.0])
 
@@ -134,3 +135,35 @@ def test_a_shortcut_is_never_through_the_plant():
     shortest, via = shortcuts(np.array([[0, 1, 9.0], [1, 0, 2], [1, 50, 0]]), np.array([1, 2]))
     assert shortest.tolist() == [[0, 1, 3], [1, 0, 2], [1, 50, 0]]
     assert np.argwhere(via).tolist() == [[0, 2, 0]]
+
+
+def our_imports(tree):
+    """The module of ours that each imported name comes from."""
+    return {
+        alias.asname or alias.name: node.module
+        for node in ast.walk(tree)
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("rmtp.")
+        for alias in node.names
+    }
+
+
+def test_compiled_code_uses_only_what_its_cache_depends_on():
+    """A constant or function from elsewhere would stay in the cache after its source changed."""
+    checked = 0
+    for top in ("model", "heuristics", "lowerbound"):
+        for path in (ROOT / top).rglob("*.py"):
+            tree = ast.parse(path.read_text(encoding="utf-8"))
+            folder = ".".join(["rmtp", *path.parent.relative_to(ROOT).parts])
+            foreign = {
+                name
+                for name, module in our_imports(tree).items()
+                if not {module, module.rpartition(".")[0]} & {folder, "rmtp.model.numeric"}
+            }
+            for node in ast.walk(tree):
+                marks = " ".join(map(ast.unparse, getattr(node, "decorator_list", [])))
+                if any(mark in marks for mark in ("subroutine", "compiled", "inlined", "njit")):
+                    checked += 1
+                    names = (n for line in node.body for n in ast.walk(line))
+                    used = {n.id for n in names if isinstance(n, ast.Name)}
+                    assert not used & foreign, f"{path}: {node.name}"
+    assert checked > 100

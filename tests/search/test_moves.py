@@ -1,16 +1,17 @@
 """Each move alone: that it does its job, and that it leaves a state the validator agrees with."""
 
+from functools import cache
+
 import pytest
 
-from rmtp.data.awkward import awkward_day
+from rmtp.data.awkward import awkward_dairy_day, awkward_day
 from rmtp.data.best_plans import best_plan
 from rmtp.data.days import shipped_day
-from rmtp.heuristics.search import anneal
-from rmtp.heuristics.search.anneal import MOVE_WEIGHTS, make_move
+from rmtp.heuristics.search.evaluation import evaluate, is_valid
+from rmtp.heuristics.search.moves import MOVES, make_move
 from rmtp.heuristics.search.repair import refit_changed
-from rmtp.heuristics.search.timing import is_valid
 
-MOVES = list(MOVE_WEIGHTS)
+NAMES = [move.make.__name__ for move in MOVES]
 DAY = "matrix-02-n10"
 
 
@@ -24,11 +25,14 @@ def view(work):
         "stops": {key: set(stops) for key, stops in loads.items()},
         "order": {key: list(stops) for key, stops in loads.items()},
         "loads": loads,
-        "rigs": {key: r.rig for key, r in rounds.items()},
+        "configs": {key: r.config for key, r in rounds.items()},
         "mates": {frozenset(k for k, r in rounds.items() if r.shift == s) for s in shifts},
         "shifts": {key: r.shift for key, r in rounds.items()},
+        "line-up": work.state.fleets["lined_up"].tolist(),
         "windows": work.state.shifts["window"][: len(shifts)].tolist(),
-        "habits": {k: (r.direct_legs, r.queue_jump, r.any_window) for k, r in rounds.items()},
+        "exceptions": {
+            k: (r.direct_legs, r.queue_jump, r.any_window, r.not_before) for k, r in rounds.items()
+        },
     }
 
 
@@ -38,41 +42,57 @@ JOBS = {
     "remove_farms": ("stops", "shifts"),
     "remove_rounds": ("rounds", "windows"),
     "remove_shift": ("rounds", "windows"),
-    "relocate_stop": ("stops", "rigs"),
-    "swap_stops": ("stops", "rigs"),
-    "swap_tails": ("stops", "rigs"),
+    "release_truck": ("rounds", "windows"),
+    "drop_stop": ("stops", "farms"),
+    "change_line_up": ("line-up", "loads"),
+    "relocate_stop": ("stops", "configs"),
+    "swap_stops": ("stops", "configs"),
+    "swap_tails": ("stops", "configs"),
     "reverse_stops": ("order", "stops"),
-    "share_farm": ("loads", "rigs"),
-    "add_empty_stop": ("stops", "rigs"),
+    "share_farm": ("loads", "configs"),
+    "add_empty_stop": ("stops", "configs"),
     "lighten_round": ("loads", "order"),
-    "change_rigs": ("rigs", "order"),
-    "swap_trucks": ("rigs", "order"),
-    "change_habit": ("habits", "order"),
+    "change_configs": ("configs", "order"),
+    "swap_trucks": ("configs", "order"),
+    "change_exception": ("exceptions", "order"),
     "move_round": ("mates", "order"),
     "swap_rounds": ("mates", "order"),
     "reorder_shifts": ("shifts", "mates"),
     "split_round": ("rounds", "farms"),
     "quicken_shift": ("stops", "windows"),
+    "change_hours": ("exceptions", "loads"),
     "change_window": ("windows", "shifts"),
 }
 
 
+@cache
+def dairy_day():
+    day = shipped_day(DAY)
+    farms = [farm.model_dump() for farm in day.farms]
+    farms[0]["windows"] = [(360, 500), (1020, 1200)]
+    return day.replace(
+        farms=farms, trucks=[truck.model_dump() | {"fixed_cost": 9} for truck in day.trucks]
+    )
+
+
 def roomy(bench, seed):
     """Three shifts and five rounds with room to spare, two of which share farm 2."""
-    work = bench(shipped_day(DAY), seed=seed)
+    work = bench(dairy_day(), seed=seed)
     routes = [(1, 2), (2, 3, 4), (5, 6), (7, 8), (9, 10)]
     for route, capacity, shift in zip(routes, (9, 12, 12, 9, 12), (0, 1, 2, 2, 0), strict=True):
         work.add_round(dict.fromkeys(route, 1), capacity, shift)
+    work(evaluate)
+    work.state.counters.next_to_drop = seed
     return work
 
 
-@pytest.mark.parametrize("move", MOVES)
+@pytest.mark.parametrize("move", NAMES)
 def test_a_move_does_its_job_and_no_other(bench, move):
     changes, keeps = JOBS[move]
     for seed in range(40):
         work = roomy(bench, seed)
         before = view(work)
-        moved = work(make_move, MOVES.index(move))
+        moved = work(make_move, NAMES.index(move))
         work(refit_changed)
         after = view(work)
         work.assert_sound()
@@ -83,22 +103,16 @@ def test_a_move_does_its_job_and_no_other(bench, move):
     pytest.fail(f"{move} never changed the {changes}")
 
 
-def test_the_weights_are_in_the_order_of_the_moves(monkeypatch):
-    modules = (anneal.ruin_moves, anneal.route_moves, anneal.fleet_moves, anneal.shift_moves)
-    for name in MOVES:
-        (module,) = (module for module in modules if hasattr(module, name))
-        monkeypatch.setattr(module, name, lambda problem, state, name=name: name)
-    assert [make_move(None, None, move) for move in range(len(MOVES))] == MOVES
-
-
-@pytest.mark.parametrize("move", range(len(MOVES)), ids=MOVES)
+@pytest.mark.parametrize("move", range(len(MOVES)), ids=NAMES)
 def test_after_repair_the_validator_agrees_with_the_search(bench, move):
     full = bench(shipped_day("map-01-n10"), best_plan("map-01-n10"), seed=move)
     awkward = bench(awkward_day(move, max_farms=5), seed=move)
-    awkward.new_style()
-    awkward.finish()
-    for work in (full, awkward, full, awkward):
-        work.new_style()
+    dairy = bench(awkward_dairy_day(move, max_farms=5), seed=move)
+    for work in (awkward, dairy):
+        work.new_strategy()
+        work.finish()
+    for work in (full, awkward, dairy) * 2:
+        work.new_strategy()
         if work.rounds():
             work(make_move, move)
         work.finish()

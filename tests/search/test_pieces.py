@@ -4,18 +4,15 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from rmtp.heuristics.search.compiled import below
+from rmtp.heuristics.search.compartments import pour_round
+from rmtp.heuristics.search.draws import below
+from rmtp.heuristics.search.evaluation import evaluate, is_valid
 from rmtp.heuristics.search.fitting import refit
 from rmtp.heuristics.search.flow import estimate_relief, spread
-from rmtp.heuristics.search.packing import pack
-from rmtp.heuristics.search.problem import compartment_choices, find_shortcuts
-from rmtp.heuristics.search.records import FIRST_LEG
-from rmtp.heuristics.search.routes import load_in_time
-from rmtp.heuristics.search.tidy import shrink_rig
-from rmtp.heuristics.search.timing import evaluate, is_valid
+from rmtp.heuristics.search.problem import compartment_choices
+from rmtp.heuristics.search.state import FIRST_LEG
+from rmtp.heuristics.search.tidy import shrink_config
 from support import small_day
 
 
@@ -39,7 +36,7 @@ def test_draws_are_even(bench):
     assert all(900 < count < 1100 for count in counts.values())
 
 
-def test_rigs_are_the_different_sets_of_compartments():
+def test_configurations_are_the_different_sets_of_compartments():
     choices = compartment_choices(np.array([2.0, 3.0, 2.0, 0.0]))
     assert choices == [(2,), (3,), (2, 2), (3, 2), (3, 2, 2)]
 
@@ -49,12 +46,6 @@ def test_a_truck_with_many_sizes_offers_its_largest():
     assert [sum(choice) for choice in choices] == [10, 19, 27, 34, 40, 45, 49, 52, 54, 55]
 
 
-def test_a_shortcut_is_never_through_the_plant():
-    short_km, shortcuts = find_shortcuts(np.array([[0, 1, 9.0], [1, 0, 2], [1, 50, 0]]))
-    assert short_km.tolist() == [[0, 1, 3], [1, 0, 2], [1, 50, 0]]
-    assert np.argwhere(shortcuts).tolist() == [[0, 2, 0]]
-
-
 def test_a_round_takes_a_shortcut_unless_told_not_to(bench):
     work = bench(small_day(), seed=1)
     round_ = work.state.rounds[work.add_round({3: 1}, capacity=6)]
@@ -62,13 +53,6 @@ def test_a_round_takes_a_shortcut_unless_told_not_to(bench):
     round_.direct_legs = FIRST_LEG
     work(refit, 1)
     assert round_.km == 30 + (6 + 21)
-
-
-def test_the_clock_limits_the_load(bench):
-    problem = bench(small_day()).problem
-    assert load_in_time(problem, 200, 150, 180) == (180 - 150) / 6
-    assert load_in_time(problem, 420, 0, 180) == (480 - 420) / (6 + 6)
-    assert load_in_time(problem, 200, 181, 180) == 0
 
 
 def test_milk_passes_along_a_chain_of_full_rounds(bench):
@@ -111,28 +95,18 @@ def test_the_mixing_limit_turns_away_no_more_than_it_must(bench, supplies, left)
     assert sum(work.left()) == left
 
 
-@given(st.integers(1, 4), st.integers(1, 4), st.data())
-def test_equal_compartments_take_their_count_of_farms_when_brim_full(bench, count, limit, data):
-    shares = data.draw(st.lists(st.integers(1, 50), min_size=1, max_size=count * (limit - 1) + 1))
-    supplies = [3 * count * share / sum(shares) for share in shares]
-    work = bench(day_with(supplies, [3] * count, max_farms_per_compartment=limit))
-    round_id = work.add_round(dict(enumerate(supplies, start=1)), 3 * count)
-    assert work(pack, round_id) == 0
-    assert work.verdict().feasible
-
-
 def test_unequal_compartments_can_leave_milk_that_fits_in_total(bench):
     work = bench(day_with([3, 3, 3], [1, 10]))
-    assert work(pack, work.add_round({1: 3, 2: 3, 3: 3}, 11)) == 2
+    assert work(pour_round, work.add_round({1: 3, 2: 3, 3: 3}, 11))[0] == 2
 
 
 def test_a_round_gives_up_compartments_that_it_does_not_need(bench):
     work = bench(small_day())
     round_ = work.state.rounds[work.add_round({1: 3}, 8)]
-    work(shrink_rig, 1)
+    work(shrink_config, 1)
     assert round_.limit == 4
-    work.state.style.swaps_trucks = True
-    work(shrink_rig, 1)
+    work.state.strategy.swaps_trucks = True
+    work(shrink_config, 1)
     assert round_.limit == 6  # 21 km x 3 + 50 is less than 21 km x 2 + 100.
 
 
@@ -142,7 +116,7 @@ def test_costs_and_waiting_by_hand(bench):
     work(evaluate)
     totals = work.state.totals
     # The way home from C is direct, so the truck is back by 09:00 + 31 min, 29 min early.
-    assert (totals.travel, totals.cleaning, totals.waiting) == (2 * 61, 200, 29 * 1.5)
+    assert (totals.routing, totals.cleaning, totals.waiting) == (2 * 61, 200, 29 * 1.5)
     assert totals.cost == work.verdict().cost == 122 + 200 + 43.5 + 1000
 
 

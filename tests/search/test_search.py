@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from tight_days import tight_day
 
-from rmtp.data.awkward import awkward_day
+from rmtp.data.awkward import awkward_dairy_day, awkward_day
 from rmtp.data.best_plans import best_plan
 from rmtp.data.days import shipped_day
-from rmtp.data.references import reference_costs, tiny_optima
+from rmtp.data.references import reference_costs, tiny_dairy_optima, tiny_optima
 from rmtp.heuristics.search import search
+from rmtp.heuristics.search.anneal import anneal
 from rmtp.model.control import Control
 from rmtp.model.errors import InputError
 from rmtp.model.validator import check_plan
@@ -33,7 +35,7 @@ def plain_day(supplies, distances, trucks, **changes):
     return day.replace(farms=farms, distances=distances, trucks=trucks, **changes)
 
 
-@pytest.mark.parametrize(("name", "optimum"), tiny_optima().items())
+@pytest.mark.parametrize(("name", "optimum"), (tiny_optima() | tiny_dairy_optima()).items())
 def test_tiny_days_reach_their_proved_optima(name, optimum):
     cost = run(shipped_day(name), 20_000).cost
     assert cost == (None if optimum is None else pytest.approx(optimum, rel=1e-4))
@@ -48,9 +50,10 @@ def test_a_large_day_has_a_plan_after_a_few_moves():
     assert run(shipped_day("map-06-n450"), 3000).plan is not None
 
 
+@pytest.mark.parametrize("make_day", [awkward_day, awkward_dairy_day])
 @given(st.integers(0, 10**6))
-def test_plans_for_awkward_days_are_valid(seed):
-    outcome = run(awkward_day(seed, max_farms=6), 1500)
+def test_plans_for_awkward_days_are_valid(make_day, seed):
+    outcome = run(make_day(seed, max_farms=6), 1500)
     assert (outcome.plan is None) == bool(outcome.hardest_rules)
 
 
@@ -68,8 +71,9 @@ def test_awkward_days_reach_the_optimum_of_the_milp(seed, optimum):
 
 
 @pytest.mark.parametrize("workers", [1, 2])
-def test_a_seed_repeats_exactly(workers):
-    day = shipped_day("matrix-05-n20")
+@pytest.mark.parametrize("name", ["matrix-05-n20", "dairy-03-n35"])
+def test_a_seed_repeats_exactly(name, workers):
+    day = shipped_day(name)
     first, again, other = (run(day, 6001, seed=seed, workers=workers) for seed in (7, 7, 8))
     assert first == again
     assert first.plan != other.plan
@@ -104,6 +108,21 @@ def test_a_long_way_home_is_cheaper_than_waiting():
     day = day.replace(plant={"opens": 440, "waiting_cost_per_hour": 600})
     # Straight home costs 20 km and 30 min at 10; by way of the far farm there is no wait.
     assert run(day).cost == 80
+
+
+def test_a_shift_is_put_off_for_a_farms_second_window():
+    day = plain_day([1], [[0, 10], [10, 0]], [truck("T", [1])])
+    farms = [{"id": "1", "supply": 1, "windows": [(400, 450), (600, 700)]}]
+    day = day.replace(farms=farms, plant={"opens": 500, "waiting_cost_per_hour": 60})
+    outcome = run(day, 500)
+    # From the first window the truck is back by 460, and would wait 40 minutes.
+    assert (outcome.cost, outcome.plan.shifts[0].start) == (20, 610)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_day_with_every_limit_exactly_tight_has_a_plan_that_keeps_them(seed):
+    day, plan = tight_day(seed)
+    assert run(day, 2000, start=plan).cost <= check_plan(day, plan).cost * (1 + 1e-9)
 
 
 def test_five_windows_and_one_truck():
@@ -186,3 +205,23 @@ def test_with_no_limit_it_stops_by_itself():
 def test_no_workers_is_bad_input():
     with pytest.raises(InputError, match="at least one worker"):
         run(small_day(), workers=0)
+
+
+def test_days_of_any_size_run_on_one_compilation():
+    def line(farms):
+        places = np.arange(farms + 1.0)
+        trucks = [truck(str(number), [10]) for number in range(farms // 10 + 2)]
+        return plain_day([1] * farms, abs(places - places[:, None]).tolist(), trucks)
+
+    small = line(3)
+    assert run(small, 200).cost == 6
+    assert run(line(1030), 5).plan is not None
+    assert run(small, 200).cost == 6
+    assert len(anneal.signatures) == 1
+
+
+def test_of_plans_that_cost_the_same_the_one_with_fewest_stops_is_returned():
+    day = plain_day([2, 2, 0], np.zeros((4, 4)).tolist(), [truck("T1", [3]), truck("T2", [3])])
+    rounds = [trip(name, 0, 1, ("1", 1), ("2", 1), ("3", 0)) for name in ("T1", "T2")]
+    plan = run(day, 50, start=plan_of([0], *rounds)).plan
+    assert [len(round_.stops) for round_ in plan.rounds] == [1, 1]
