@@ -13,6 +13,7 @@ from rmtp.cli.common import BAD_INPUT, FAULT_IN_RMTP, NoticeHandler, say
 from rmtp.cli.compare import compare
 from rmtp.cli.convert import convert
 from rmtp.cli.days import days
+from rmtp.cli.distances import distances
 from rmtp.cli.export import export
 from rmtp.cli.formulations import formulations
 from rmtp.cli.generate import generate
@@ -44,6 +45,7 @@ app.command()(compare)
 app.command()(days)
 app.command()(template)
 app.command()(convert)
+app.command()(distances)
 app.command()(generate)
 
 

@@ -31,22 +31,24 @@ def run_progress() -> Iterator[Callable[[Progress], None] | None]:
 
 @contextmanager
 def study_progress() -> Iterator[Callable[["StudyProgress"], None]]:
-    """A bar on a terminal, and in a log a line now and then."""
-    if sys.stderr.isatty():
-        with live_line("", has_bar=True) as update:
-            yield lambda moment: update(
-                completed=moment.done, total=moment.total, description=_describe_study(moment)
-            )
-        return
+    with progress_bar() as show:
+        yield lambda moment: show(moment.done, moment.total, _describe_study(moment))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int, str], None]]:
+    """A bar on a terminal, and in a log a line now and then. It is told done, total and words."""
     last_line = -math.inf
 
-    def log(moment: "StudyProgress") -> None:
+    def show(done: int, total: int, description: str) -> None:
         nonlocal last_line
-        if time.monotonic() - last_line >= _SECONDS_BETWEEN_LINES:
+        update(completed=done, total=total, description=description)
+        if not sys.stderr.isatty() and time.monotonic() - last_line >= _SECONDS_BETWEEN_LINES:
             last_line = time.monotonic()
-            say(_describe_study(moment), stderr=True)
+            say(description, stderr=True)
 
-    yield log
+    with live_line("", has_bar=True) as update:
+        yield show
 
 
 @contextmanager

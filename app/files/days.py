@@ -1,14 +1,16 @@
 """Read and write a day in any of its forms."""
 
+import json
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from rmtp.data.days import day_names, shipped_day
 from rmtp.files.headers import TABLES
-from rmtp.files.names import day_files
+from rmtp.files.names import MATRICES, day_files
 from rmtp.files.notices import say_understood, warn
 from rmtp.files.options import ReadOptions, check_read_options
 from rmtp.files.output import PathLike, check_output, write_atomically
@@ -72,7 +74,10 @@ def read_day(
     return open_day(source, options).day
 
 
-def open_day(source: Day | PathLike, options: ReadOptions) -> OpenedDay:
+def open_day(
+    source: Day | PathLike, options: ReadOptions, *, needs_roads: bool = True
+) -> OpenedDay:
+    """Unless it `needs_roads`, the day's matrices may be zeros, for the caller to replace."""
     if not isinstance(source, Day | str | os.PathLike):
         raise InputError(f"a day must be a Day, a path or a name (got {type(source).__name__})")
     check_read_options(options)
@@ -80,7 +85,7 @@ def open_day(source: Day | PathLike, options: ReadOptions) -> OpenedDay:
         opened = OpenedDay(source)
     else:
         with naming_file(source):
-            opened = _open(source, options)
+            opened = _open(source, options, needs_roads)
     file = "" if isinstance(source, Day) else source
     if (options.get("read_as") or options.get("ignore")) and not opened.is_tables:
         warn(file, "--read-as and --ignore are not used: they are for workbooks and CSV files")
@@ -104,6 +109,16 @@ def write_template(path: PathLike) -> None:
     """The paper's example, with empty columns for a dairy's own rules."""
     check_day_output(path)
     _write(shipped_day("paper-example").replace(name="my-dairy"), path, as_template=True)
+
+
+def write_example(path: PathLike) -> None:
+    """A workbook as a dairy might keep it, or the same day in another form."""
+    check_day_output(path)
+    with resources.as_file(resources.files("rmtp.data") / "hill-dairy.xlsx") as example:
+        if Path(path).suffix.lower() == ".xlsx":
+            write_atomically(path, example.read_bytes())
+        else:
+            write_day(example, path)
 
 
 def _write(day: Day, path: PathLike, *, as_template: bool) -> None:
@@ -137,7 +152,7 @@ def names_a_folder(path: PathLike) -> bool:
     return os.path.isdir(path) or not Path(path).suffix or str(path).endswith(("/", os.sep))
 
 
-def _open(source: PathLike, options: ReadOptions) -> OpenedDay:
+def _open(source: PathLike, options: ReadOptions, needs_roads: bool) -> OpenedDay:
     path = Path(source)
     if str(source) in day_names() and not _holds_a_day(path):
         return OpenedDay(shipped_day(str(source)))
@@ -147,10 +162,10 @@ def _open(source: PathLike, options: ReadOptions) -> OpenedDay:
     if path.is_dir() or path.suffix.lower() in WORKBOOK_SUFFIXES:
         from rmtp.files.tables.day_reader import read_day_tables
 
-        return OpenedDay(read_day_tables(path, options), is_tables=True)
+        return OpenedDay(read_day_tables(path, options, needs_roads), is_tables=True)
     text = read_text(path, options.get("encoding"))
     if path.suffix.lower() == ".json" or _start_of(text).startswith(("{", "[")):
-        return OpenedDay(_day_from_json(text))
+        return OpenedDay(_day_from_json(text, needs_roads))
     return _open_benchmark(_benchmark_instance(text, path), source, options)
 
 
@@ -163,10 +178,15 @@ def _start_of(text: str) -> str:
     return re.sub(r"(?m)^[ \t]*#.*", "", text[:20_000]).lstrip()
 
 
-def _day_from_json(text: str) -> Day:
+def _day_from_json(text: str, needs_roads: bool) -> Day:
     try:
         return day_from_json(text)
     except InputError as error:
+        about = {fault.place.partition("[")[0] for fault in error.faults}
+        if not needs_roads and about <= {*MATRICES, "speed"}:
+            document = {"speed": None} | json.loads(text)
+            zeros = [[0] * (len(document["farms"]) + 1)] * (len(document["farms"]) + 1)
+            return Day.model_validate(document | dict.fromkeys(MATRICES, zeros))
         missing = {fault.place for fault in error.faults if fault.cause == "is missing"}
         if {"farms", "trucks", "plant"} <= missing:
             raise InputError("is JSON, but not a day: it has no farms, trucks or plant") from None

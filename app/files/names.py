@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from rmtp.files.headers import ORDINALS, TABLES
@@ -42,14 +43,20 @@ def rank_of(name: object, spellings: Sequence[str], *, may_have_unit: bool = Tru
     """Which of the spellings a name has. It may end in a unit, as `Milk in litres` does."""
     if not isinstance(name, str):
         return None
-    keys, words = [key_of(name)], re.split(r"[\s_]+", _without_notes(name).strip())
-    while may_have_unit and len(words) > 1 and (is_unit(words[-1]) or words[-1].lower() == "in"):
-        words.pop()
-        keys.append(key_of(" ".join(words)))
+    keys = _keys_without_units(name) if may_have_unit else (key_of(name),)
     fits = (
         k for k, spelling in enumerate(spellings) for key in keys if re.fullmatch(spelling, key)
     )
     return next(fits, None)
+
+
+@lru_cache(maxsize=256)
+def _keys_without_units(name: str) -> tuple[str, ...]:
+    keys, words = [key_of(name)], re.split(r"[\s_]+", _without_notes(name).strip())
+    while len(words) > 1 and (is_unit(words[-1]) or words[-1].lower() == "in"):
+        words.pop()
+        keys.append(key_of(" ".join(words)))
+    return tuple(keys)
 
 
 def without_ordinal(name: str) -> tuple[str, int] | None:
@@ -62,6 +69,7 @@ def without_ordinal(name: str) -> tuple[str, int] | None:
     return (plain.replace(found[0], " ", 1), int(found[0])) if found else None
 
 
+@lru_cache(maxsize=256)
 def role_of(name: str) -> tuple[str, int] | None:
     """Which of a day's tables a sheet or a file of this name holds, and by which spelling."""
     ranks = ((role, rank_of(name, TABLES[role], may_have_unit=role in MATRICES)) for role in TABLES)

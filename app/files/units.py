@@ -1,6 +1,7 @@
 """Units in headers, as in `Supply (litres)`. None is converted, so a clash is a fault."""
 
 import re
+from functools import lru_cache
 
 _SPELLINGS = {
     "quantity": {
@@ -34,6 +35,7 @@ _SPELLINGS = {
 }
 
 
+@lru_cache(maxsize=4096)
 def unit_in(note: str, kind: str) -> str | None:
     """The unit of this kind that a header or a note names."""
     words = set(re.split(r"[\s/,.;:_()\[\]]+", note.lower()))

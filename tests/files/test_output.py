@@ -112,3 +112,13 @@ def test_a_workbook_that_is_open_in_excel_does_not_lose_the_result(saved, faults
     assert read_day(path.with_name("day-3.xlsx")) == small_day()
     assert (path.read_text(), taken.read_text()) == ("old", "older")
     assert len(list(path.parent.iterdir())) == 3
+
+
+def test_the_example_is_read_whole(tmp_path, caplog):
+    for name in ("dairy.xlsx", "dairy.json"):
+        assert run_cli("template", tmp_path / name, "--example").code == 0
+    day = read_day(tmp_path / "dairy.xlsx")
+    assert (day, caplog.text) == (read_day(tmp_path / "dairy.json"), "")
+    crag_end = day.farms[2]
+    assert (day.unit, crag_end.name, crag_end.trucks) == ("L", "Crag End", ("Small",))
+    assert crag_end.windows == ((390, 540), (1020, 1140))

@@ -1,8 +1,9 @@
 """The columns that each table may have, and the header that names them."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from rmtp.files import headers
@@ -23,7 +24,7 @@ class Header(NamedTuple):
     body: list[Row]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Columns:
     table: str
     spellings: headers.Spellings
@@ -32,17 +33,9 @@ class Columns:
     labels: Collection[str] = ()
     """Columns of text, for which a second candidate does no harm."""
 
-    def matches(self, title: object) -> dict[str, int]:
+    def matches(self, title: object) -> Mapping[str, int]:
         """The columns that a title may name, each with how far down its spellings."""
-        if not isinstance(title, str):
-            return {}
-        counted, ranks = without_ordinal(title), {}
-        for name, spellings in self.spellings.items():
-            if not name.endswith("#"):
-                ranks[name] = rank_of(title, spellings, may_have_unit=name not in self.labels)
-            elif counted and rank_of(counted[0], spellings) is not None:
-                return {name.replace("#", str(counted[1])): 0}
-        return {name: rank for name, rank in ranks.items() if rank is not None}
+        return _matches(self, title) if isinstance(title, str) else {}
 
     def named(self, meaning: str) -> str | None:
         """The column that a user means, by our name for it or by any of its spellings."""
@@ -54,6 +47,17 @@ class Columns:
     def required_in(self, row: Row) -> set[str]:
         named = (name for cell in row.cells[:MAX_COLUMNS] for name in self.matches(cell))
         return set(self.required).intersection(named)
+
+
+@lru_cache(maxsize=4096)
+def _matches(columns: Columns, title: str) -> Mapping[str, int]:
+    counted, ranks = without_ordinal(title), {}
+    for name, spellings in columns.spellings.items():
+        if not name.endswith("#"):
+            ranks[name] = rank_of(title, spellings, may_have_unit=name not in columns.labels)
+        elif counted and rank_of(counted[0], spellings) is not None:
+            return {name.replace("#", str(counted[1])): 0}
+    return {name: rank for name, rank in ranks.items() if rank is not None}
 
 
 FARM_COLUMNS = Columns("farms", headers.FARMS, ("id", "supply"), ("id", *CONTACT_KEYS))

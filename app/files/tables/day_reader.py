@@ -13,7 +13,7 @@ from rmtp.files.tables.columns import FARM_COLUMNS, TRUCK_COLUMNS
 from rmtp.files.tables.csv_files import sheet_from_csv
 from rmtp.files.tables.draft import Draft
 from rmtp.files.tables.farms import FarmList, read_farms
-from rmtp.files.tables.roads import read_roads
+from rmtp.files.tables.roads import no_roads, read_roads
 from rmtp.files.tables.settings import read_settings, setting_named
 from rmtp.files.tables.sheet import Load, Recognise, Sheet
 from rmtp.files.tables.sources import Source, Sources
@@ -28,14 +28,14 @@ from rmtp.results.text import counted, quantity
 _NO_CURRENCY = "cost units"
 
 
-def read_day_tables(path: Path, options: ReadOptions) -> Day:
+def read_day_tables(path: Path, options: ReadOptions, needs_roads: bool) -> Day:
     """From a folder of CSV files, or a workbook."""
     if path.is_dir():
         sources = [
             Source(file.stem, partial(_load_csv, file, options.get("encoding")), file.name)
             for file in table_files(path)
         ]
-        return day_from_sources(sources, options, path)
+        return day_from_sources(sources, options, path, needs_roads)
 
     book = open_workbook(path)
 
@@ -43,22 +43,26 @@ def read_day_tables(path: Path, options: ReadOptions) -> Day:
         return lambda limit, _: book.sheet(name, limit)
 
     sources = [Source(n, loader(n), is_hidden=n in book.hidden_names) for n in book.names]
-    return day_from_sources(sources, options, path)
+    return day_from_sources(sources, options, path, needs_roads)
 
 
-def day_from_sources(given: Sequence[Source], options: ReadOptions, path: Path | None) -> Day:
+def day_from_sources(
+    given: Sequence[Source], options: ReadOptions, path: Path | None, needs_roads: bool = True
+) -> Day:
     """Tells the user what was understood and what was not used, even if there are faults."""
     draft = Draft(options.get("decimal"))
     draft.account.add_choices(options.get("read_as") or {}, options.get("ignore") or ())
     in_folder = path is not None and path.is_dir()
     name = "" if path is None else path.resolve().name if in_folder else path.stem
     try:
-        return _read(Sources(given, draft.account, in_folder=in_folder), draft, name or "day")
+        return _read(
+            Sources(given, draft.account, in_folder=in_folder), draft, name or "day", needs_roads
+        )
     finally:
         draft.account.report(path)
 
 
-def _read(sources: Sources, draft: Draft, name: str) -> Day:
+def _read(sources: Sources, draft: Draft, name: str, needs_roads: bool) -> Day:
     settings: dict[str, Any] = {}
     trucks, farms, in_settings = TruckList(), FarmList(), None
     with draft.going_on(*(key for key in Day.model_fields if key not in ("farms", "trucks"))):
@@ -78,7 +82,9 @@ def _read(sources: Sources, draft: Draft, name: str) -> Day:
         _under("plant.", settings) | _under("map.", settings) | {"where": in_settings or Fault("")}
     )
     coordinates.check_degrees([plant, *farms.farms], draft)
-    roads = read_roads(sources, plant, farms, draft)
+    roads = (
+        read_roads(sources, plant, farms, draft) if needs_roads else no_roads(sources, farms, draft)
+    )
     if not farms.has_map:
         coordinates.project([plant, *farms.farms])
     if in_settings and "speed" not in settings and not roads.has_minutes:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from rmtp.files.names import MATRICES
 from rmtp.files.tables import coordinates
 from rmtp.files.tables.coordinates import Place
@@ -56,12 +58,22 @@ def read_roads(sources: Sources, plant: Place, farms: FarmList, draft: Draft) ->
     return roads
 
 
+def no_roads(sources: Sources, farms: FarmList, draft: Draft) -> Roads:
+    """Zeros, for a day whose roads are about to be replaced."""
+    for key in MATRICES:
+        with draft.going_on(key):
+            if source := sources.take(key):
+                draft.account.leave_out(str(source))
+    zeros = np.zeros((min(len(farms.farms), MAX_FARMS) + 1,) * 2)
+    return Roads(dict.fromkeys(MATRICES, zeros), has_minutes=True)
+
+
 def _from_coordinates(roads: Roads, plant: Place, farms: FarmList, draft: Draft) -> None:
     places, factor = [plant, *farms.farms], plant.get("road_factor")
     if "road_factor" not in plant:
         cause = (
             "there is no table of distances; add one, or give coordinates and the setting "
-            "road_factor (road km per straight km, such as 1.3)"
+            "road_factor (road km per straight km, such as 1.3), or use `rmtp distances`"
         )
     elif factor is not None and not 1 <= factor <= _MAX_ROAD_FACTOR:
         cause = f"road_factor must lie between 1 and {_MAX_ROAD_FACTOR} (got {factor:g})"

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from rmtp.files import headers
@@ -115,8 +116,11 @@ class _Entry(NamedTuple):
 
 
 def setting_named(cell: object) -> str | None:
-    if not isinstance(cell, str):
-        return None
+    return _setting_spelt(cell) if isinstance(cell, str) else None
+
+
+@lru_cache(maxsize=4096)
+def _setting_spelt(cell: str) -> str | None:
     spelt = (n for n, spellings in _SPELLINGS.items() if rank_of(cell, spellings) is not None)
     return _NAMES.get(key_of(cell)) or next(spelt, None)
 
