@@ -14,29 +14,29 @@ from rmtp.data.days import shipped_day
 from rmtp.heuristics.de import CONTROL, DE_METHODS, DEOptions
 from rmtp.lowerbound.gap import percent_diff
 from rmtp.model.timeline import derive_timeline
+from rmtp.study.de_defaults import FIRST_DEFAULTS
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_RUNS = 5
-_SHORT, _LONG = 200, 3000
+_SHORT, _LONG = 200, 2000
 """The generations that stand for little time and for much."""
 
 
 class Reading(NamedTuple):
     options: DEOptions
     equal_evaluations: bool = False
+    runs: int = 5
 
 
 _READINGS = {
     "default": Reading(DEOptions()),
-    "default, equal evaluations": Reading(DEOptions(), equal_evaluations=True),
-    "linear": Reading(DEOptions(cooling="linear")),
+    "equal evaluations": Reading(DEOptions(), equal_evaluations=True),
+    "run": Reading(DEOptions(truck_order="run")),
     "in-turn": Reading(DEOptions(decoder="in-turn")),
-    "in-turn, vector": Reading(DEOptions(decoder="in-turn", truck_order="vector")),
-    "in-turn, vector, linear, NP 50": Reading(
-        DEOptions(decoder="in-turn", truck_order="vector", cooling="linear", population=50)
-    ),
+    "in-turn, linear": Reading(DEOptions(decoder="in-turn", cooling="linear")),
+    # Each of its runs decodes ten times as many vectors.
+    "NP 50": Reading(FIRST_DEFAULTS, runs=2),
 }
 
 
@@ -48,17 +48,17 @@ class Experiment:
         self.bounds = recorded["lower_bound"]
         self._runner = Runner(folder)
 
-    def best(self, name: str, method: str, reading: Reading, runs: int = _RUNS) -> Outcome:
-        options, equal = reading
+    def best(self, name: str, method: str, reading: Reading) -> Outcome:
+        options, equal, runs = reading
         outcomes = self._runner.runs(shipped_day(name), method, options, runs, equal=equal)
         return min(outcomes, key=lambda outcome: outcome.cost)
 
-    def gaps(self, reading: Reading, runs: int = _RUNS) -> "pd.DataFrame":
+    def gaps(self, reading: Reading) -> "pd.DataFrame":
         """%diff of the best run, by day and method."""
         import pandas as pd
 
         rows = [
-            [percent_diff(self.best(name, m, reading, runs).cost, bound) for m in DE_METHODS]
+            [percent_diff(self.best(name, m, reading).cost, bound) for m in DE_METHODS]
             for name, bound in self.bounds.items()
         ]
         return pd.DataFrame(rows, index=self.bounds.index, columns=list(DE_METHODS))
@@ -102,7 +102,7 @@ def _show_gain_with_time(experiment: Experiment) -> None:
         leads = []
         for generations in (_SHORT, _LONG):
             options = replace(_READINGS[name].options, generations=generations)
-            gaps = experiment.gaps(Reading(options, equal_evaluations=True), runs=1)
+            gaps = experiment.gaps(Reading(options, equal_evaluations=True, runs=1))
             groups = summaries.by_group(gaps, summaries.BY_SELECTION)
             leads.append(groups["original"] - groups["disturb"])
             means = _numbers([*groups.mean(), gaps["de-7"].mean(), gaps[CONTROL].mean()])

@@ -82,7 +82,7 @@ class DEOptions:
     """MaxG, or None to run until the time limit."""
     cooling: Literal["linear", "ratio"] = "ratio"
     """How Equation (40) is read: T = (MaxG - (G + 1)) K, or T = MaxG / (G + 1) K."""
-    truck_order: Literal["run", "vector", "keys"] = "run"
+    truck_order: Literal["run", "vector", "keys"] = "keys"
     """The random order of the trucks is one for the run, one for each vector, or further keys."""
     decoder: Literal["look-ahead", "in-turn"] = "look-ahead"
     """The next truck is the cheapest for the farms ahead, or simply the next in the order."""

@@ -106,7 +106,7 @@ def test_the_seed_decides_the_plan_and_the_variants_differ():
         {"crossover": 0.1},
         {"disturbance": 0},
         {"cooling": "linear"},
-        {"truck_order": "keys"},
+        {"truck_order": "run"},
         {"decoder": "in-turn"},
     ],
 )
