@@ -64,13 +64,16 @@ def judge_model(
     if given.start is not None and (fault := _judge_valid_plan(own, given.start, control)):
         return fault
     result = solve_own_model(control, own)
-    return _judge_answer(result) or _judge_optimum(own, result, control)
+    return _judge_answer(own, result) or _judge_optimum(own, result, control)
 
 
-def _judge_answer(result: ModelResult) -> Judgement | None:
+def _judge_answer(own: OwnModel, result: ModelResult) -> Judgement | None:
     if result.violations:
         rules = ", ".join(dict.fromkeys(f"`{broken.rule}`" for broken in result.violations))
-        lines = [f"Your model allows this plan, which breaks {rules}.", *_described(result.plan)]
+        lines = [
+            f"Your model allows this plan, which breaks {rules}.",
+            *_described(own, result.plan),
+        ]
         lines += _shortened([str(broken) for broken in result.violations])
         return Judgement("allows", "\n  ".join(lines), result.plan, result.violations)
     if result.solver_status == "unbounded":
@@ -80,7 +83,7 @@ def _judge_answer(result: ModelResult) -> Judgement | None:
             return None
         return Judgement("undecided", " ".join(result.notes))
     if result.solver_status == "optimal" and not _same(result.objective, result.cost):
-        return _mispriced(result.plan, result.objective, result.cost)
+        return _mispriced(own, result.plan, result.objective, result.cost)
     return None
 
 
@@ -117,34 +120,35 @@ def _judge_valid_plan(own: OwnModel, plan: Plan, control: Control) -> Judgement 
         if not found.rows:
             if found.objective is None or _same(found.objective, cost):
                 return None
-            return _mispriced(plan, found.objective, cost)
+            return _mispriced(own, plan, found.objective, cost)
         rows = tuple(found.rows)
         cause = f"by {'this row' if len(rows) == 1 else 'these rows together'}: "
         cause += ", ".join(_shortened(list(rows)))
     opening = f"Your model cuts off this valid plan of {money(cost)}, {cause}."
-    return Judgement("cuts off", "\n  ".join([opening, *_described(plan)]), plan, rows=rows)
+    return Judgement("cuts off", "\n  ".join([opening, *_described(own, plan)]), plan, rows=rows)
 
 
-def _mispriced(plan: Plan, objective: float, cost: float) -> Judgement:
+def _mispriced(own: OwnModel, plan: Plan, objective: float, cost: float) -> Judgement:
     opening = (
         f"Your model prices this valid plan at {money(objective)}, but it costs {money(cost)}."
     )
-    return Judgement("misprices", "\n  ".join([opening, *_described(plan)]), plan)
+    return Judgement("misprices", "\n  ".join([opening, *_described(own, plan)]), plan)
 
 
 def _same(one: float, other: float) -> bool:
     return math.isclose(one, other, rel_tol=OPTIMALITY_GAP, abs_tol=1e-9)
 
 
-def _described(plan: Plan | None) -> list[str]:
-    """A line for each round, with each stop's load by compartment."""
+def _described(own: OwnModel, plan: Plan | None) -> list[str]:
+    """A line for each round, with each stop's load by compartment, and what times the model has."""
     if plan is None:
         return []
-    lines = [
-        f"{round_.truck} leaves at minute {round_.depart:.0f} for shift {round_.shift}: "
-        + ", ".join(f"{s.farm} ({' + '.join(f'{q:g}' for q in s.load)})" for s in round_.stops)
-        for round_ in plan.rounds
-    ]
+    lines = []
+    for round_ in plan.rounds:
+        leaves = f", leaving at minute {round_.depart:.0f}" * ("depart" in own.variables)
+        shift = f", for shift {round_.shift}" * ("in_shift" in own.variables)
+        stops = (f"{s.farm} ({' + '.join(f'{q:g}' for q in s.load)})" for s in round_.stops)
+        lines.append(f"Truck {round_.truck}{leaves}{shift}: {', '.join(stops)}")
     return _shortened(lines) or ["No truck leaves the plant."]
 
 

@@ -24,11 +24,14 @@ nav:
       - A day with no plan: no-plan.md
       - Report: report.md
   - Lessons:
-      - 1. From story to model: lessons/1-story-to-model.md
-      - 2. Linearising: lessons/2-linearising.md
-      - 3. Why bounds differ: lessons/3-why-bounds-differ.md
-      - 4. Random keys: lessons/4-random-keys.md
-      - 5. What if: lessons/5-what-if.md
+      - 1. One truck: lessons/1-one-truck.md
+      - 2. Compartments and mixing: lessons/2-compartments-and-mixing.md
+      - 3. Time and the tank: lessons/3-time-and-the-tank.md
+      - 4. Weak and strong formulations: lessons/4-weak-and-strong.md
+      - 5. Column generation: lessons/5-column-generation.md
+      - 6. Random keys: lessons/6-random-keys.md
+      - 7. What if: lessons/7-what-if.md
+      - Answers: lessons/answers.md
   - The model:
       - Formulation: formulation.md
       - Using the MILP: milp.md

@@ -177,12 +177,15 @@ def _completed(
     labels, numbers = _shift_labels(rounds, decisions)
     times = [*decisions.get("depart", {}).values(), *decisions.get("start", {}).values()]
     away = longest_round(to_arrays(day), day.total_supply)
+    # The model's own trucks and compartments must stay, but a shift with no round need not.
+    relabelling = {"twin-trucks", "twin-compartments"}
     formulation = Formulation(
-        without=without, symmetry=False, inequalities=False, horizon=max([0, *times]) + away
+        without=without | relabelling, inequalities=False, horizon=max([0, *times]) + away
     )
     most_rounds = max(Counter(round_.truck for round_ in rounds).values())
     shifts = len(labels) if "in_shift" in decisions else len(rounds)
     m = build_model(day, formulation, Size(most_rounds, shifts))
+    m.round_has_milk.deactivate()
     for variable in m.drives.values():
         _pin(variable, 0)
     made: Counter[str] = Counter()

@@ -16,7 +16,7 @@ def test_the_site_builds_strictly_with_maths_pictures_and_code(tmp_path):
     assert page.count('display="block"') == source.count("$$") / 2
     file, anchor = re.findall(r'href="(source/model/[^"#]+)#(code-[\d-]+)"', page)[0]
     assert f'id="{anchor}"' in (tmp_path / file).read_text(encoding="utf-8")
-    lessons = sorted(tmp_path.glob("lessons/*.html"))
+    lessons = sorted(tmp_path.glob("lessons/[0-9]*.html"))
     assert len(lessons) == len(list(ROOT.glob("docs/lessons/*.ipynb"))) > 0
     assert all(
         '.png"' in lesson.read_text(encoding="utf-8").split("<article")[1] for lesson in lessons

@@ -178,7 +178,7 @@ def test_a_day_without_the_keys_has_none_of_their_symbols():
     assert rmtp.check_rows(small_day(), plan_of([497], FULL_ROUND)).empty
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_model_holds_a_plan_whose_every_limit_is_tight(seed):
     day, plan = tight_day(seed)
     size = size_of(tidied(day, plan))

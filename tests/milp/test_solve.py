@@ -4,12 +4,14 @@ import pytest
 
 import rmtp
 from rmtp.data.awkward import awkward_day
+from rmtp.data.best_plans import best_plan
 from rmtp.data.days import shipped_day
-from rmtp.data.references import tiny_optima
+from rmtp.data.references import tiny_dairy_optima, tiny_optima
 from rmtp.model.control import Control
 from rmtp.model.errors import InputError, SoundnessError
-from rmtp.model.milp import ModelTooLarge, growing, lp_bound, solve_milp
-from rmtp.model.milp.highs import Run
+from rmtp.model.milp import ModelTooLarge, build_model, growing, lp_bound, solve_milp
+from rmtp.model.milp.assign import warm_start
+from rmtp.model.milp.highs import Matrix, Run
 from rmtp.model.milp.size import Size, Sizing
 from rmtp.model.validator import check_plan
 from support import plan_of, small_day, trip, truck
@@ -27,8 +29,30 @@ def one_farm(supply, km=10, **changes):
     return small_day(farms=farms, distances=[[0, km], [km, 0]]).replace(**changes)
 
 
-@pytest.mark.parametrize(("name", "optimum"), tiny_optima().items())
-def test_reaches_the_known_optimum(name, optimum):
+OPTIMA = tiny_optima() | tiny_dairy_optima()
+# These take seconds each to prove, which `python -m benchmarks optima` does.
+SLOW = [f"tiny-{number:02}" for number in (1, 5, 7, 11, 13, 16)] + [
+    f"tiny-dairy-{number:02}" for number in (2, 4, 6, 12, 20, 22, 24, 32, 38, 40, 44, 46, 48)
+]
+
+
+@pytest.mark.parametrize("name", [name for name in SLOW if name in tiny_optima() and OPTIMA[name]])
+def test_the_model_holds_the_known_optimal_plan_at_its_cost(name):
+    day = shipped_day(name)
+    model = build_model(day, size=Sizing(day).enough(OPTIMA[name] + 0.01))
+    matrix = Matrix(model)
+    matrix.load_polished(warm_start(model, matrix, best_plan(name)))
+    assert model.cost() == pytest.approx(OPTIMA[name], abs=0.005)
+
+
+@pytest.mark.parametrize("name", [name for name in SLOW if OPTIMA[name]])
+def test_the_lp_is_below_the_known_optimum(name):
+    assert 0 < lp_bound(shipped_day(name)).value <= OPTIMA[name]
+
+
+@pytest.mark.parametrize("name", [name for name in OPTIMA if name not in SLOW])
+def test_reaches_the_known_optimum(name):
+    optimum = OPTIMA[name]
     if optimum is None:
         outcome = solve_milp(shipped_day(name))
         assert outcome.plan is None
