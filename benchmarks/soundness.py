@@ -1,95 +1,141 @@
 """`python -m benchmarks soundness`: look for a bound that is above a known plan."""
 
+import itertools
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
+from statistics import median
 from typing import Annotated
 
 import typer
 
 from benchmarks import markdown_table
-from rmtp.data.awkward import awkward_day
+from benchmarks.hairline import hairline_days
+from rmtp.data.awkward import awkward_dairy_day, awkward_day
 from rmtp.data.best_plans import best_plan
 from rmtp.data.days import day_names, shipped_day
+from rmtp.lowerbound.branch_and_price.bounds import rising_bounds
 from rmtp.lowerbound.gap import percent_diff
-from rmtp.lowerbound.ladder import prove
+from rmtp.lowerbound.methods import prove
 from rmtp.model.control import FLOAT_NOISE, Control
 from rmtp.model.day import Day
+from rmtp.model.errors import InputError
+from rmtp.model.plan import Plan
 from rmtp.model.validator import check_plan
 
-_RUNGS: tuple[str, ...] = ("counting", "lp", "rounds", "shifts", "enumeration")
+_TINY_DAY_METHODS = ("counting", "lp", "rounds", "shifts", "enumeration", "milp")
 _SECONDS_FOR_AN_OPTIMUM = 20.0
+_STEPS = {"rounds": 15, "shifts": 40}
+Trial = tuple[Day, float, dict[str, float]]
+"""A day, the cost of its best plan, and the bound of each method that gave one."""
+Count = Annotated[int, typer.Option(min=0, help="Tiny days of this kind.")]
 
 
 def soundness(
-    days: Annotated[int, typer.Option(min=0, help="Random awkward days.")] = 300,
-    seconds: Annotated[float, typer.Option(min=0.01, help="For a rung on an awkward day.")] = 0.3,
-    known_seconds: Annotated[float, typer.Option(min=0, help="For a rung on another day.")] = 5,
-    outside: Annotated[Path | None, typer.Option(help="A folder that holds sdvrp/.")] = None,
+    awkward: Count = 300,
+    hairline: Count = 2000,
+    dairy: Count = 1000,
+    first_seed: int = 0,
+    known_seconds: Annotated[float, typer.Option(min=0, help="For a method on a larger day.")] = 2,
+    outside: Annotated[Path | None, typer.Option(help="The folder of published days.")] = None,
 ) -> None:
-    """Each rung of the bounds against exact optima, and against the best plans known."""
-    prove(shipped_day("tiny-06"), "auto", Control().within(60))  # Compiles, off the clock.
-    groups = [("awkward, optimum by the MILP", _awkward(days), _RUNGS, seconds)]
+    """Each bounding method alone, against exact optima and against the best plans known."""
+    seeds = range(first_seed, 10**9)
+    groups = {
+        "awkward": _tiny(map(awkward_day, seeds), awkward),
+        "hairline": _tiny(itertools.chain.from_iterable(map(hairline_days, seeds)), hairline),
+        "dairy rules": _tiny(map(awkward_dairy_day, seeds), dairy),
+    }
     if known_seconds:
-        # The MILP's LP is left out here: it is too large to build for most of these days.
-        rungs = tuple(rung for rung in _RUNGS if rung != "lp")
-        groups.append(("shipped, best plan", _shipped(), rungs, known_seconds))
-        if outside:
-            groups.append(("sdvrp, best known", _sdvrp(outside), rungs, known_seconds))
-    rows = [row for group in groups for row in _check(*group)]
-    print(markdown_table(["Days", "Rung", "Bounds", "False", "Median %diff"], rows))
+        known = [*_shipped(), *(_published(outside) if outside else ())]
+        groups["best known"] = _larger(known, known_seconds)
+    rows = [row for title, trials in groups.items() for row in _tally(title, trials)]
+    print(markdown_table(["Days", "Method", "Bounds", "False", "Median %diff"], rows))
     if any(row[3] for row in rows):
         raise typer.Exit(1)
 
 
 def exact_optimum(day: Day, seconds: float) -> float:
-    """Infinity if there is no plan, and NaN if the MILP does not settle it in time."""
-    from rmtp.model.milp import solve_milp
-
-    outcome = solve_milp(day, Control().within(seconds))
-    cost = math.inf if outcome.cost is None else outcome.cost
-    return cost if outcome.bound and outcome.bound.value >= cost * (1 - 2e-4) else math.nan
+    """By the MILP. Infinity if there is no plan, and NaN if that is not proved in time."""
+    cost, bounds = _run_alone(day, ["milp"], seconds)
+    return cost if _is_proved(cost, bounds) else math.nan
 
 
-def _awkward(count: int) -> Iterator[tuple[Day, float]]:
-    for seed in range(count):
-        day = awkward_day(seed)
-        if not math.isnan(optimum := exact_optimum(day, _SECONDS_FOR_AN_OPTIMUM)):
-            yield day, optimum
+def _is_proved(cost: float, bounds: dict[str, float]) -> bool:
+    return bounds.get("milp", -1) >= cost * (1 - 2e-4)
+
+
+def _run_alone(day: Day, methods: Iterable[str], seconds: float) -> tuple[float, dict[str, float]]:
+    """The cheapest valid plan that any method finds, and each one's bound.
+
+    No method is given a plan, so none has a reason to stop short of a false value.
+    """
+    plans: list[Plan] = []
+    bounds = {}
+    for method in methods:
+        with suppress(InputError):
+            if bound := prove(day, method, Control(on_plan=plans.append).within(seconds)):
+                bounds[method] = bound.value
+    costs = (check_plan(day, plan).cost for plan in plans)
+    return min((cost for cost in costs if cost is not None), default=math.inf), bounds
+
+
+def _tiny(days: Iterable[Day], count: int) -> Iterator[Trial]:
+    def proved() -> Iterator[Trial]:
+        for day in days:
+            to_the_end = [method for method in _TINY_DAY_METHODS if method not in _STEPS]
+            cost, bounds = _run_alone(day, to_the_end, _SECONDS_FOR_AN_OPTIMUM)
+            if not _is_proved(cost, bounds):
+                typer.echo(f"{day.name}: left out, as the MILP has no proof", err=True)
+                continue
+            for method, steps in _STEPS.items():
+                rising = rising_bounds(day, Control(), with_shifts=method == "shifts")
+                if values := [bound.value for bound in itertools.islice(rising, steps)]:
+                    bounds[method] = max(values)
+            yield day, cost, bounds
+
+    return itertools.islice(proved(), count)
+
+
+def _larger(known: Iterable[tuple[Day, float]], seconds: float) -> Iterator[Trial]:
+    """The MILP is too large to build for most of these."""
+    for day, cost in known:
+        _, bounds = _run_alone(day, ("counting", "rounds", "shifts", "enumeration"), seconds)
+        yield day, cost, bounds
 
 
 def _shipped() -> Iterator[tuple[Day, float]]:
     for name in day_names():
-        if plan := best_plan(name):
+        if not name.startswith("tiny") and (plan := best_plan(name)):
             day = shipped_day(name)
             yield day, check_plan(day, plan).costs.total
 
 
-def _sdvrp(outside: Path) -> Iterator[tuple[Day, float]]:
+def _published(outside: Path) -> Iterator[tuple[Day, float]]:
+    from benchmarks.published import PUBLISHED
     from benchmarks.search_tables import SDVRP_BEST_KNOWN
-    from rmtp.files import read_day
+    from rmtp import read_day
 
     for name, cost in SDVRP_BEST_KNOWN.items():
         yield read_day(outside / "sdvrp" / name), cost
+    for name, (rounding, cost) in PUBLISHED.items():
+        yield read_day(outside / name, rounding=rounding, max_visits=1), cost + 0.005
 
 
-def _check(
-    title: str, cases: Iterable[tuple[Day, float]], rungs: tuple[str, ...], seconds: float
-) -> Iterator[tuple[str, str, int, int, str]]:
-    import numpy as np
-
-    found: dict[str, list[tuple[float, float]]] = {rung: [] for rung in rungs}
-    for day, cost in cases:
-        for rung in rungs:
-            # No rung is given a plan, so none has a reason to stop short of a false value.
-            if bound := prove(day, rung, Control().within(seconds)):
-                found[rung].append((cost, bound.value))
-                if _is_false(cost, bound.value):
-                    typer.echo(f"{day.name}: {rung} gives {bound.value} > {cost}", err=True)
-    for rung, pairs in found.items():
+def _tally(title: str, trials: Iterable[Trial]) -> Iterator[tuple[str, str, int, int, str]]:
+    found: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    for day, cost, bounds in trials:
+        for method, bound in bounds.items():
+            found[method].append((cost, bound))
+            if _is_false(cost, bound):
+                typer.echo(f"{day.name}: {method} gives {bound} > {cost}", err=True)
+    for method in filter(found.__contains__, _TINY_DAY_METHODS):
+        pairs = found[method]
         gaps = [percent_diff(*pair) for pair in pairs if pair[0] < math.inf]
-        median = f"{np.median(gaps):.2f}" if gaps else "-"
-        yield title, rung, len(pairs), sum(_is_false(*pair) for pair in pairs), median
+        usual = f"{median(gaps):.2f}" if gaps else "-"
+        yield title, method, len(pairs), sum(_is_false(*pair) for pair in pairs), usual
 
 
 def _is_false(cost: float, bound: float) -> bool:

@@ -1,10 +1,10 @@
-"""Compile every rung's loops together, so that only the very first run waits for the compiler."""
+"""Compile every method's loops together, so that only the very first run waits for the compiler."""
 
 from functools import cache
 
-from rmtp.lowerbound.decomposition.bounds import rising_bounds
-from rmtp.lowerbound.decomposition.labelling import label_rounds
+from rmtp.lowerbound.branch_and_price.bounds import rising_bounds
 from rmtp.lowerbound.enumeration import enumeration_bound
+from rmtp.lowerbound.pricing.labelling import label_rounds
 from rmtp.model.control import Control
 from rmtp.model.day import Day
 
@@ -12,11 +12,11 @@ from rmtp.model.day import Day
 def finish_compiling() -> None:
     """Call this after the first pricing, which shows whether numba's cache was empty."""
     if label_rounds.stats.cache_misses:
-        _run_every_rung()
+        _run_every_method()
 
 
 @cache
-def _run_every_rung() -> None:
+def _run_every_method() -> None:
     day = Day.model_validate(
         {
             "name": "warm-up",

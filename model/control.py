@@ -24,6 +24,8 @@ class Bound:
     """Where the value comes from. Only their sum is a bound, not each part alone."""
     note: str = ""
     """One sentence for the user, such as why there is no plan."""
+    parts_are_estimates: bool = False
+    """True if the method found only the total, and shared it out in proportion."""
 
     @property
     def proves_no_plan(self) -> bool:

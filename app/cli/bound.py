@@ -17,7 +17,7 @@ from rmtp.cli.common import (
 )
 from rmtp.cli.reading import reads_a_day
 from rmtp.files.options import ReadOptions
-from rmtp.lowerbound.ladder import METHODS
+from rmtp.lowerbound.methods import METHODS
 from rmtp.solving.options import DEFAULT_SECONDS, check_bound_options
 
 

@@ -133,7 +133,7 @@ def _show_costs(day: Day, columns: dict[str, Costs | None]) -> None:
 
 
 def _show_outcome(result: Result, meanings: Mapping[str, str]) -> None:
-    _show_costs(result.day, {"Plan": result._plan_parts, "Bound": result._bound_parts})
+    _show_costs(result.day, {"Plan": result._plan_parts, "Bound": result._bounds_own_parts})
     currency = printable(result.day.currency)
     say()
     if result.cost is not None:

@@ -138,7 +138,7 @@ class Charts:
         plan = None if result.plan is None else self.timeline.costs
         parts, bound = None, None
         if not isinstance(result, Validation):
-            parts, bound = result._bound_parts, result.lower_bound
+            parts, bound = result._bounds_own_parts, result.lower_bound
         rows = [
             CostRow(
                 part.replace("_", " ").capitalize(),

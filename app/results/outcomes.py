@@ -109,6 +109,7 @@ class Result(_PlanTables):
     start_cost: float | None = None
     """The cost of the starting plan, whatever cheaper one the run found."""
     _bound_parts: Costs | None = field(repr=False)
+    _parts_are_estimates: bool = field(default=False, repr=False)
 
     @property
     def percent_diff(self) -> float | None:
@@ -129,6 +130,10 @@ class Result(_PlanTables):
     def costs(self) -> "DataFrame":
         """The cost parts of the plan and of the bound. Only the bound's sum is a bound."""
         return tables.costs_table(plan=self._plan_parts, bound=self._bound_parts)
+
+    @property
+    def _bounds_own_parts(self) -> Costs | None:
+        return None if self._parts_are_estimates else self._bound_parts
 
     @property
     def _plan_parts(self) -> Costs | None:

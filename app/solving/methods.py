@@ -133,4 +133,5 @@ def _result(race: Race, method: str) -> Result:
         seconds=time.monotonic() - race.started,
         start_cost=race.start_cost,
         _bound_parts=best.bound.parts if best.bound else None,
+        _parts_are_estimates=bool(best.bound and best.bound.parts_are_estimates),
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from rmtp.heuristics.de.options import DE_METHODS
-from rmtp.lowerbound.ladder import METHODS as BOUND_METHODS
+from rmtp.lowerbound.methods import METHODS as BOUND_METHODS
 from rmtp.model.errors import Fault, refuse
 from rmtp.model.options import choice_fault, range_fault
 

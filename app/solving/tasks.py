@@ -46,6 +46,6 @@ def milp_task(day: Day, control: Control, *, solver: str = "highs", threads: int
 
 
 def bound_task(day: Day, control: Control, *, method: str) -> None:
-    from rmtp.lowerbound.ladder import prove
+    from rmtp.lowerbound.methods import prove
 
     prove(day, method, control)

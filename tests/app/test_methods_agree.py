@@ -8,7 +8,7 @@ import pytest
 
 from rmtp.data.awkward import awkward_day
 from rmtp.heuristics.de import VARIANTS, DEOptions
-from rmtp.lowerbound.ladder import METHODS
+from rmtp.lowerbound.methods import METHODS
 from rmtp.model.control import Control
 from rmtp.model.diagnosis import why_no_plan
 from rmtp.model.milp import solve_milp

@@ -9,7 +9,7 @@ import typer
 
 import rmtp
 from rmtp.cli import app
-from rmtp.lowerbound.ladder import METHODS
+from rmtp.lowerbound.methods import METHODS
 from rmtp.model.milp.build import FAMILIES
 from rmtp.model.rules import RULES, Violation
 from rmtp.modelling.formulations import FORMULATIONS

@@ -4,8 +4,7 @@ import pytest
 
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.lowerbound.gap import percent_diff
-from rmtp.model.validator import check_plan
-from support import farms, plan_of, small_day, trip
+from support import farms, small_day, truck
 
 
 def test_equation_41_divides_by_the_cost():
@@ -27,8 +26,7 @@ def test_each_part_by_hand():
 def test_heavy_loads_are_charged_for_being_carried():
     parts = counting_bound(small_day(farms=farms(0, 0, 24))).parts
     # C is 25 km out by way of B and 27 back, and T1 carries 8 t for 2 a km: 3 x 52 x 2.
-    # The validator lets C keep one trace, and each of two compartments take four more.
-    assert parts.travel == pytest.approx((24 - 1e-5) / (8 + 8e-5) * 52 * 2, rel=1e-12)
+    assert parts.travel == pytest.approx(3 * 52 * 2, rel=1e-12)
     assert parts.tank_cleaning == 3000
 
 
@@ -42,7 +40,15 @@ def test_no_milk_costs_nothing():
     assert counting_bound(small_day(farms=farms(0, 0, 0))).value == 0
 
 
-def test_a_plan_that_leans_on_the_tolerance_is_still_bounded():
-    day = small_day(farms=farms(6.000015, 0, 0), plant={"tank_capacity": 6})
-    plan = plan_of([420], trip("T2", 359, 1, ("A", 6.000008)))
-    assert counting_bound(day).value <= check_plan(day, plan).cost
+@pytest.mark.parametrize(("milk", "shifts"), [(6, 1), (0.1 * 60, 1), (6 + 4e-15, 1), (6.000001, 2)])
+def test_a_hair_more_than_a_tankful_needs_another_shift(milk, shifts):
+    day = small_day(farms=farms(milk, 0, 0), plant={"tank_capacity": 6})
+    assert counting_bound(day).parts.tank_cleaning == 1000 * shifts
+
+
+@pytest.mark.parametrize(("milk", "cost"), [(6, 70), (16, 16 / 16 * 90), (17, 70 + 90)])
+def test_trucks_in_use_are_paid_for(milk, cost):
+    # In two rounds T1 carries 16 t for 90, and T2 12 t for 70. Each tonne costs at least 90 / 16.
+    trucks = [truck("T1", [4, 4]) | {"fixed_cost": 90}, truck("T2", [6]) | {"fixed_cost": 70}]
+    day = small_day(farms=farms(milk, 0, 0), trucks=trucks)
+    assert counting_bound(day).parts.truck_use == pytest.approx(cost)

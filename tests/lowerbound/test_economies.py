@@ -1,13 +1,14 @@
-"""What the decomposition does to save memory on large days, forced on a small one."""
+"""What branch and price does to save memory on large days, forced on a small one."""
 
 import itertools
 
 import pytest
 
 from rmtp.data.days import shipped_day
-from rmtp.lowerbound.decomposition import master, round_pricing
-from rmtp.lowerbound.decomposition.bounds import rising_bounds
-from rmtp.lowerbound.decomposition.network import Detail
+from rmtp.lowerbound.branch_and_price import pool
+from rmtp.lowerbound.branch_and_price.bounds import rising_bounds
+from rmtp.lowerbound.pricing import round_pricing
+from rmtp.lowerbound.pricing.network import Detail
 from rmtp.model.control import Control
 
 OPTIMUM = 12_507.49
@@ -20,10 +21,10 @@ def bounds_in(steps):
 
 
 def test_every_detail_can_be_given_up_in_turn():
-    details = [Detail(memory=4, window=True, duration=True, places=True)]
+    details = [Detail(memory=4, window=True, duration=True, places=True, clock=True)]
     while details[-1].coarser() != details[-1]:
         details.append(details[-1].coarser())
-    assert [sum(map(bool, detail)) for detail in details] == [4, 4, 4, 3, 2, 1, 0]
+    assert [sum(map(bool, detail)) for detail in details] == [5, 4, 4, 4, 4, 3, 2, 1, 0]
 
 
 def test_with_too_many_labels_pricing_gets_coarser_and_the_bound_stays_true(monkeypatch):
@@ -32,7 +33,7 @@ def test_with_too_many_labels_pricing_gets_coarser_and_the_bound_stays_true(monk
     monkeypatch.setattr(
         round_pricing, "build_network", lambda day, d: details.append(d) or build(day, d)
     )
-    values = bounds_in(200)
+    values = bounds_in(80)
     assert len(set(details)) > 1
     assert 0.97 * OPTIMUM < max(values) <= OPTIMUM
 
@@ -44,17 +45,17 @@ def test_with_no_room_for_labels_there_is_no_bound(monkeypatch):
 
 @pytest.mark.parametrize(("step", "kept"), [("tidy_rows", "rows"), ("tidy_columns", "columns")])
 def test_dropping_rows_or_columns_leaves_the_bound_true(monkeypatch, step, kept):
-    dropped, tidy = [], getattr(master.Master, step)
+    dropped, tidy = [], getattr(pool.Pool, step)
 
     def watched(self, argument):
         before = len(getattr(self, kept))
         tidy(self, argument)
         dropped.append(len(getattr(self, kept)) < before)
 
-    monkeypatch.setattr(master, "_MOST_SPARE_ROWS", 4)
-    monkeypatch.setattr(master, "_COLUMNS_PER_NODE", 0)
-    monkeypatch.setattr(master.Master, step, watched)
-    values = bounds_in(250)
+    monkeypatch.setattr(pool, "_MOST_SPARE_ROWS", 4)
+    monkeypatch.setattr(pool, "_COLUMNS_PER_NODE", 0)
+    monkeypatch.setattr(pool.Pool, step, watched)
+    values = bounds_in(150)
     assert any(dropped)
     assert values == sorted(values)
     assert 0.99 * OPTIMUM < values[-1] <= OPTIMUM

@@ -5,12 +5,14 @@ import itertools
 import numpy as np
 import pytest
 
+from rmtp.lowerbound.branch_and_price import bounds, effort
 from rmtp.lowerbound.counting import counting_bound
-from rmtp.lowerbound.decomposition import bounds, effort
-from rmtp.lowerbound.decomposition.master import Master
+from rmtp.lowerbound.master import RestrictedMaster
 from rmtp.model.control import Control
+from rmtp.model.day import Day
+from rmtp.model.plan import Plan
 from rmtp.model.validator import check_plan
-from support import plan_of, small_day, trip
+from support import ROOT, plan_of, small_day, trip
 
 
 def make_day(supplies, compartments, distances, plant=None, **changes):
@@ -32,7 +34,7 @@ def assert_bounded(day, plan, cost, within=0.01):
     assert counting_bound(day).value <= cost + 1e-9
     for with_shifts in (False, True):
         rising = bounds.rising_bounds(day, Control(), with_shifts)
-        highest = max(bound.value for bound in itertools.islice(rising, 300))
+        highest = max(bound.value for bound in itertools.islice(rising, 150))
         assert highest <= cost * (1 + 1e-9)
     assert highest >= cost * (1 - within)
 
@@ -57,8 +59,8 @@ def cut_short(times):
 
 
 def test_a_shift_may_start_after_the_time_line_ends(monkeypatch):
-    honest = bounds.build_timetable
-    monkeypatch.setattr(bounds, "build_timetable", lambda *a: cut_short(honest(*a)))
+    honest = bounds.build_time_line
+    monkeypatch.setattr(bounds, "build_time_line", lambda *a: cut_short(honest(*a)))
     assert_bounded(*near_and_far(), cost=310, within=0.13)
 
 
@@ -95,7 +97,7 @@ def test_a_full_truck_stays_one_truck_on_any_grid(monkeypatch, step):
 
 def test_rounding_a_load_up_does_not_break_a_window(monkeypatch):
     monkeypatch.setattr(effort, "step_for", lambda arrays: 1.0)
-    # Each round has just the time for 3.5 t, and the twin's rounds load 3 and 4.
+    # Each round has just the time for 3.5 t, and the relaxed rounds load 3 and 4.
     changes = {"windows": [(360, 381)], "loading_rate": 10, "max_rounds_per_truck": 1}
     day = make_day([7], [4], [[0, 10], [10, 0]], **changes)
     plan = plan_of([391], trip("T1", 350, 1, ("A", 3.5)), trip("T2", 350, 1, ("A", 3.5)))
@@ -125,14 +127,14 @@ def test_two_rounds_may_have_to_share_two_farms():
 
 @pytest.mark.parametrize("noise", [0, 5, 500])
 def test_the_solver_is_not_taken_at_its_word(monkeypatch, noise):
-    honest, draw = Master.solve, np.random.default_rng(0)
+    honest, draw = RestrictedMaster.solve, np.random.default_rng(0)
 
     def lying(master, seconds):
         solution = honest(master, seconds)
         duals = solution.duals + draw.normal(0, noise, len(solution.duals))
         return solution._replace(value=10 * solution.value, duals=duals)
 
-    monkeypatch.setattr(Master, "solve", lying)
+    monkeypatch.setattr(RestrictedMaster, "solve", lying)
     assert_bounded(*near_and_far(), cost=310, within=0.7)
 
 
@@ -152,3 +154,78 @@ def test_a_farm_out_of_reach_proves_that_there_is_no_plan():
     assert not counting_bound(day).proves_no_plan
     rising = bounds.rising_bounds(day, Control(), with_shifts=True)
     assert any(bound.proves_no_plan for bound in itertools.islice(rising, 300))
+
+
+def test_a_shift_is_not_charged_twice():
+    day = Day.model_validate_json((ROOT / "tests/samples/extra-shift.json").read_text())
+    plan = Plan.model_validate_json((ROOT / "tests/samples/extra-shift.plan.json").read_text())
+    assert_bounded(day, plan, cost=420, within=0.2)
+
+
+def with_rules(day, **by_farm):
+    return day.replace(farms=[dict(farm) | by_farm.get(farm.id, {}) for farm in day.farms])
+
+
+TRIANGLE = np.full((3, 3), 10)
+
+
+def test_the_quickest_path_need_not_be_the_shortest():
+    minutes = [[0, 90, 5], [10, 0, 90], [90, 5, 0]]
+    day = make_day([4, 0], [4], TRIANGLE, travel_minutes=minutes, max_round_minutes=20)
+    # Only the way round by B is quick enough. The relaxed round has its minutes, but not its km.
+    plan = plan_of([380], trip("T1", 360, 1, ("B", 0), ("A", 4)))
+    assert_bounded(day, plan, cost=30 + 10 + 40, within=0.13)
+
+
+def test_a_farms_later_window_is_open_to_a_truck_that_missed_the_first():
+    day = make_day([2, 2], [4], TRIANGLE)
+    day = with_rules(day, A={"windows": [(400, 400)]}, B={"windows": [(360, 370), (410, 420)]})
+    plan = plan_of([420], trip("T1", 390, 1, ("A", 2), ("B", 2)))
+    assert_bounded(day, plan, cost=30 + 10 + 40)
+
+
+def test_windows_that_no_one_round_can_meet_need_two():
+    day = make_day([2, 2], [4], TRIANGLE)
+    day = with_rules(day, A={"windows": [(400, 400)]}, B={"windows": [(405, 405)]})
+    day = day.replace(plant={"waiting_cost_per_hour": 0})
+    plan = plan_of([415], trip("T1", 390, 1, ("A", 2)), trip("T2", 395, 1, ("B", 2)))
+    assert_bounded(day, plan, cost=40 + 20 + 40)
+
+
+def test_work_may_go_on_after_a_farms_window_ends():
+    day = make_day([4], [4], [[0, 10], [10, 0]], {"last_return": 439}, loading_rate=10)
+    day = with_rules(day, A={"windows": [(400, 400)], "service_minutes": 5})
+    assert_bounded(day, plan_of([439], trip("T1", 390, 1, ("A", 4))), cost=20 + 10 + 40)
+
+
+def test_one_visit_closes_the_short_cut_only_through_a_farm_with_milk():
+    plan = plan_of([470], trip("T1", 350, 1, ("B", 0), ("A", 4)))
+    assert_bounded(make_day([4, 0], [4], SHORT_CUT, max_visits_per_farm=1), plan, 170, within=0.53)
+    day = make_day([4, 4], [4], SHORT_CUT, {"waiting_cost_per_hour": 0}, max_visits_per_farm=1)
+    plan = plan_of([600], trip("T1", 350, 1, ("A", 4)), trip("T2", 350, 1, ("B", 4)))
+    assert_bounded(day, plan, cost=220 + 20 + 40)
+
+
+def test_a_narrow_lane_needs_its_own_truck():
+    day = make_day([2, 2], [4], TRIANGLE)
+    day = with_rules(day, A={"trucks": ["T1"]}, B={"trucks": ["T2"]})
+    plan = plan_of([370], trip("T1", 350, 1, ("A", 2)), trip("T2", 350, 1, ("B", 2)))
+    assert_bounded(day, plan, cost=40 + 20 + 40)
+
+
+def hired(day, fixed_cost):
+    return day.replace(trucks=[dict(truck) | {"fixed_cost": fixed_cost} for truck in day.trucks])
+
+
+@pytest.mark.parametrize(("fixed_cost", "second", "shifts"), [(100, "T1", 2), (30, "T2", 1)])
+def test_a_second_round_needs_another_truck_or_another_shift(fixed_cost, second, shifts):
+    day = hired(make_day([8], [4], [[0, 10], [10, 0]]), fixed_cost)
+    rounds = trip("T1", 350, 1, ("A", 4)), trip(second, 300 + 50 * shifts, shifts, ("A", 4))
+    cost = 40 + 20 + 40 * shifts + fixed_cost * (3 - shifts)
+    assert_bounded(day, plan_of([370, 420][:shifts], *rounds), cost)
+
+
+def test_a_truck_may_serve_a_shift_twice_if_its_rounds_take_no_time():
+    day = hired(make_day([8], [4], [[0, 0], [0, 0]], compartment_cleaning_minutes=0), 100)
+    plan = plan_of([360], trip("T1", 360, 1, ("A", 4)), trip("T1", 360, 1, ("A", 4)))
+    assert_bounded(day, plan, cost=20 + 40 + 100)

@@ -1,0 +1,79 @@
+"""What to branch on: counts that are whole in every plan, but not in the master's solution."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from rmtp.lowerbound.branch_and_price.rows import SHIFTS, TRUCKS, Row, row
+from rmtp.lowerbound.pricing.features import Features, FeatureSpace
+from rmtp.model.numeric.arrays import PLANT, Floats
+
+_WHOLE = 0.02
+
+
+class Disjunction(NamedTuple):
+    """Every plan's count is at most `total` rounded down, or at least `total` rounded up."""
+
+    row: Row
+    total: float
+    stake: float
+    """A guess at how much it matters, to compare with others of its family."""
+
+    def sides(self) -> tuple[Row, Row]:
+        below = math.floor(self.total)
+        return self.row._replace(upper=below), self.row._replace(lower=below + 1)
+
+
+def disjunctions_by_family(
+    space: FeatureSpace, totals: Floats
+) -> dict[Hashable, list[Disjunction]]:
+    """Each family's disjunctions, the most promising first."""
+    families = defaultdict(list)
+    named = space.name(totals)
+    for counted, stake in (*_timing(space, named), *_fleet(space), *_routes(space, named)):
+        count = counted.count_in(totals)
+        if (fraction := abs(count - round(count))) > _WHOLE:
+            families[counted.name[0]].append(Disjunction(counted, count, stake * fraction))
+    return {
+        name: sorted(disjunctions, key=lambda s: -s.stake)
+        for name, disjunctions in families.items()
+    }
+
+
+def _timing(space: FeatureSpace, totals: Features) -> Iterator[tuple[Row, float]]:
+    """The number of shifts, and for each shift whether it starts by its average time."""
+    starts = space.index.starts
+    yield row(SHIFTS, (starts, 1)), 1.0
+    started = np.cumsum(totals.starts)
+    for earlier in range(round(started[-1])):
+        by_then = np.clip(started - earlier, 0, 1)
+        cell = int((1 - by_then).sum())
+        spread = float(np.minimum(by_then, 1 - by_then).sum())
+        yield row(("started by", cell), (starts[: cell + 1], 1)), spread
+
+
+def _fleet(space: FeatureSpace) -> Iterator[tuple[Row, float]]:
+    rounds = space.index.rounds
+    compartments = np.arange(rounds.shape[1])
+    yield row(("rounds",), (rounds, 1)), 1.0
+    yield row(("compartments",), (rounds, compartments)), 1.0
+    for number, of_type in enumerate(rounds):
+        yield row(("rounds of type", number), (of_type, 1)), 1.0
+        yield row(("compartments of type", number), (of_type, compartments)), 1.0
+        if fixed_cost := space.day.types[number].fixed_cost:
+            yield row((TRUCKS, number), (space.index.trucks[number], 1)), fixed_cost
+    if space.day.arrays.fixed_cost.any():
+        yield row(("all trucks",), (space.index.trucks, 1)), 1.0
+
+
+def _routes(space: FeatureSpace, totals: Features) -> Iterator[tuple[Row, float]]:
+    index, day = space.index, space.day
+    round_trips = day.round_trip_km
+    for node in range(1, day.nodes):
+        yield row(("visits", node), (index.visits[node], 1)), round_trips[node]
+    for one, other in np.argwhere(np.triu(totals.arcs + totals.arcs.T) > _WHOLE).tolist():
+        km = round_trips[other] / 2 if one == PLANT else day.km[one, other]
+        yield row(("road", one, other), (index.arcs[[one, other], [other, one]], 1)), km

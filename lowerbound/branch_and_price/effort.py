@@ -1,0 +1,92 @@
+"""How finely to model a day. Every choice here gives a true bound; these only trade time for it."""
+
+import numpy as np
+
+from rmtp.lowerbound.pricing.network import Detail, minutes_in_windows, possible_arcs
+from rmtp.lowerbound.relaxation.grid import choose_step
+from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay
+from rmtp.model.numeric.arrays import DayArrays
+
+_MOST_FARMS = 1000
+_MOST_TRUCK_TYPES = 100
+_MOST_LOADS = 2000
+_TINY_DAY, _SMALL_DAY, _LARGE_DAY = 6, 12, 150
+_FEW_ARCS = 0.75
+_MOST_PLACES = 12
+_MOST_CELLS = 700
+_KNAPSACK_WORK = 4e7
+
+
+def is_within_reach(arrays: DayArrays) -> bool:
+    largest_load = min(arrays.compartments.sum(axis=1).max(), arrays.tank_capacity)
+    return (
+        len(arrays.supply) - 1 <= _MOST_FARMS
+        and arrays.truck_type.max() < _MOST_TRUCK_TYPES
+        and arrays.supply.sum() <= _MOST_LOADS * largest_load
+    )
+
+
+def step_for(arrays: DayArrays) -> float:
+    is_large = len(arrays.supply) - 1 > _LARGE_DAY
+    return choose_step(arrays, *((60, 200) if is_large else (100, 400)))
+
+
+def hubs_for(arrays: DayArrays) -> int:
+    """Each hub doubles the work of finding shortest paths."""
+    return 4 if len(arrays.supply) - 1 <= _LARGE_DAY else 0
+
+
+def detail_for(day: RelaxedDay) -> Detail:
+    """Track a rule where it is likely to bind, and on small days always."""
+    arrays, farms = day.arrays, day.nodes - 1
+    is_small = farms <= _SMALL_DAY
+    places = day.arrays.mixing_limit * day.most_compartments
+    stops = min(day.largest_load / day.need[1:].mean(), places)
+    usual_round = day.round_trip_minutes[1:].mean() + stops * arrays.service_minutes.mean()
+    handling = day.largest_load * day.step * (arrays.loading_minutes + arrays.unloading_minutes)
+
+    def binds(minutes_allowed: float) -> bool:
+        return bool(minutes_allowed < (np.inf if is_small else 3 * usual_round))
+
+    # Wide windows multiply the labels of split loads, and add little to the bound.
+    are_tight = possible_arcs(day)[1:, 1:].mean() < _FEW_ARCS
+    clock = day.is_clocked and bool(farms <= _TINY_DAY or are_tight or arrays.max_visits == 1)
+    return Detail(
+        # Long rounds have many more sets of neighbours to remember.
+        memory=8
+        if (stops <= 7 or day.is_clocked) and farms <= _LARGE_DAY
+        else 4
+        if stops <= 12
+        else 2,
+        clock=clock,
+        window=clock or binds(minutes_in_windows(day)[:, -1].min()),
+        duration=binds(arrays.max_round_minutes - handling),
+        places=places <= _MOST_PLACES and (is_small or _mixing_pressure(day) > 0.85),
+    )
+
+
+def _mixing_pressure(day: RelaxedDay) -> float:
+    """The farms in a full compartment, on average, as a share of the most allowed."""
+    need = day.need[1:]
+    size = max(truck.largest_compartment for truck in day.types)
+    farms = np.ceil(need / size).sum() * size / need.sum()
+    return float(farms / day.arrays.mixing_limit)
+
+
+def cells_for(day: RelaxedDay) -> int:
+    """Each cell costs a knapsack, which is large when the tank holds many rounds."""
+    arrays = day.arrays
+    if day.is_clocked and day.nodes - 1 > _TINY_DAY and len(arrays.windows) == 1:
+        # Such a day's one long window leaves little waiting, unless the tank is busy.
+        handling = arrays.supply.sum() * (arrays.unloading_minutes + arrays.processing_minutes)
+        queue = handling + day.fewest_shifts * arrays.tank_cleaning_minutes
+        if max(arrays.opens, arrays.windows[0, 0]) + 2 * queue < arrays.windows[0, 1]:
+            return 1
+    return int(np.clip(_KNAPSACK_WORK / (day.tank * day.largest_load), 1, _MOST_CELLS))
+
+
+def needs_shifts(day: RelaxedDay, cells: int) -> bool:
+    """Whether shifts can add to the bound of the rounds, at a price that is worth paying."""
+    limits_turns = day.arrays.max_rounds > 1 and day.arrays.fixed_cost.any()
+    is_cheap = day.tank * day.largest_load < _KNAPSACK_WORK
+    return day.fewest_shifts > 1 or cells > 1 or bool(limits_turns and is_cheap)

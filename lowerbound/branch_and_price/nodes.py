@@ -1,0 +1,96 @@
+"""Solve a node of the tree: generate columns, add cuts, and branch."""
+
+import math
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmtp.lowerbound.branch_and_price.column_generation import ColumnGeneration, Goal, Progress
+from rmtp.lowerbound.branch_and_price.cuts import capacity_cuts
+from rmtp.lowerbound.branch_and_price.rows import Row
+from rmtp.lowerbound.branch_and_price.strong_branching import Branch, StrongBranching
+from rmtp.lowerbound.tree import Expansion, Node
+from rmtp.model.control import OPTIMALITY_GAP, Control
+from rmtp.model.numeric.arrays import Floats
+
+# A node is solved to within this share of the gap that is left.
+_PRECISION = 0.01
+_USUAL_GAP = 0.02
+_CUTS_BELOW_ROOT = 5
+
+
+@dataclass(eq=False)
+class PricedNode(Node):
+    parts: Floats
+    """The cost parts of its master's solution, or of its parent's."""
+    duals: list[tuple[Row, float]]
+    """Where to start from. Without any, a node starts from those of the last node solved."""
+    limits: tuple[Row, ...] = ()
+    branch: Branch | None = None
+
+
+class NodeSolver:
+    def __init__(
+        self,
+        generation: ColumnGeneration,
+        cutoff: Callable[[], float],
+        control: Control,
+        branching: bool = True,
+    ) -> None:
+        self._generation, self._pool = generation, generation.pool
+        self._cutoff, self._control = cutoff, control
+        self._branching = StrongBranching(generation) if branching else None
+        self._waiting_cuts: list[Row] = []
+        self._last_duals: list[tuple[Row, float]] = []
+
+    def expand(self, node: PricedNode) -> Expansion[PricedNode]:
+        inherited, node.duals = node.bound, node.duals or self._last_duals
+        last = yield from self._solve(node)
+        self._last_duals, node.is_final = node.duals, True
+        if self._branching is None:
+            return [node]
+        if node.branch:
+            self._branching.learn(node.branch, node.bound - inherited)
+        if not (last and last.solution.is_real and node.bound < self._cutoff()):
+            return [node]
+        children = [
+            PricedNode(node.bound, node.parts, node.duals, (*node.limits, branch.limit), branch)
+            for branch in self._branching.choose(node.limits, last, self._control)
+        ]
+        return children or [node]
+
+    def _solve(self, node: PricedNode) -> Generator[None, None, Progress | None]:
+        """Generate columns, and at a root go on adding cuts while they help."""
+        pool, control = self._pool, self._control
+        duals = self._enter(node)
+        while True:
+            before, cutoff, progress = node.bound, self._cutoff(), None
+            gap = min(cutoff - before, _USUAL_GAP * before)
+            goal = Goal(cutoff, max(_PRECISION * gap, OPTIMALITY_GAP / 10 * before, 1e-9))
+            for progress in self._generation.run(duals, goal, control):
+                if progress.bound > node.bound:
+                    node.bound, node.parts = progress.bound, progress.solution.parts
+                duals = progress.duals
+                yield
+            node.duals = [(pool.rows[number], duals[number]) for number in np.flatnonzero(duals)]
+            if progress is None or node.bound >= cutoff or control.expired():
+                return progress
+            cuts = capacity_cuts(pool.space, progress.solution.totals)
+            if node.branch or node.bound - before < goal.tolerance:
+                self._waiting_cuts = cuts[:_CUTS_BELOW_ROOT]
+                return progress
+            if not pool.add_rows(cuts):
+                return progress
+
+    def _enter(self, node: PricedNode) -> Floats:
+        """Give the master this node's rows and limits, and return its duals in that order."""
+        pool = self._pool
+        # A row outlives the node, so it enters free of the node's own limits on it.
+        free = [row._replace(lower=-math.inf, upper=math.inf) for row in node.limits]
+        pool.tidy_rows([*free, *(row for row, _ in node.duals), *self._waiting_cuts])
+        pool.set_limits(node.limits)
+        duals = np.zeros(len(pool.rows))
+        for row, dual in node.duals:
+            duals[pool.row_number[row.name]] = dual
+        return duals

@@ -1,1 +1,0 @@
-"""Branch, price and cut on a relaxed day: columns are rounds, or whole shifts."""

@@ -1,0 +1,107 @@
+"""The bounding methods, from instant to tight, and the order in which `auto` tries them.
+
+The command line reads `METHODS` for its help, so the methods themselves are imported when used.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from rmtp.model.control import Bound, Control
+from rmtp.model.day import Day
+from rmtp.model.errors import InputError
+from rmtp.model.incumbent import Incumbent
+
+METHODS = ("auto", "counting", "lp", "milp", "rounds", "shifts", "enumeration")
+
+_HEAD_START_SECONDS_PER_FARM = 0.1
+_SECONDS_TO_ENUMERATE_A_TINY_DAY = 3.0
+_MOST_FARMS_FOR_MILP = 5
+
+
+def prove(day: Day, method: str, control: Control) -> Bound | None:
+    """The best bound of one method, or None if it gives none. Each rise goes to `control`."""
+    prover = _Prover(day, control)
+    if method == "auto":
+        _try_all(prover)
+    else:
+        prover.run(method)
+    return prover.incumbent.bound
+
+
+class _Prover:
+    """Runs methods one after another, and passes on only the bounds that are the best so far."""
+
+    def __init__(self, day: Day, control: Control) -> None:
+        self.day = day
+        self.incumbent = Incumbent(day, control)
+        self.control = replace(control, on_bound=self.take)
+
+    def take(self, bound: Bound | None) -> None:
+        if bound is not None:
+            self.incumbent.offer_bound(bound)
+
+    def is_over(self) -> bool:
+        self.incumbent.refresh()
+        bound = self.incumbent.bound
+        is_closed = bound is not None and bound.value >= self.incumbent.target_bound
+        return is_closed or self.control.expired()
+
+    def follow(self, bounds: Iterator[Bound], seconds: float = math.inf) -> None:
+        """Take bounds for a while. The iterator can be followed further later."""
+        pause = self.control.within(seconds)
+        while not (self.is_over() or pause.expired()) and (bound := next(bounds, None)):
+            self.take(bound)
+
+    def run(self, method: str, seconds: float = math.inf) -> None:
+        if method != "counting" and self.is_over():
+            return
+        day, control = self.day, self.control.within(seconds)
+        if method == "counting":
+            from rmtp.lowerbound.counting import counting_bound
+
+            self.take(counting_bound(day))
+        elif method in ("rounds", "shifts"):
+            from rmtp.lowerbound.branch_and_price.bounds import rising_bounds
+
+            self.follow(rising_bounds(day, control, with_shifts=method == "shifts"))
+        elif method == "enumeration":
+            from rmtp.lowerbound.enumeration import enumeration_bound
+
+            self.take(enumeration_bound(day, control))
+        elif method == "lp":
+            from rmtp.model.milp import lp_bound
+
+            self.take(lp_bound(day, control))
+        elif method == "milp":
+            from rmtp.model.milp import solve_milp
+
+            self.take(solve_milp(day, control).bound)
+        else:
+            raise ValueError(f"no bounding method is called {method!r}")
+
+
+def _try_all(prover: _Prover) -> None:
+    day, control = prover.day, prover.control
+    prover.run("counting")
+    if prover.is_over():
+        return
+    from rmtp.lowerbound.branch_and_price.bounds import rising_bounds
+    from rmtp.lowerbound.enumeration import applies_to
+    from rmtp.lowerbound.warm_up import finish_compiling
+
+    branch_and_price = rising_bounds(day, control, with_shifts=True)
+    prover.take(next(branch_and_price, None))
+    finish_compiling()
+    is_tiny = len(day.farms) <= _MOST_FARMS_FOR_MILP
+    if is_tiny or applies_to(day, control.seconds_left()):
+        # Branch and price seldom closes a gap, but it has a good bound soonest.
+        prover.follow(branch_and_price, _HEAD_START_SECONDS_PER_FARM * len(day.farms))
+        if is_tiny:
+            # The MILP is the slower, but the surer way to show that there is no plan.
+            prover.run("enumeration", _SECONDS_TO_ENUMERATE_A_TINY_DAY)
+            with suppress(InputError):  # The model is too large, or its numbers too far apart.
+                prover.run("milp", control.seconds_left() / 2)
+        prover.run("enumeration")
+    prover.follow(branch_and_price)

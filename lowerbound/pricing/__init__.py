@@ -1,0 +1,1 @@
+"""Pricing: the rounds and shifts of least reduced cost, found by labelling."""

@@ -1,0 +1,108 @@
+"""What can be counted in a column. Every row of the master is a linear limit on these counts.
+
+So the duals of any set of rows, cuts and branches alike, fold into one price for each feature, and
+pricing never has to know which rows there are.
+"""
+
+from dataclasses import astuple, fields
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay
+from rmtp.model.numeric.arrays import PLANT, Floats
+from rmtp.model.timeline import Costs
+
+COST_PARTS = len(fields(Costs))
+
+
+class Features(NamedTuple):
+    """One number for each feature: its index, its price or its total in a solution."""
+
+    milk: np.ndarray
+    """By node: steps loaded."""
+    visits: np.ndarray
+    """By node: stops that load."""
+    whole: np.ndarray
+    """By node: stops that take all of its milk."""
+    arcs: np.ndarray
+    """By two nodes: drives from one loading stop, or the plant, to the next."""
+    rounds: np.ndarray
+    """By truck type and number of compartments used."""
+    starts: np.ndarray
+    """By time cell: shifts that start in it."""
+    ends: np.ndarray
+    """By time cell: shifts that leave the tank free from it on."""
+    trucks: np.ndarray
+    """By truck type: trucks whose fixed cost is paid."""
+
+
+Prices = Features
+
+
+class RelaxedRound(NamedTuple):
+    truck_type: int
+    compartments: int
+    nodes: tuple[int, ...]
+    loads: tuple[int, ...]
+    km: float
+
+
+class Column(NamedTuple):
+    """One round with no time, one shift with its cells and its rounds, or one truck in use."""
+
+    rounds: tuple[RelaxedRound, ...]
+    cells: tuple[int, int] | None = None
+    waiting_cost: float = 0.0
+    truck_type: int | None = None
+
+
+class FeatureSpace:
+    """Lays all the features out in one vector."""
+
+    def __init__(self, day: RelaxedDay, cells: int) -> None:
+        self.day = day
+        by_node, by_round = (day.nodes,), (len(day.types), day.most_compartments + 1)
+        self._shapes = (*[by_node] * 3, by_node * 2, by_round, (cells,), (cells,), by_round[:1])
+        self._ends = np.cumsum([np.prod(shape) for shape in self._shapes])
+        self.size = int(self._ends[-1])
+        self.index = self.name(np.arange(self.size))
+
+    def name(self, vector: np.ndarray) -> Features:
+        pieces = np.split(vector, self._ends[:-1])
+        return Features(*(p.reshape(shape) for p, shape in zip(pieces, self._shapes, strict=True)))
+
+    def count(self, column: Column) -> tuple[list[int], list[int]]:
+        """The features that a column has, and how much of each. A feature may come twice."""
+        index, need = self.index, self.day.need
+        once, milk, loads = [], [], []
+        if column.truck_type is not None:
+            once.append(index.trucks[column.truck_type])
+        if column.cells is not None:
+            once += [index.starts[column.cells[0]], index.ends[column.cells[1]]]
+        for round_ in column.rounds:
+            once.append(index.rounds[round_.truck_type, round_.compartments])
+            once += [index.arcs[arc] for arc in pairwise((PLANT, *round_.nodes, PLANT))]
+            for node, load in zip(round_.nodes, round_.loads, strict=True):
+                once.append(index.visits[node])
+                if load == need[node]:
+                    once.append(index.whole[node])
+                milk.append(index.milk[node])
+                loads.append(load)
+        return once + milk, [1] * len(once) + loads
+
+    def costs(self, column: Column) -> Floats:
+        """The column's cost parts, in the order of `Costs`."""
+        travel = cleaning = 0.0
+        for round_ in column.rounds:
+            kind = self.day.types[round_.truck_type]
+            travel += round_.km * kind.cost_per_km
+            cleaning += round_.compartments * kind.compartment_cost
+        tank = 0.0 if column.cells is None else self.day.arrays.shift_cost
+        fixed = 0.0 if column.truck_type is None else self.day.types[column.truck_type].fixed_cost
+        return np.array([travel, cleaning, column.waiting_cost, tank, fixed])
+
+
+def cost_vector(costs: Costs) -> Floats:
+    return np.array([part or 0.0 for part in astuple(costs)])

@@ -1,0 +1,153 @@
+"""Price rounds: run the labelling for every truck type, and read candidates back as rounds."""
+
+from collections.abc import Callable
+from typing import cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rmtp.lowerbound.pricing import candidates, completion
+from rmtp.lowerbound.pricing.candidates import Candidate, Comparison, Finish
+from rmtp.lowerbound.pricing.completion import Ceiling, CompletionBounds
+from rmtp.lowerbound.pricing.features import Prices, RelaxedRound
+from rmtp.lowerbound.pricing.labelling import Labelling, label_rounds
+from rmtp.lowerbound.pricing.labels import EXACT, NO_LABEL, Bucket, Dominance, Label
+from rmtp.lowerbound.pricing.network import (
+    ANY_WINDOW,
+    Clock,
+    Detail,
+    build_clocks,
+    build_network,
+)
+from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay
+from rmtp.model.numeric.arrays import PLANT, Floats
+from rmtp.model.numeric.tables import Table, table
+
+Candidates = NDArray[np.void]
+"""A table of `Candidate`, to be read by column."""
+CeilingRule = Callable[[Candidates], Ceiling]
+"""Makes a ceiling from the known candidates, at their current prices."""
+
+_MOST_LABELS = 1_500_000
+_HEURISTIC = Dominance(compared_memory=0, most_labels=EXACT.most_labels)
+_CLOCKED_HEURISTIC = Dominance(compared_memory=0, most_labels=3)
+
+
+class TooManyLabelsError(Exception):
+    """Even the least detailed pricing is too large."""
+
+
+class RoundPricing:
+    """Keeps the best candidates of each search. At their new prices, they prune the next one."""
+
+    def __init__(self, day: RelaxedDay, detail: Detail) -> None:
+        self.day = day
+        self.labels, self._carried = table(Label, _MOST_LABELS), table(Label, _MOST_LABELS)
+        self._comparison = Comparison(False, day.arrays.waiting_cost_per_minute)
+        self.best = _no_candidates()
+        self._set_detail(detail)
+
+    def _set_detail(self, detail: Detail) -> None:
+        day, self.detail = self.day, detail
+        self.network, self.clocks = build_network(day, detail), build_clocks(day, detail)
+        per_step = self.clocks[0].loading_per_step
+        self._rides = [completion.shortest_rides(day, self.network, t, per_step) for t in day.types]
+
+    def time_rounds(self) -> None:
+        """From now on, give candidates their times, and keep a dearer one if it is quicker."""
+        self._comparison = self._comparison._replace(is_timed=True)
+        self.best = _no_candidates()
+
+    def shortest_ride(self) -> Floats:
+        """By load: the fewest minutes of driving and service from a round's first stop on."""
+        shortest = np.full(self.day.largest_load + 1, np.inf)
+        for truck in self.day.types:
+            rides = completion.shortest_rides(self.day, self.network, truck, 0.0)
+            by_load = rides.arrived.min(axis=(1, 2))
+            shortest[: len(by_load)] = np.minimum(shortest[: len(by_load)], by_load)
+        return shortest
+
+    def search(self, prices: Prices, ceiling_rule: CeilingRule, exact: bool) -> Candidates:
+        """If `exact`, those found match or beat every round that is under the ceiling."""
+        while (found := self._label(prices, ceiling_rule, exact)) is None:
+            if self.detail == self.detail.coarser():
+                raise TooManyLabelsError
+            self._set_detail(self.detail.coarser())
+            self.best = _no_candidates()  # Their times may have another meaning now.
+        best = found[np.argsort(found["load"], kind="stable")]
+        self.best = best[: candidates.keep_undominated(best, self._comparison.waiting_per_minute)]
+        return found
+
+    def round_of(self, candidate: np.void) -> RelaxedRound:
+        """Valid until the next search, which reuses the labels."""
+        nodes, on_board = [], []
+        labels, index = np.asarray(self.labels), candidate["label"]
+        while index != NO_LABEL:
+            *_, index, node, load = labels[index].item()
+            nodes.append(node)
+            on_board.append(load)
+        loads = [after - before for after, before in zip(on_board, [*on_board[1:], 0], strict=True)]
+        return RelaxedRound(
+            truck_type=int(candidate["truck_type"]),
+            compartments=int(candidate["compartments"]),
+            nodes=tuple(reversed(nodes)),
+            loads=tuple(reversed(loads)),
+            km=float(candidate["km"]),
+        )
+
+    def _label(self, prices: Prices, top_of: CeilingRule, exact: bool) -> Candidates | None:
+        """None if the labels do not fit."""
+        day, net = self.day, self.network
+        rule = EXACT if exact else _CLOCKED_HEURISTIC if self.detail.clock else _HEURISTIC
+        end, found = self._reprice_best(prices), [self.best]
+        for clock in self.clocks:
+            window = clock.window if self._comparison.is_timed else ANY_WINDOW
+            top = top_of(self.best[self.best["window"] == window])
+            for number, truck in enumerate(day.types):
+                counts = len(truck.room)
+                cleaning = np.arange(counts) * truck.compartment_cost
+                cleaning -= prices.rounds[number, :counts]
+                costs = completion.least_costs(day, net, truck, prices, top)
+                rides = self._rides[number]
+                bounds = completion.completion_bounds(truck, cleaning, costs, rides, top)
+                run = self._labelling(number, clock, prices, bounds, rule)
+                end = label_rounds(run, end)
+                if end == len(self.labels):
+                    return None
+                home = np.ascontiguousarray(prices.arcs[:, PLANT])
+                finish = Finish(net, truck, number, clock, home, cleaning, self._comparison)
+                found.append(self._finish(finish, run.loaded))
+        return np.concatenate(found)
+
+    def _labelling(
+        self, number: int, clock: Clock, prices: Prices, bounds: CompletionBounds, rule: Dominance
+    ) -> Labelling:
+        day, truck = self.day, self.day.types[number]
+        arrived, loaded = (table(Bucket, (truck.room[-1] + 1) * day.nodes) for _ in range(2))
+        space = self.labels, arrived, loaded, np.empty(day.nodes, dtype=np.int64)
+        return Labelling(day.arrays, self.network, truck, clock, prices, bounds, rule, *space)
+
+    def _finish(self, finish: Finish, loaded: Table[Bucket]) -> Candidates:
+        buckets, exits = np.asarray(loaded), np.diff(finish.truck.exits.first)
+        sizes = (buckets["end"] - buckets["first"]).reshape(-1, len(exits))
+        found = table(Candidate, int((sizes * exits).sum()) + 1)
+        return np.asarray(found)[: candidates.finish_rounds(finish, self.labels, loaded, found)]
+
+    def _reprice_best(self, prices: Prices) -> int:
+        """Move the best candidates' labels to the front, and return where they end."""
+        best, types = self.best, self.day.types
+        end = candidates.carry_over(best, self.labels, self._carried)
+        np.asarray(self.labels)[:end] = np.asarray(self._carried)[:end]
+        per_km = np.array([truck.cost_per_km for truck in types])[best["truck_type"]]
+        cleaning = np.array([truck.compartment_cost for truck in types])[best["truck_type"]]
+        best["cost"] = best["km"] * per_km + best["compartments"] * cleaning
+        candidates.subtract_prices(best, self.labels, self.day.need, prices)
+        return end
+
+
+def rows_of(found: Candidates) -> Table[Candidate]:
+    return cast(Table[Candidate], found)
+
+
+def _no_candidates() -> Candidates:
+    return np.asarray(table(Candidate, 0))

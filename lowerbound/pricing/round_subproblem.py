@@ -1,0 +1,41 @@
+"""The subproblem whose columns are rounds. It has no time line, so it leaves waiting out."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from rmtp.lowerbound.pricing.completion import Ceiling
+from rmtp.lowerbound.pricing.features import Column, Prices
+from rmtp.lowerbound.pricing.round_pricing import Candidates, RoundPricing
+
+# A ceiling short of the best known round leaves room for more than one new column.
+_CEILING_SHARE = 0.7
+
+
+class Priced(NamedTuple):
+    least: float
+    """If pricing was exact, no plan's rounds or shifts have a lower sum of reduced costs."""
+    columns: list[Column]
+
+
+class Subproblem(Protocol):
+    def price(self, prices: Prices, shift_counts: range, exact: bool) -> Priced: ...
+
+
+class RoundSubproblem:
+    def __init__(self, pricing: RoundPricing) -> None:
+        self.pricing = pricing
+
+    def price(self, prices: Prices, shift_counts: range, exact: bool) -> Priced:
+        found = self.pricing.search(prices, self._ceiling, exact)
+        found = found[found["cost"] < 0]
+        per_step = found["cost"] / found["load"]
+        ranked = found[np.argsort(per_step)]
+        _, best_by_node = np.unique(ranked["node"], return_index=True)
+        columns = [Column((self.pricing.round_of(best),)) for best in ranked[best_by_node]]
+        # A plan's rounds load exactly the day's milk, at best all at the lowest cost per step.
+        return Priced(float(per_step.min(initial=0.0) * self.pricing.day.need.sum()), columns)
+
+    def _ceiling(self, known: Candidates) -> Ceiling:
+        per_step = _CEILING_SHARE * (known["cost"] / known["load"]).min(initial=0.0)
+        return Ceiling(per_step * np.arange(self.pricing.day.largest_load + 1)[None, :])
