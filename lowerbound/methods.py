@@ -98,10 +98,18 @@ def _try_all(prover: _Prover) -> None:
     if is_tiny or applies_to(day, control.seconds_left()):
         # Branch and price seldom closes a gap, but it has a good bound soonest.
         prover.follow(branch_and_price, _HEAD_START_SECONDS_PER_FARM * len(day.farms))
-        if is_tiny:
+        if is_tiny and prover.incumbent.plan is None:
             # The MILP is the slower, but the surer way to show that there is no plan.
             prover.run("enumeration", _SECONDS_TO_ENUMERATE_A_TINY_DAY)
-            with suppress(InputError):  # The model is too large, or its numbers too far apart.
-                prover.run("milp", control.seconds_left() / 2)
+            prover.incumbent.refresh()
+            if prover.incumbent.plan is None:
+                _try_milp(prover)
         prover.run("enumeration")
+        if is_tiny:
+            _try_milp(prover)
     prover.follow(branch_and_price)
+
+
+def _try_milp(prover: _Prover) -> None:
+    with suppress(InputError):  # The model is too large, or its numbers too far apart.
+        prover.run("milp", prover.control.seconds_left() / 2)

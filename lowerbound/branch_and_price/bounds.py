@@ -69,9 +69,10 @@ class BranchAndPrice:
         if not with_shifts:
             return
         (root,) = tree.leaves
-        most = min(day.most_rounds, day.fewest_shifts + _MOST_EXTRA_SHIFTS)
+        spare_rounds = max(day.most_rounds - day.fewest_shifts, 0)
+        most = day.fewest_shifts + min(spare_rounds, _MOST_EXTRA_SHIFTS)
         # Plans with more shifts than the tree covers are bounded by the rounds and their number.
-        beyond = math.inf if most == day.most_rounds else self._with_shifts(root, most + 1).bound
+        beyond = math.inf if most >= day.most_rounds else self._with_shifts(root, most + 1).bound
         for leaf in self._shift_tree(root, most).search(self.control):
             yield self._bound(min(leaf.bound, beyond), leaf.parts, "shifts")
 
