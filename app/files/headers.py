@@ -20,11 +20,11 @@ _TIME = "(time|minutes|mins?|duration)"
 _WINDOWS = ("(farm|time|pickup|collection|visit)?windows?|(opening|pickup|collection)hours|tw",)
 _WINDOW_STARTS = (
     f"{_WINDOW}?{_START}(time|at)?|earliest(pickup|collection|arrival|start)(time)?",
-    "ready(time|from|at)?|openfrom|openingtime|notbefore|milkready",
+    "ready(time|from|at)?|openfrom|openingtime|notbefore|milkready|(collect|pickup)(after|from)",
 )
 _WINDOW_ENDS = (
     f"{_WINDOW}?{_END}(time|at)?|latest(pickup|collection|arrival|start)(time)?",
-    "due(time|date|by)?|open(until|to)|closingtime|notafter|deadline|collectby",
+    "due(time|date|by)?|open(until|to)|closingtime|notafter|deadline|(collect|pickup)(by|before|until)",
 )
 _SERVICE = (f"(service|stop|dwell|setup|onfarm|onsite){_TIME}|{_TIME}(on|at|per)(farm|site|stop)",)
 
@@ -134,6 +134,8 @@ SETTINGS: Spellings = {
 
 PLANT_WORDS = ("plant", "depot", "factory", "โรงงาน")
 """Labels of the plant among the farms."""
+LIKELY_PLANT_WORDS = ("dairy", "creamery")
+"""These are the plant only as a whole label, since farms have them in their names."""
 
 ORDINALS = {
     **dict.fromkeys(("first", "1st", "am", "morning"), 1),
@@ -164,21 +166,29 @@ LIMIT_WORDS = (
 
 QUANTITY_WORDS = "milk supply quantity qty volume demand yield litres liters tonnes tons kg today"
 
+ACCESS = "access"
+COST = "a cost"
+HOURS = "hours"
+IN_USE = "whether to use it"
+MILK = "a quantity of milk"
+MILK_TYPE = "a milk type"
+SERVICE = "time on the farm"
+
 RULE_WORDS = {
-    "a milk type": "type grade organic quality category class species goat sheep product kind",
-    "a cost": "cost costs price fee fees toll tolls charge wage wages hire rent overtime penalty",
+    MILK_TYPE: "type grade organic quality category class species goat sheep product kind milk",
+    COST: "cost costs price fee fees toll tolls charge wage wages hire rent overtime penalty",
     "a pump or a speed": "pump pumping flow loading unloading rate speed",
-    "whether to use it": (
+    IN_USE: (
         "status available availability unavailable active inactive repair workshop broken "
         "maintenance off skip optional priority collect include exclude enabled frequency"
     ),
-    "time on the farm": "service minutes mins duration stop dwell setup sampling wait waiting",
-    "hours": (
+    SERVICE: "service minutes mins duration stop dwell setup sampling wait waiting",
+    HOURS: (
         "window windows hour hours time times open opens opening close closes closed closing "
         "earliest latest from until before after deadline due ready start starts end ends finish "
         "return curfew shift shifts break breaks am pm morning evening slot day days"
     ),
-    "access": (
+    ACCESS: (
         "access accessible allowed permitted banned forbidden restriction restrictions restricted "
         "only truck trucks tanker tankers vehicle vehicles lorry trailer lane bridge narrow axle "
         "weight height length width largest biggest road farms"
@@ -192,12 +202,18 @@ RULE_WORDS = {
 }
 """What a name with one of these words looks like."""
 
+RULE_VALUES = {
+    MILK_TYPE: "organic conventional goat sheep",
+    IN_USE: "broken repair workshop unavailable inactive offroad outofservice",
+}
+"""What a column looks like if one of its cells says just this."""
+
 DESCRIPTIVE_WORDS = {
-    "farms": "capacity farms",
+    "farms": "capacity farms milk",
     "trucks": "truck tanker vehicle lorry type kind class category weight height length width",
-    "settings": "dairy plant depot factory day",
+    "settings": "dairy plant depot factory day milk",
     "legs": "",
-    "sheets": "dairy day",
+    "sheets": "dairy day milk quality",
 }
 """Those of `RULE_WORDS` that only describe, in each table."""
 

@@ -20,6 +20,7 @@ nav:
       - Command line: cli.md
       - Python API: api.md
       - Inputs: inputs.md
+      - Real roads: roads.md
       - Formats: formats.md
       - A day with no plan: no-plan.md
       - Report: report.md

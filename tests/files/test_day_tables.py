@@ -225,3 +225,9 @@ def test_data_frames_and_a_dictionary(faults):
     tables = day_to_tables(day)
     tables["farms"].loc[1, "supply"] = float("nan")
     assert faults(day_from_tables, **tables)[0].startswith("farms, row 2, supply: is empty")
+
+
+def test_degrees_need_no_word_on_their_decimal_mark(folder):
+    farms = "id;supply;lat;lon\nA;3;54.342;-2,231\nB;2\nC;1"
+    first = read_day(folder(farms=farms)).farms[0]
+    assert (first.latitude, first.longitude) == (54.342, -2.231)

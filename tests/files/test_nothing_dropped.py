@@ -52,6 +52,7 @@ def workbook(tmp_path):
         ("Milking ends", "6", "hours"),
         ("Abholung", "06:00-08:00", "hours"),
         ("Sampling", "5", "time on the farm"),
+        ("Sorte", "Organic", "a milk type"),
         ("Toll", "5", "a cost"),
         ("Deliver to", "North", "a plant"),
         ("Plant name", "North", "a plant"),
@@ -73,7 +74,16 @@ def test_a_column_like_a_rule_is_refused_until_set_aside(
 
 @pytest.mark.parametrize(
     "header",
-    ["Pump (t/h)", "Speed (km/h)", "Farms", "Status", "Shift ends", "Max km", "Home depot"],
+    [
+        "Pump (t/h)",
+        "Speed (km/h)",
+        "Farms",
+        "Status",
+        "Shift ends",
+        "Max km",
+        "Home depot",
+        "Milk type",
+    ],
 )
 def test_a_trucks_own_rule_is_refused(folder, faults, header):
     path = folder(trucks=TRUCKS.format(header, 1, 2))
@@ -96,6 +106,12 @@ def test_any_other_column_is_named_once_and_never_blocks(folder, warnings, table
     text = FARMS.format(header, cell) if table == "farms" else TRUCKS.format(header, cell, cell)
     assert read_day(folder(**{table: text})) == small_day()
     assert warnings().count(f"not used: column {header!r}") == 1
+
+
+@pytest.mark.parametrize("cells", [("yes", "no"), ("fine", "off road")])
+def test_a_truck_that_may_be_off_the_road_under_any_header(folder, faults, cells):
+    [fault] = faults(read_day, folder(trucks=TRUCKS.format("Einsatz", *cells)))
+    assert '--read-as "Einsatz=in_service"' in fault
 
 
 def test_a_choice_is_a_flag_a_keyword_or_a_settings_row(folder, tmp_path, faults):
@@ -282,7 +298,7 @@ def test_degrees_in_x_and_y(folder, faults):
     )
 
 
-@pytest.mark.parametrize("second", ["depot", "Plant 2", "plant"])
+@pytest.mark.parametrize("second", ["depot", "Plant 2", "plant", "Dairy"])
 def test_two_plant_rows(folder, faults, second):
     path = folder(farms=f"id,supply,x,y\nplant,0,0,0\n{second},0,5,5\nA,1,3,4", **MAPPED)
     assert f"'plant' in row 2 and {second!r} in row 3" in faults(read_day, path)[0]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rmtp.files.headers import LIKELY_PLANT_WORDS
 from rmtp.files.names import key_of, note_of
 from rmtp.files.tables.cells import CellError, Ids, is_blank, is_dash, is_total
 from rmtp.files.tables.columns import LEG_COLUMNS
@@ -45,7 +46,9 @@ class Places:
         key = str(cell)
         if key not in self._seen:
             name = self._ids.find(cell)
-            is_plant = key_of(key) in (*PLANT_KEYS, "dairy", "0") and not self._plant_is_named
+            is_plant = (
+                key_of(key) in (*PLANT_KEYS, *LIKELY_PLANT_WORDS, "0") and not self._plant_is_named
+            )
             self._seen[key] = self._nodes[name] if name else PLANT if is_plant else None
         return self._seen[key]
 

@@ -41,7 +41,7 @@ class FarmRules:
 
     def read(self, row: Row, path: str) -> dict[str, Any]:
         rules: dict[str, Any] = {"windows": self._windows(row, path) or None}
-        readers = {
+        readers: dict[str, Callable[[Any], Any]] = {
             "service_minutes": partial(duration, numbers=self._numbers),
             "trucks": self._trucks,
         }
@@ -94,11 +94,13 @@ class FarmRules:
         start, end = (self._parse(row, name, self._time) for name in names)
         if (start is None and end is None) or len(self._draft.faults) > before:
             return []
-        if end is None and self._day_ends is None:
+        if end is not None:
+            return [(start or 0.0, end)]
+        if self._day_ends is None:
             cause = "has no end; give one, since the day has no window to end it"
             self._draft.faults.add(self._table.fault(cause, row, names[0]))
             return []
-        return [(start or 0.0, max(start, self._day_ends) if end is None else end)]
+        return [(start, max(start, self._day_ends))]
 
     def _time(self, cell: Any, name: str) -> float:
         in_minutes = unit_in(note_of(self._table.title(name)), "time") == "minutes"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from rmtp.files.headers import PLANT_WORDS
+from rmtp.files.headers import ACCESS, LIKELY_PLANT_WORDS, MILK, PLANT_WORDS
 from rmtp.files.names import key_of, words_of
 from rmtp.files.tables.cells import CellError, NoValue, is_blank, is_dash, is_total, text
 from rmtp.files.tables.columns import FARM_COLUMNS
@@ -14,7 +14,7 @@ from rmtp.files.tables.farm_rules import FarmRules, Fleet
 from rmtp.files.tables.numbers import Numbers
 from rmtp.files.tables.sheet import Row, Sheet, show
 from rmtp.files.tables.table import Table
-from rmtp.files.tables.unread import ACCESS, MILK, is_record
+from rmtp.files.tables.unread import is_record
 from rmtp.files.units import unit_in
 from rmtp.model.day import CONTACT_KEYS
 from rmtp.model.errors import Fault
@@ -90,7 +90,12 @@ class _FarmReader:
 
     def _position(self, row: Row, path: str) -> dict[str, Any]:
         axes = [axis for axis in AXES if self._table.has(row, axis)]
-        return {axis: self._take(row, path, axis, self._numbers) for axis in axes}
+        return {
+            axis: self._take(
+                row, path, axis, self._numbers if axis in ("x", "y") else self._numbers.degrees
+            )
+            for axis in axes
+        }
 
     def _farm(self, row: Row, path: str) -> dict[str, Any]:
         return {
@@ -217,7 +222,8 @@ class _FarmReader:
 
 
 def names_a_plant(label: str) -> bool:
-    return key_of(label) in PLANT_KEYS or not set(PLANT_WORDS).isdisjoint(words_of(label))
+    is_whole = key_of(label) in (*PLANT_KEYS, *LIKELY_PLANT_WORDS)
+    return is_whole or not set(PLANT_WORDS).isdisjoint(words_of(label))
 
 
 def _end_of(window: tuple[float, float]) -> float:

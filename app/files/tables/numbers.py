@@ -49,6 +49,11 @@ class Numbers:
             raise CellError("must be a finite number")
         return float(cell)
 
+    def degrees(self, cell: Any) -> float:
+        """No latitude or longitude has thousands, so 54.342 and 54,342 leave no doubt."""
+        readings = _readings(cell.strip().removesuffix("°")) if isinstance(cell, str) else {}
+        return min(readings.values(), key=abs) if readings else self(cell)
+
     def several(self, cell: Any) -> list[float]:
         """A list in one cell, such as `4 + 4 + 4`, `4; 4; 4` or `4 4 4`."""
         if isinstance(cell, list | tuple):

@@ -70,8 +70,8 @@ SETTINGS = {
     ),
     "plant_x": Setting("plant.x", "km", "In km, if the farms have x and y", False),
     "plant_y": Setting("plant.y", "km", "In km, if the farms have x and y", False),
-    "plant_latitude": Setting("plant.latitude", "number", "In degrees, like the farms'", False),
-    "plant_longitude": Setting("plant.longitude", "number", "In degrees, like the farms'", False),
+    "plant_latitude": Setting("plant.latitude", "degrees", "In degrees, like the farms'", False),
+    "plant_longitude": Setting("plant.longitude", "degrees", "In degrees, like the farms'", False),
     "plant_id": Setting("map.id", "text", "The plant's label in the distances", False),
     "road_factor": Setting(
         "map.road_factor", "number", "Road km per straight km, if there are no distances", False
@@ -284,6 +284,8 @@ def _reader(entry: _Entry, numbers: Numbers) -> Callable[[Any], Any]:
             raise CellError("must be one value; a value with a comma needs quotes")
         if kind == "text":
             return text(cell)
+        if kind == "degrees":
+            return numbers.degrees(cell)
         if may_be_none and key_of(cell) in _NONE:
             return None
         if kind == "time":

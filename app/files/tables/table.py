@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from rmtp.files.headers import ACCESS, COST, HOURS, IN_USE, MILK, SERVICE
 from rmtp.files.names import role_of, whole_key
 from rmtp.files.tables.account import Account, advice_to_ignore, advice_to_read_as
 from rmtp.files.tables.cells import is_blank
 from rmtp.files.tables.columns import MAX_COLUMNS, Columns, find_header
 from rmtp.files.tables.sheet import Row, Sheet, column_letters, show
-from rmtp.files.tables.unread import ACCESS, HOURS, MILK, rule_in
+from rmtp.files.tables.unread import rule_in
 from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.faults import did_you_mean
 
@@ -17,9 +18,9 @@ _LIKELY_COLUMNS = {
     ("farms", MILK): "supply",
     ("farms", HOURS): "windows",
     ("farms", ACCESS): "trucks",
-    ("farms", "time on the farm"): "service_minutes",
-    ("trucks", "a cost"): "fixed_cost",
-    ("trucks", "whether to use it"): "in_service",
+    ("farms", SERVICE): "service_minutes",
+    ("trucks", COST): "fixed_cost",
+    ("trucks", IN_USE): "in_service",
 }
 _NEVER_SHARED = ("id", "supply", "count", "quantity", "km", "minutes")
 """A cell that is merged over several rows holds for each of them, but not in these columns."""

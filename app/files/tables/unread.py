@@ -6,12 +6,9 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from rmtp.files import headers
-from rmtp.files.names import words_of
+from rmtp.files.headers import HOURS, IN_USE, MILK, SERVICE
+from rmtp.files.names import whole_key, words_of
 from rmtp.files.tables.cells import is_blank
-
-MILK = "a quantity of milk"
-HOURS = "hours"
-ACCESS = "access"
 
 _CLOCK = re.compile(r"(?i)(before|after|from|until|by)?\s*\d{1,2}(:\d\d|(\.\d\d)?\s*[ap]m\b)")
 
@@ -29,10 +26,21 @@ def rule_in(name: object, table: str, cells: Iterable[Any] = ()) -> str | None:
     )
     if is_record(name) and not names_a_plant:
         return None
-    words -= set(headers.DESCRIPTIVE_WORDS[table].split())
-    topic = next((t for t, known in headers.RULE_WORDS.items() if has_word(words, known)), None)
-    is_milk = has_word(words, headers.QUANTITY_WORDS) and _most(filled, is_number)
-    return MILK if table == "farms" and is_milk and topic in (None, HOURS) else topic
+    telling = words - set(headers.DESCRIPTIVE_WORDS[table].split())
+    topic = next((t for t, known in headers.RULE_WORDS.items() if has_word(telling, known)), None)
+    if table == "farms" and topic in (None, HOURS):
+        is_milk = has_word(words, headers.QUANTITY_WORDS) and _most(filled, is_number)
+        topic = MILK if is_milk else topic
+    if topic in (HOURS, SERVICE) and _most(filled, lambda cell: isinstance(cell, datetime.date)):
+        return None  # Such as when a service is due.
+    return topic or _rule_in_values(filled, table)
+
+
+def _rule_in_values(cells: list[Any], table: str) -> str | None:
+    values = {whole_key(cell) for cell in cells}
+    if table == "trucks" and {"no", "false"} & values and values <= {"yes", "no", "true", "false"}:
+        return IN_USE
+    return next((t for t, known in headers.RULE_VALUES.items() if has_word(values, known)), None)
 
 
 def is_record(name: object) -> bool:
