@@ -18,8 +18,6 @@ QUANTITY_NOISE = 1e-9
 _ZERO_LOAD = 1e-12
 """The share of a farm's supply that subtraction may leave where it means nothing."""
 
-MINUTE_TOLERANCE = 1e-3
-
 
 @dataclass(frozen=True)
 class Costs:
