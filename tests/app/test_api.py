@@ -100,7 +100,7 @@ def test_a_bound_is_measured_against_the_starting_plan():
     assert result.costs["bound"].sum() == pytest.approx(result.lower_bound)
 
 
-def test_the_starting_plans_gap_stands_apart_from_that_of_a_cheaper_plan():
+def test_the_starting_plans_gap_stands_apart_from_that_of_a_cheaper_plan(in_process):
     result = rmtp.bound(small_day(), method="milp", start=PLAN, time_limit=3600)
     assert (result.status, result.cost, result.start_cost) == ("optimal", pytest.approx(1322), 1352)
     assert result.start_percent_diff == pytest.approx(30 / 1352 * 100, abs=0.01)

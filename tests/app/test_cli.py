@@ -30,7 +30,7 @@ def no_solver(monkeypatch):
     monkeypatch.setattr(Race, "run", lambda *_, **__: None)
 
 
-def test_solve_writes_a_plan_that_validates_at_the_cost_it_printed(files):
+def test_solve_writes_a_plan_that_validates_at_the_cost_it_printed(in_process):
     solved = run_cli("solve", "day.json", "--method", "milp", "--json", "--out", "new.json")
     assert (solved.code, solved.json["status"]) == (0, "optimal")
     assert solved.json["cost"] == pytest.approx(61 * 2 + 200 + 1000)

@@ -102,7 +102,7 @@ def json_keys(folder):
         yield from keys_in(run_cli(*command).json, f"rmtp {name}: json")
 
 
-def test_nothing_public_is_lost_and_nothing_becomes_public_unnoticed(tmp_path):
+def test_nothing_public_is_lost_and_nothing_becomes_public_unnoticed(tmp_path, in_process):
     offered = {*python_names(), *columns(), *model_names(), *flags(), *json_keys(tmp_path)}
     promised = set(FROZEN.read_text(encoding="utf-8").splitlines())
     assert sorted(promised - offered) == [], "these are promised to users"

@@ -3,7 +3,7 @@
 A block's language says what happens to it:
 
 - `python`, `sh` and `console` blocks are run, each page's in order, in an empty folder.
-  Only their time limits are changed.
+  Their time limits are cut, and only the README's solvers get processes of their own.
 - `bash` blocks install or drive the tools that are running these tests, and are not run.
 - `text` and `json` blocks are output, data or benchmarks. Any `rmtp` command in one is parsed.
 """
@@ -67,7 +67,7 @@ def run(block):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks_of(page, RUN)], ids=lambda page: page.name
 )
-def test_the_examples_run(page, tmp_path, monkeypatch, caplog):
+def test_the_examples_run(page, tmp_path, monkeypatch, caplog, request):
     def run_page(seconds):
         folder = tmp_path / f"{seconds}s"
         folder.mkdir()
@@ -76,12 +76,15 @@ def test_the_examples_run(page, tmp_path, monkeypatch, caplog):
             run(with_time_limit(block, seconds))
 
     monkeypatch.setenv("MPLBACKEND", "agg")
+    is_readme = page == PAGES[0]
+    if not is_readme:
+        request.getfixturevalue("in_process")
     try:
-        run_page(2)
+        run_page(2 if is_readme else 1)
     except Exception:
         if not any(TIME_LIMIT.search(block.text) for block in blocks_of(page, RUN)):
             raise
-        run_page(20)  # A busy machine may find no plan in two seconds.
+        run_page(20)  # A busy machine may find no plan so soon.
     assert "crashed" not in caplog.text
 
 

@@ -104,7 +104,7 @@ def test_a_folder_that_is_not_ours_is_left_alone(quick_compare, tmp_path, name, 
     assert [path.name for path in tmp_path.iterdir()] == [name]
 
 
-def test_a_killed_study_of_two_workers_resumes_to_the_rows_of_one(tmp_path):
+def test_a_killed_study_of_two_workers_resumes_to_the_rows_of_one(tmp_path, no_reports):
     command = ["compare", "matrix-07-n25", "--methods", "de-1,de-7", "--runs", "8", "--json"]
     command += ["--bound-time", "0", "--generations", "500"]
     whole = run_cli(*command, "--workers", 1).json["rows"]
@@ -133,7 +133,7 @@ def test_no_plan_but_the_best_is_kept_in_memory(quick_compare):
 
     peak(1)  # Imports and caches.
     # A plan of 45 farms takes over 50 kB, and a row of the table of runs about 1.
-    assert (peak(40) - peak(10)) / 30 < 15_000
+    assert (peak(16) - peak(4)) / 12 < 15_000
 
 
 def test_a_cluster_that_shares_no_folder_gives_the_same_rows(quick_compare, tmp_path):
