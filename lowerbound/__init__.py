@@ -1,1 +1,1 @@
-"""Proving what no plan can beat. docs/bounds.md has the proof of each bound."""
+"""Proving what no plan can beat. docs/proofs.md has the proof of each bound."""

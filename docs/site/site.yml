@@ -39,6 +39,7 @@ nav:
       - Where we differ from the paper: paper.md
   - Bounds and plans:
       - Lower bounds: bounds.md
+      - Why the bounds are true: proofs.md
       - Exact proofs: exact.md
       - Search: search.md
       - Differential evolution: de.md
