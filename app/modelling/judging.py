@@ -112,8 +112,9 @@ def _judge_optimum(own: OwnModel, result: ModelResult, control: Control) -> Judg
 def _judge_valid_plan(own: OwnModel, plan: Plan, control: Control) -> Judgement | None:
     cost = certified_cost(own.day, plan, "the MILP")
     values, lacking = own.values_for(plan)
+    rows: tuple[str, ...] = ()
     if lacking:
-        rows, cause = (), f"as it has no variable {lacking[0]}"
+        cause = f"as it has no variable {lacking[0]}"
     else:
         matrix = compile_model(own.model)
         found = objection(matrix, values, control) if matrix else Objection(["a constant row"])

@@ -21,6 +21,7 @@ from rmtp.model.milp.check import BrokenRow, broken_rows
 from rmtp.model.milp.completion import plan_of_decisions
 from rmtp.model.milp.experiment import run_model
 from rmtp.model.milp.export import FORMATS, model_text
+from rmtp.model.milp.family import is_ours
 from rmtp.model.milp.highs import Run
 from rmtp.model.milp.own_model import OwnModel
 from rmtp.model.milp.readback import read_plan, unreached_farms
@@ -94,7 +95,7 @@ def solve_model(
     """
     require_model(model)
     refuse(time_limit_fault(time_limit))
-    if isinstance(getattr(model, "formulation", None), milp.Formulation):
+    if is_ours(model):
         if day is not None and read_day(day) != model.day:
             raise InputError([Fault("is not the day that the model was built for", "day")])
         start = read_day_and_start(model.day, start).start

@@ -47,7 +47,10 @@ def plan_of_decisions(
     What the model leaves open is chosen at the least cost. If no choice keeps every rule, the plan
     breaks a set of rules of which none could be kept as well. It is None if time runs out.
     """
-    rounds, faults = _rounds(decisions), []
+    if impossible := list(_impossible_loads(day, decisions)):
+        return None, impossible
+    rounds = _rounds(decisions)
+    faults: list[Violation] = []
     for round_ in rounds:
         faults += _follow_route(round_, decisions)
     if not faults:
@@ -120,6 +123,17 @@ def _shift_faults(rounds: list[_Round], decisions: Decisions) -> Iterator[Violat
         if (count := len(_chosen_shifts(round_, decisions))) != 1:
             message = f"brings one load to {count} shifts"
             yield Violation("shift-arrival", abs(count - 1), message, truck=round_.truck)
+
+
+def _impossible_loads(day: Day, decisions: Decisions) -> Iterator[Violation]:
+    """A model may have variables for the plant's milk, or for compartments that a truck lacks."""
+    compartments = {truck.id: len(truck.compartments) for truck in day.trucks}
+    for (t, _, *c, k), load in _milk(decisions).items():
+        if load and k == PLANT:
+            yield Violation("supply", abs(load), f"loads {load:g} at the plant", truck=t)
+        elif load and c and c[0] > compartments[t]:
+            message = f"loads {load:g} into a compartment that it does not have"
+            yield Violation("compartment-capacity", abs(load), message, truck=t, farm=k)
 
 
 def _negative_amounts(decisions: Decisions) -> Iterator[Violation]:

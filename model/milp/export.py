@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from pyomo.opt import WriterFactory
 
 from rmtp.model.errors import refuse
-from rmtp.model.milp.family import Model
+from rmtp.model.milp.family import Model, is_ours
 from rmtp.model.milp.highs import domain_faults
 
 FORMATS = ("lp", "mps")
@@ -35,8 +35,7 @@ def safe_ids(ids: Iterable[str]) -> dict[str, str]:
 def model_text(m: Model, file_format: str) -> str:
     """The contents of the file, for a format of `FORMATS`."""
     refuse(domain_faults(m))
-    is_ours = hasattr(m, "formulation")
-    trucks, farms = (safe_ids(m.trucks), safe_ids(m.farms)) if is_ours else ({}, {})
+    trucks, farms = (safe_ids(m.trucks), safe_ids(m.farms)) if is_ours(m) else ({}, {})
     taken: set[str] = set()
 
     def part(key: Any, is_first_of_several: bool) -> str:

@@ -78,6 +78,11 @@ class Family:
         return register
 
 
+def is_ours(m: Model) -> bool:
+    """Whether the model comes from `build_model`, however it was changed since."""
+    return isinstance(getattr(m, "formulation", None), Formulation)
+
+
 def big_m(m: Model, smallest: float) -> float:
     """A row's big-M: the smallest that is valid, unless the formulation names one for all."""
     return m.formulation.big_m or max(smallest, 0.0)

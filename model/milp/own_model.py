@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from rmtp.model.day import Day
 from rmtp.model.errors import Fault, InputError, refuse
-from rmtp.model.milp.family import Model
+from rmtp.model.milp.family import Model, is_ours
 from rmtp.model.numeric.arrays import PLANT
 from rmtp.model.plan import Plan
 
@@ -34,7 +34,7 @@ class OwnModel:
 
     def __init__(self, model: Model, day: Day) -> None:
         self.model, self.day = model, day
-        self.unit = model.scale.value if hasattr(model, "formulation") else 1.0
+        self.unit = model.scale.value if is_ours(model) else 1.0
         nodes = [PLANT, *(farm.id for farm in day.farms)]
         self._nodes = {node: node for node in nodes} | dict(enumerate(nodes))
         found = {name: model.component(name) for name in _INDICES}
@@ -83,8 +83,9 @@ class OwnModel:
         for name, variables in self.variables.items():
             unit = self.unit if name in ("loads", "pickup") else 1.0
             for index, variable in variables.items():
-                # The time of a round or a shift that does not happen is the model's own affair.
-                if index in wanted[name] or name not in ("depart", "start"):
+                # How a model marks a round or a shift that does not happen is its own affair.
+                is_open = name in ("depart", "start") or index[2:] == (PLANT, PLANT)
+                if index in wanted[name] or not is_open:
                     values.append((variable, wanted[name].get(index, 0.0) / unit))
             lacking += [
                 f"{name}[{','.join(map(str, index))}]"
@@ -116,15 +117,8 @@ class OwnModel:
             yield (*key[:given], *only_round, *key[given:]), member
 
     def _index(self, name: str, key: Index) -> Index:
-        index = tuple(
-            self._translate(name, kind, label)
-            for kind, label in zip(_kinds(name), key, strict=True)
-        )
-        if name == "loads":
-            truck = next(truck for truck in self.day.trucks if truck.id == index[0])
-            if index[2] > len(truck.compartments):
-                raise InputError([Fault(f"truck {truck.id} has no compartment {key[2]!r}", name)])
-        return index
+        kinds = zip(_kinds(name), key, strict=True)
+        return tuple(self._translate(name, kind, label) for kind, label in kinds)
 
     def _translate(self, name: str, kind: str, label: Any) -> Any:
         if kind in self._numbers:
@@ -133,7 +127,7 @@ class OwnModel:
             known: dict[Any, Any] = {truck.id: truck.id for truck in self.day.trucks}
             label = str(label)
         else:
-            known = self._nodes if kind == "node" or label != PLANT else {}
+            known = self._nodes
         if label not in known:
             advice = "its id" if kind == "truck" else "its id or its number; the plant is 0"
             noun = "truck" if kind == "truck" else "farm"

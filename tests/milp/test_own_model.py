@@ -191,6 +191,20 @@ def test_pickups_stand_in_for_loads(taken, rules):
     assert {broken.rule for broken in rmtp.solve_model(model, day=day).violations} == rules
 
 
+@pytest.mark.parametrize(
+    ("extra", "rules"), [(None, set()), ((0, 0), {"supply"}), ((2, 1), {"compartment-capacity"})]
+)
+def test_variables_for_the_plant_or_for_spare_compartments_must_be_zero(extra, rules):
+    day, taken = one_truck(4, 4), {(0, 1): 3, (1, 2): 2, (1, 3): 1, extra: 1}
+    model = tour(day)
+    model.loads = pyo.Var([0, 1, 2], [0, 1, 2, 3])
+    for index, load in model.loads.items():
+        load.fix(taken.get(index, 0))
+    result = rmtp.solve_model(model, day=day)
+    assert {broken.rule for broken in result.violations} == rules
+    assert result.cost == (None if rules else 61)
+
+
 def test_an_lp_gives_its_bound_and_no_plan():
     model = plain(ONE_ROUND)
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
