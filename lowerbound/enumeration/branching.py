@@ -11,8 +11,12 @@ from numpy.typing import NDArray
 
 from rmtp.lowerbound.enumeration.column_generation import FractionalSolution
 from rmtp.lowerbound.enumeration.relaxation import (
+    AWAY,
+    BUSY_SHIFTS,
     CAPACITY,
     FARMS,
+    LATEST,
+    LOAD,
     WAITS_FROM,
     WHOLE,
     Lagrangian,
@@ -21,9 +25,12 @@ from rmtp.lowerbound.enumeration.relaxation import (
 from rmtp.lowerbound.enumeration.subproblem import Option, Subproblem, truck_ranges
 from rmtp.model.numeric.arrays import Floats
 from rmtp.model.numeric.tables import Table
+from rmtp.model.numeric.timing import truck_ready
 
 FRACTIONAL = 0.01
 LATE_MINUTES = 0.5
+BUSY_MINUTES = 5.0
+"""A range of starts is not cut finer than this for the sake of busy trucks."""
 HOPE = 1.5
 SAME_LEVEL = 1e-3
 """Capacities that differ by less than this many working units stay together."""
@@ -100,6 +107,7 @@ def branches(
     if relaxation.timed:
         yield from _late_rounds(relaxation, lagrangian, solution)
         yield from _unpaid_waiting(relaxation, lagrangian, solution)
+        yield from _busy_trucks(relaxation, solution)
 
 
 def _fractions(shares: Floats) -> Iterator[tuple[int, float]]:
@@ -124,7 +132,7 @@ def _late_rounds(
         if late.any() and price > 1e-6:
             lateness = float(np.average(back[late] - start, weights=solution.weight[late]))
             minute = start + lateness / 2
-            earliest, latest = relaxation.subproblem.starts[shift]
+            earliest, latest, _ = relaxation.ranges[shift]
             if earliest < minute < latest:
                 distances = (price * lateness * solution.weight[late].sum(), price * lateness)
                 yield Branch(
@@ -141,13 +149,42 @@ def _unpaid_waiting(
         early = (start - solution.columns[:, WAITS_FROM]) * solution.weight * (shift_of == shift)
         paid = np.bincount(solution.group, early).clip(min=0).sum()
         unpaid = (early.clip(min=0).sum() - paid) * relaxation.arrays.waiting_cost_per_minute
-        earliest, latest = relaxation.subproblem.starts[shift]
+        earliest, latest, _ = relaxation.ranges[shift]
         if (
             unpaid > WORTHWHILE * abs(lagrangian.bound)
             and earliest + LATE_MINUTES < start < latest - LATE_MINUTES
         ):
             divide = partial(by_start, shift=shift, minute=start)
             yield Branch("waiting", shift, (unpaid, unpaid), divide)
+
+
+def _busy_trucks(relaxation: Relaxation, solution: FractionalSolution) -> Iterator[Branch]:
+    """The rows count the trucks that are busy at any starts in range, and miss some at these."""
+    columns, starts = solution.columns, solution.variables[: relaxation.stages]
+    shift_of = np.array([group.shift for group in relaxation.groups])[solution.group]
+    of_type = columns[:, relaxation.features.type] * solution.weight[:, None]
+    used = solution.variables[relaxation.first_trucks :]
+    most = [most for _, most in truck_ranges(relaxation.subproblem, relaxation.arrays)]
+    trucks = np.where(relaxation.fixed_cost > 0, used, most)
+    departure = np.minimum(columns[:, LATEST], starts[shift_of]) - columns[:, AWAY]
+    for shift, start in enumerate(starts[:-1][:BUSY_SHIFTS]):
+        volume = columns[:, LOAD] @ (solution.weight * (shift_of == shift))
+        too_soon = (truck_ready(relaxation.arrays, start, volume, 1) - departure) * (
+            shift_of > shift
+        )
+        excess = ((shift_of == shift) | (too_soon > 0)) @ of_type - trucks
+        weight = of_type[:, excess.argmax()] * (too_soon > 0)
+        if excess.max() <= FRACTIONAL or not weight.any():
+            continue
+        step, distances = np.average(too_soon, weights=weight) / 2, (excess.max(), excess.max())
+        earliest = relaxation.ranges[shift].earliest
+        if start - earliest > 2 * BUSY_MINUTES:
+            minute = max(start - step, (earliest + start) / 2)
+            yield Branch("ready", shift, distances, partial(by_start, shift=shift, minute=minute))
+        worst = np.argmax(weight * too_soon)
+        later, minute = int(shift_of[worst]), starts[shift_of[worst]] + max(step, BUSY_MINUTES)
+        if minute + BUSY_MINUTES < min(columns[worst, LATEST], relaxation.ranges[later].latest):
+            yield Branch("back", later, distances, partial(by_start, shift=later, minute=minute))
 
 
 def by_trucks(

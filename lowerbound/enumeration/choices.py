@@ -177,7 +177,7 @@ def _advance(
         ):
             continue
         screened = complete or limit > candidates.bound * (1 + WIDE_GAP)
-        if screened and optimistic_cost(arrays, tables, choice, depth + 1) >= limit:
+        if screened and optimistic_cost(arrays, tables, choice, depth + 1, limit) >= limit:
             continue
         if complete:
             return FOUND, depth

@@ -4,12 +4,19 @@ import sys
 
 import numpy as np
 
-from rmtp.lowerbound.enumeration.compiled import NOISE
+from rmtp.lowerbound.enumeration.compiled import compiled
 from rmtp.lowerbound.enumeration.pricing import Pickup
-from rmtp.lowerbound.enumeration.routes import RealRoute, RouteLister, Rules, windowed_farms
-from rmtp.lowerbound.enumeration.screen import Choice, Slot, empty_choice, optimistic_cost
+from rmtp.lowerbound.enumeration.routes import RealRoute, Route, RouteLister, Rules, windowed_farms
+from rmtp.lowerbound.enumeration.screen import (
+    Choice,
+    RoundBounds,
+    Slot,
+    earliest_return,
+    empty_choice,
+    optimistic_cost,
+)
 from rmtp.lowerbound.enumeration.tables import Tables
-from rmtp.model.numeric.arrays import DayArrays
+from rmtp.model.numeric.arrays import DayArrays, Floats
 from rmtp.model.numeric.tables import Table
 
 MOST_CANDIDATES = 3000
@@ -25,7 +32,7 @@ def candidate_routes(
 ) -> list[list[RealRoute]] | None:
     """By round. None if no plan that makes the pickups costs less than `limit`."""
     arrays, choice = lister.arrays, _unrestricted(tables, slots, pickups)
-    slack = limit - optimistic_cost(arrays, tables, choice, len(slots))
+    slack = limit - optimistic_cost(arrays, tables, choice, len(slots), limit)
     candidates = []
     for slot in range(len(slots)):
         if slack <= 0:
@@ -35,11 +42,11 @@ def candidate_routes(
         routes = lister.routes_below(rules, shift.start, round_.cost + slack)
         if routes is None:
             raise TooManyRoutesError
-        routes = routes[routes["room"] >= round_.load - NOISE]
+        back = np.empty(len(routes))
+        _fill_returns(arrays, routes, round_, back)
+        routes, back = routes[back < np.inf], np.maximum(shift.start, back[back < np.inf])
         if not len(routes):
             return None
-        loaded = routes["unhindered"] + round_.load * arrays.loading_minutes
-        back = np.maximum(shift.start, np.maximum(routes["earliest"], loaded))
         waiting = np.maximum(0, back - routes["latest"]) * arrays.waiting_cost_per_minute
         extra = routes["km"] * rules.km_cost + waiting - round_.cost
         kept = np.flatnonzero(extra < slack)
@@ -47,10 +54,18 @@ def candidate_routes(
             raise TooManyRoutesError
         candidates.append([(extra[k] - extra.min(), lister.with_stops(routes[k])) for k in kept])
         # What this round must cost, and how late it must be, narrows the lists of the others.
-        slack, shift.start = slack - extra.min(), back.min()
+        slack, shift.start = slack - extra.min(), back[kept].min(initial=np.inf)
     if slack <= 0:
         return None
     return [[route for extra, route in routes if extra < slack] for routes in candidates]
+
+
+@compiled
+def _fill_returns(
+    arrays: DayArrays, routes: Table[Route], round_: RoundBounds, back: Floats
+) -> None:
+    for number in range(len(routes)):
+        back[number] = earliest_return(arrays, routes[number], round_)
 
 
 def _unrestricted(tables: Tables, slots: Table[Slot], pickups: Table[Pickup]) -> Choice:

@@ -11,7 +11,7 @@ import numpy as np
 from rmtp.lowerbound.enumeration.compiled import MINUTE_NOISE, NOISE, compiled
 from rmtp.lowerbound.enumeration.routes import Route
 from rmtp.lowerbound.enumeration.subproblem import Option
-from rmtp.lowerbound.enumeration.tables import Tables, routes_of
+from rmtp.lowerbound.enumeration.tables import Configuration, Tables, routes_of
 from rmtp.model.numeric.arrays import Floats, Ints
 from rmtp.model.numeric.subroutines import subroutine
 from rmtp.model.numeric.tables import Row, Table, table
@@ -41,6 +41,8 @@ class Restrictions(NamedTuple):
     earliest_start: float
     """Of its shift, as is the next."""
     latest_start: float
+    ready: Floats
+    """By earlier shift: a round that must depart before this cannot have one of its trucks."""
     loading_minutes: float
     waiting_cost: float
     most_unused: float
@@ -55,6 +57,8 @@ class Prices(NamedTuple):
     """For each minute of the route's time of that name, as are the next two."""
     earliest: float
     latest: float
+    busy: Floats
+    """By type of truck and earlier shift, for departing before that shift is ready. At most 0."""
     milk: Floats
     """By farm, for one unit."""
     visit: Floats
@@ -107,9 +111,7 @@ def _scan(
         configuration = tables.configurations[number]
         if routed != (farms, configuration.type):
             routed = (farms, configuration.type)
-            travel, time_room = _best_of_routes(
-                tables, restrictions, prices, farms, configuration.cost_per_km
-            )
+            travel, time_room = _best_of_routes(tables, restrictions, prices, farms, configuration)
         room = min(configuration.capacity, time_room, tables.milk[farms])
         fixed = configuration.cleaning_cost - prices.configuration[number] - prices.visit[farms]
         most_earned = prices.visit[farms & ~restrictions.split] + _fill(tables, prices, farms, room)
@@ -144,22 +146,19 @@ def _scan(
 @subroutine
 def _add_route(tables: Tables, restrictions: Restrictions, prices: Prices, pickup: Pickup) -> None:
     """Complete the reduced cost with the best route and parts. It is infinite if none will do."""
-    configuration, farms = (
-        tables.configurations[pickup.configuration],
-        pickup.whole | pickup.part,
-    )
+    configuration, farms = tables.configurations[pickup.configuration], pickup.whole | pickup.part
     whole_milk, best = tables.milk[pickup.whole], np.inf
     least_load = max(whole_milk - NOISE, configuration.capacity - restrictions.most_unused)
+    when_full = _fill(tables, prices, pickup.part, pickup.room - whole_milk)
     begin, end = routes_of(tables, farms, restrictions.window)
     for number in range(begin, end):
         route = tables.routes[number]
-        room = min(
-            pickup.room,
-            _room(restrictions, route),
-        )
+        cost = _travel(restrictions, prices, route, configuration, whole_milk)
+        if cost - when_full >= best:
+            continue
+        room = min(pickup.room, _room(restrictions, route))
         if room >= least_load:
-            earned = _fill(tables, prices, pickup.part, room - whole_milk)
-            cost = _travel(restrictions, prices, route, configuration.cost_per_km) - earned
+            cost -= _fill(tables, prices, pickup.part, room - whole_milk)
             if cost < best:
                 best, pickup.route, pickup.route_room = cost, number, room
     pickup.reduced_cost += best
@@ -171,7 +170,7 @@ def _best_of_routes(
     restrictions: Restrictions,
     prices: Prices,
     farms: int,
-    cost_per_km: float,
+    configuration: Configuration,
 ) -> tuple[float, float]:
     """The least reduced cost of any route, and the most milk that any route has time for."""
     least, most_room = np.inf, 0.0
@@ -180,10 +179,8 @@ def _best_of_routes(
         route = tables.routes[number]
         room = _room(restrictions, route)
         if room >= 0:
-            least, most_room = (
-                min(least, _travel(restrictions, prices, route, cost_per_km)),
-                max(most_room, room),
-            )
+            least = min(least, _travel(restrictions, prices, route, configuration, 0.0))
+            most_room = max(most_room, room)
     return least, most_room
 
 
@@ -197,13 +194,23 @@ def _room(restrictions: Restrictions, route: Route) -> float:
 
 
 @subroutine
-def _travel(restrictions: Restrictions, prices: Prices, route: Route, cost_per_km: float) -> float:
+def _travel(
+    restrictions: Restrictions,
+    prices: Prices,
+    route: Route,
+    configuration: Configuration,
+    load: float,
+) -> float:
     """The waiting until the shift can start is certain. The rows account for any more."""
     soonest = max(restrictions.earliest_start, route.earliest)
     certain = max(0.0, soonest - route.latest) * restrictions.waiting_cost
     waits_from = min(max(route.latest, soonest), restrictions.latest_start)
     earned = route.unhindered * prices.unhindered + route.earliest * prices.earliest
-    return route.km * cost_per_km + certain - earned - waits_from * prices.latest
+    departure = min(route.latest, restrictions.latest_start) - route.busy
+    for shift in range(prices.busy.shape[1]):
+        if departure - load * restrictions.loading_minutes < restrictions.ready[shift]:
+            earned += prices.busy[configuration.type, shift]
+    return route.km * configuration.cost_per_km + certain - earned - waits_from * prices.latest
 
 
 @subroutine

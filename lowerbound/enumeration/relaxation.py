@@ -4,7 +4,7 @@ The solver only proposes the prices. The bound is worked out here, and is true f
 """
 
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from rmtp.lowerbound.enumeration.subproblem import (
     Subproblem,
     horizon,
     options_of,
+    start_ranges,
     truck_ranges,
     volume_limits,
 )
@@ -26,9 +27,11 @@ from rmtp.model.numeric.tables import Table
 
 # A column is one round, as a vector of features: these, then those of `Features`.
 FARMS, WHOLE, CONFIGURATION, WINDOW, ONE, LOAD, CAPACITY = range(7)
-DRIVING_AND_CLEANING, UNHINDERED, EARLIEST, LATEST = range(7, 11)
-COST, WAITS_FROM = range(11, 13)  # These two depend on the group.
+DRIVING_AND_CLEANING, UNHINDERED, EARLIEST, LATEST, AWAY = range(7, 12)
+COST, WAITS_FROM = range(12, 14)  # These two depend on the group.
 NEW_COLUMNS_PER_GROUP = 12
+BUSY_SHIFTS = 4
+"""Busy trucks are counted after this many of the first shifts."""
 
 
 class Features:
@@ -38,7 +41,9 @@ class Features:
         self.type = WAITS_FROM + 1 + np.arange(types)
         self.milk = self.type[-1] + 1 + np.arange(farms)
         self.visit = self.milk + farms
-        self.count = int(self.visit[-1]) + 1
+        self.busy = self.visit[-1] + 1 + np.arange(types * BUSY_SHIFTS).reshape(types, -1)
+        """By type and earlier shift: whether the round departs before that shift is ready."""
+        self.count = int(self.busy[-1, -1]) + 1
 
 
 class Row(NamedTuple):
@@ -49,6 +54,8 @@ class Row(NamedTuple):
     least: float
     variables: tuple[tuple[int, float], ...] = ()
     exact: bool = False
+    later: tuple[Iterable[int], dict[int, float]] = ((), {})
+    """More groups, with features of their own."""
 
 
 class Lagrangian(NamedTuple):
@@ -65,6 +72,7 @@ class Relaxation:
     def __init__(self, subproblem: Subproblem, arrays: DayArrays, tables: Tables) -> None:
         self.subproblem, self.arrays, self.tables = subproblem, arrays, tables
         self.groups, self.horizon = subproblem.groups, horizon(subproblem, arrays)
+        self.ranges = start_ranges(subproblem, arrays)
         self.restrictions = [self._restrictions(group) for group in self.groups]
         self.features = Features(int(arrays.truck_type.max()) + 1, len(arrays.supply) - 1)
         self.stages = self.groups[-1].shift + 1
@@ -102,23 +110,24 @@ class Relaxation:
         self.of_columns = np.zeros((len(self.groups), len(rows), self.features.count))
         self.of_variables = np.zeros((len(rows), len(self.variable_cost)))
         for number, row in enumerate(rows):
-            for group in row.groups:
-                for feature, weight in row.features.items():
+            for groups, features in ((row.groups, row.features), row.later):
+                for group, (feature, weight) in product(groups, features.items()):
                     self.of_columns[group, number, feature] = weight
             for variable, weight in row.variables:
                 self.of_variables[number, variable] = weight
 
     def _restrictions(self, group: Group) -> Restrictions:
         subproblem, arrays = self.subproblem, self.arrays
-        is_decided = group.shift < len(subproblem.starts)
-        earliest, latest = subproblem.starts[group.shift] if is_decided else (arrays.opens, np.inf)
+        earliest, latest, _ = self.ranges[group.shift]
+        earlier = self.ranges[: min(group.shift, BUSY_SHIFTS)]
         return Restrictions(
             options=group.options,
             split=subproblem.split,
             unsplit=-1 if arrays.max_visits == 1 else subproblem.unsplit,
             window=group.window,
-            earliest_start=float(earliest),
-            latest_start=float(min(latest, self.horizon)),
+            earliest_start=earliest,
+            latest_start=latest,
+            ready=np.array([shift.ready - MINUTE_NOISE for shift in earlier]),
             loading_minutes=arrays.loading_minutes,
             waiting_cost=arrays.waiting_cost_per_minute,
             most_unused=subproblem.capacity[1] - self.tables.milk[-1] + NOISE,
@@ -148,7 +157,7 @@ class Relaxation:
                 yield Row(everywhere, visits, 2, exact=self.arrays.max_visits <= 2)
 
     def _fleet(self) -> Iterable[Row]:
-        """A truck makes few rounds, and at most one for each shift."""
+        """A truck makes few rounds, at most one for each shift, and none while it is busy."""
         subproblem, everywhere = self.subproblem, range(len(self.groups))
         turns = min(self.arrays.max_rounds, subproblem.shifts)
         for kind, (fewest, most) in enumerate(truck_ranges(subproblem, self.arrays)):
@@ -159,8 +168,12 @@ class Relaxation:
             yield Row(everywhere, rounds, 0, ((used, turns),))
             for shift in range(self.stages):
                 shifts = 1 if shift < len(subproblem.starts) else subproblem.open_shifts
-                if self.fixed_cost[kind] or subproblem.rounds_in(shift) > most * shifts:
-                    yield Row(self._groups_of(shift), rounds, 0, ((used, shifts),))
+                groups = self._groups_of(shift)
+                later = range(groups[-1] + 1, len(self.groups)) if shift < BUSY_SHIFTS else ()
+                total = sum(self.groups[group].rounds for group in (*groups, *later))
+                if self.fixed_cost[kind] or total > most * shifts:
+                    busy = {int(self.features.busy[kind, shift]): -1.0} if later else {}
+                    yield Row(groups, rounds, 0, ((used, shifts),), later=(later, busy))
 
     def _tank(self) -> Iterable[Row]:
         for shift, limit in enumerate(volume_limits(self.subproblem, self.arrays)):
@@ -171,11 +184,9 @@ class Relaxation:
         arrays = self.arrays
         if not self.timed:
             return
-        yield Row([], {}, arrays.opens, ((0, 1),))
-        for shift, (earliest, latest) in enumerate(self.subproblem.starts):
-            if earliest > arrays.opens:
-                yield Row([], {}, earliest, ((shift, 1),))
-            if latest < np.inf:
+        for shift, (earliest, latest, _) in enumerate(self.ranges[: self.stages]):
+            yield Row([], {}, earliest, ((shift, 1),))
+            if latest < self.horizon:
                 yield Row([], {}, -latest, ((shift, -1),))
         busy = {LOAD: -arrays.unloading_minutes - arrays.processing_minutes}
         for shift, following in pairwise(range(self.stages)):
@@ -199,14 +210,14 @@ class Relaxation:
         for group, restrictions, earned in zip(
             self.groups, self.restrictions, duals @ self.of_columns, strict=True
         ):
-            prices = self._prices(earned)
+            prices = self._prices(earned, len(restrictions.ready))
             pickups = best_of_each_option(self.tables, restrictions, prices, spread=spread)
             pickups = pickups[np.argsort(pickups["reduced_cost"])[:NEW_COLUMNS_PER_GROUP]]
             all_prices.append(prices)
             least.append(float(pickups["reduced_cost"].min(initial=np.inf)))
             bound += group.rounds * least[-1]
             columns = self._columns(pickups[pickups["reduced_cost"] < -NOISE], prices)
-            promising.append(_timed(columns, restrictions))
+            promising.append(self._timed(columns, restrictions))
         return Lagrangian(float(bound), all_prices, least, float(duals[0])), promising
 
     def narrowed(self, lagrangian: Lagrangian, limit: float) -> Subproblem:
@@ -232,17 +243,18 @@ class Relaxation:
         if restrictions.window < self.tables.windows:
             in_time &= columns[:, WINDOW] == restrictions.window
         is_admitted = is_option[farms, configuration] & (forbidden == 0) & in_time & full
-        return _timed(columns[is_admitted], restrictions)
+        return self._timed(columns[is_admitted], restrictions)
 
     def returns(self, columns: Floats) -> Floats:
         """The earliest that each round can be back."""
         loading = columns[:, LOAD] * self.arrays.loading_minutes
         return np.maximum(columns[:, EARLIEST], columns[:, UNHINDERED] + loading)
 
-    def _prices(self, earned: Floats) -> Prices:
+    def _prices(self, earned: Floats, earlier_shifts: int) -> Prices:
         configurations, at = self.tables.configurations, self.features
         milk = earned[at.milk] + earned[LOAD]
         best_first = np.argsort(-milk)[: np.count_nonzero(milk > 0)]
+        busy = earned[at.busy[:, :earlier_shifts]]
         rank_bits = np.zeros(len(milk))
         rank_bits[best_first] = 2.0 ** np.arange(len(best_first))
         return Prices(
@@ -252,6 +264,7 @@ class Relaxation:
             unhindered=earned[UNHINDERED],
             earliest=earned[EARLIEST],
             latest=earned[WAITS_FROM],
+            busy=np.ascontiguousarray(busy if busy.any() else busy[:, :0]),
             milk=milk,
             visit=sums_by_set(earned[at.visit]),
             whole=sums_by_set(earned[at.visit] + milk * self.arrays.supply[1:]),
@@ -264,10 +277,8 @@ class Relaxation:
         if not len(pickups):
             return np.zeros((0, self.features.count))
         at, supply = self.features, self.arrays.supply[1:]
-        configurations, routes = (
-            self.tables.configurations[pickups["configuration"]],
-            self.tables.routes[pickups["route"]],
-        )
+        configurations = self.tables.configurations[pickups["configuration"]]
+        routes = self.tables.routes[pickups["route"]]
         bits = np.arange(len(supply))
         whole, part = pickups["whole"][:, None] >> bits & 1, pickups["part"][:, None] >> bits & 1
         milk = whole * supply
@@ -280,13 +291,11 @@ class Relaxation:
         columns[:, DRIVING_AND_CLEANING] = (
             configurations["cleaning_cost"] + configurations["cost_per_km"] * routes["km"]
         )
-        columns[:, ONE], columns[:, LOAD], columns[:, CAPACITY] = (
-            1,
-            milk.sum(axis=1),
-            configurations["capacity"],
-        )
+        columns[:, ONE], columns[:, LOAD] = 1, milk.sum(axis=1)
+        columns[:, CAPACITY] = configurations["capacity"]
         columns[:, UNHINDERED], columns[:, EARLIEST] = routes["unhindered"], routes["earliest"]
         columns[:, LATEST] = np.minimum(routes["latest"], self.horizon)
+        columns[:, AWAY] = routes["busy"] + whole @ supply * self.arrays.loading_minutes
         columns[:, WINDOW] = routes["window"]
         columns[np.arange(len(columns)), at.type[configurations["type"]]] = 1
         columns[:, at.milk], columns[:, at.visit] = milk, 2 * whole + part
@@ -294,11 +303,14 @@ class Relaxation:
         columns[:, CONFIGURATION] = pickups["configuration"]
         return columns
 
-
-def _timed(columns: Floats, restrictions: Restrictions) -> Floats:
-    """Fill in the waiting that is certain in a group, and the minute from which more begins."""
-    soonest = np.maximum(restrictions.earliest_start, columns[:, EARLIEST])
-    certain = np.maximum(0, soonest - columns[:, LATEST]) * restrictions.waiting_cost
-    columns[:, COST] = columns[:, DRIVING_AND_CLEANING] + certain
-    columns[:, WAITS_FROM] = np.clip(columns[:, LATEST], soonest, restrictions.latest_start)
-    return columns
+    def _timed(self, columns: Floats, restrictions: Restrictions) -> Floats:
+        """Fill in the features that depend on the group, as the pricing works them out."""
+        soonest = np.maximum(restrictions.earliest_start, columns[:, EARLIEST])
+        certain = np.maximum(0, soonest - columns[:, LATEST]) * restrictions.waiting_cost
+        columns[:, COST] = columns[:, DRIVING_AND_CLEANING] + certain
+        columns[:, WAITS_FROM] = np.clip(columns[:, LATEST], soonest, restrictions.latest_start)
+        departure = np.minimum(columns[:, LATEST], restrictions.latest_start) - columns[:, AWAY]
+        is_busy = departure[:, None, None] < restrictions.ready
+        at = self.features
+        columns[:, at.busy[:, : is_busy.shape[2]]] = columns[:, at.type, None] * is_busy
+        return columns

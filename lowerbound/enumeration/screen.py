@@ -6,7 +6,7 @@ import numpy as np
 
 from rmtp.lowerbound.enumeration.compiled import MINUTE_NOISE, NOISE, compiled
 from rmtp.lowerbound.enumeration.pricing import Pickup
-from rmtp.lowerbound.enumeration.routes import round_cost
+from rmtp.lowerbound.enumeration.routes import Route, round_cost
 from rmtp.lowerbound.enumeration.tables import Configuration, Tables, routes_of
 from rmtp.model.numeric.arrays import DayArrays, Floats
 from rmtp.model.numeric.subroutines import subroutine
@@ -34,6 +34,10 @@ class RoundBounds(Row):
     """1 if it cannot follow another round on one truck."""
     trucks: int
     """Of its type, for it and the rounds before it."""
+    most_trucks: int
+    """Of its type, in a plan under the limit."""
+    ready: float
+    """When a truck is there for it."""
 
 
 class ShiftBounds(Row):
@@ -73,13 +77,28 @@ def most_milk(milk: Floats, tank: float, choice: Choice, count: int) -> float:
 
 
 @compiled
-def optimistic_cost(arrays: DayArrays, tables: Tables, choice: Choice, count: int) -> float:
-    """No plan that makes the first `count` pickups costs less. Infinite if there is none."""
+def optimistic_cost(
+    arrays: DayArrays, tables: Tables, choice: Choice, count: int, limit: float
+) -> float:
+    """No plan under `limit` that makes the first `count` pickups costs less."""
     if _has_too_many_visits(arrays.max_visits, choice, count):
         return np.inf
     if not _find_least_loads(tables.milk, arrays.tank_capacity, choice, count):
         return np.inf
-    _find_earliest_starts(arrays, tables, choice, count)
+    for slot in range(count):
+        configuration = tables.configurations[choice.pickups[slot].configuration]
+        choice.rounds[slot].most_trucks = configuration.trucks
+    while True:
+        _find_earliest_starts(arrays, tables, choice, count)
+        cost = _add_up_costs(arrays, tables, choice, count)
+        if cost >= limit or not _rule_out_trucks(
+            tables.configurations, choice, count, limit - cost
+        ):
+            return cost
+
+
+@subroutine
+def _add_up_costs(arrays: DayArrays, tables: Tables, choice: Choice, count: int) -> float:
     cost, rate = len(choice.shifts) * arrays.shift_cost, arrays.waiting_cost_per_minute
     for slot in range(count):
         pickup, round_ = choice.pickups[slot], choice.rounds[slot]
@@ -89,16 +108,44 @@ def optimistic_cost(arrays: DayArrays, tables: Tables, choice: Choice, count: in
         begin, end = routes_of(tables, pickup.whole | pickup.part, choice.slots[slot].window)
         for number in range(begin, end):
             route = tables.routes[number]
-            if route.room >= round_.load - NOISE:
+            if earliest_return(arrays, route, round_) < np.inf:
                 its_cost = round_cost(route, configuration.cost_per_km, rate, start)
                 round_.cost = min(round_.cost, its_cost)
                 departure = max(departure, route.latest - route.busy)
         departure += MINUTE_NOISE - round_.load * arrays.loading_minutes
         added = _count_trucks(arrays, tables.configurations, choice, slot, departure)
         cost += round_.cost + configuration.cleaning_cost + added * configuration.fixed_cost
-        if cost == np.inf or round_.trucks > configuration.trucks:
+        if cost == np.inf or round_.trucks > round_.most_trucks:
             return np.inf
     return cost
+
+
+@subroutine
+def earliest_return(arrays: DayArrays, route: Route, round_: RoundBounds) -> float:
+    """Infinite if the route has no time for the round's load, or must depart before it is ready."""
+    loading = round_.load * arrays.loading_minutes
+    from_ready = round_.ready + route.busy + loading
+    if route.room < round_.load - NOISE or from_ready > route.latest + MINUTE_NOISE:
+        return np.inf
+    return max(route.earliest, route.unhindered + loading, from_ready)
+
+
+@subroutine
+def _rule_out_trucks(
+    configurations: Table[Configuration], choice: Choice, count: int, slack: float
+) -> bool:
+    """One more truck of a type may cost too much. Returns whether that is news."""
+    is_news = False
+    for slot in range(count):
+        its, needed = configurations[choice.pickups[slot].configuration], 0
+        if its.fixed_cost < slack:
+            continue
+        for other in range(count):
+            if configurations[choice.pickups[other].configuration].type == its.type:
+                needed = choice.rounds[other].trucks
+        if needed < choice.rounds[slot].most_trucks:
+            choice.rounds[slot].most_trucks, is_news = needed, True
+    return is_news
 
 
 @subroutine
@@ -177,13 +224,33 @@ def _find_earliest_starts(arrays: DayArrays, tables: Tables, choice: Choice, cou
         shift, window = choice.slots[slot].shift, choice.slots[slot].window
         if slot and shift != choice.slots[slot - 1].shift:
             start = shift_end(arrays, start, choice.shifts[shift - 1].volume)
-        pickup, load, back = choice.pickups[slot], choice.rounds[slot].load, np.inf
+        pickup, round_, back = choice.pickups[slot], choice.rounds[slot], np.inf
+        round_.ready = _first_truck_ready(arrays, tables.configurations, choice, slot)
         begin, end = routes_of(tables, pickup.whole | pickup.part, window)
         for number in range(begin, end):
-            route = tables.routes[number]
-            back = min(back, max(route.earliest, route.unhindered + load * arrays.loading_minutes))
+            back = min(back, earliest_return(arrays, tables.routes[number], round_))
         start = max(start, back)
         choice.shifts[shift].start = start
+
+
+@subroutine
+def _first_truck_ready(
+    arrays: DayArrays, configurations: Table[Configuration], choice: Choice, slot: int
+) -> float:
+    """If an earlier shift takes all the trucks of its type, the round waits for one of them."""
+    kind = configurations[choice.pickups[slot].configuration].type
+    ready, first, trucks = 0.0, np.inf, 0
+    for earlier in range(slot):
+        number = choice.slots[earlier].shift
+        if earlier and number != choice.slots[earlier - 1].shift:
+            first, trucks = np.inf, 0
+        other, shift = configurations[choice.pickups[earlier].configuration], choice.shifts[number]
+        if other.type == kind and number < choice.slots[slot].shift:
+            first = min(first, truck_ready(arrays, shift.start, shift.volume, other.opened))
+            trucks += 1
+            if trucks == choice.rounds[slot].most_trucks:
+                ready = max(ready, first)
+    return ready
 
 
 @subroutine

@@ -13,6 +13,7 @@ from rmtp.lowerbound.enumeration.routes import as_set
 from rmtp.lowerbound.enumeration.tables import Tables
 from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
 from rmtp.model.numeric.tables import Row, Table, table
+from rmtp.model.numeric.timing import shift_end, truck_ready
 
 MOST_LEVELS = 10_000
 
@@ -59,6 +60,14 @@ class Subproblem(NamedTuple):
 
     def rounds_in(self, shift: int) -> int:
         return sum(group.rounds for group in self.groups if group.shift == shift)
+
+
+class ShiftRange(NamedTuple):
+    earliest: float
+    """Its start, as is the next."""
+    latest: float
+    ready: float
+    """None of its trucks can depart again before this."""
 
 
 def all_options(arrays: DayArrays, tables: Tables) -> Table[Option]:
@@ -117,6 +126,21 @@ def volume_limits(subproblem: Subproblem, arrays: DayArrays) -> list[float]:
         each, extra = divmod(subproblem.groups[-1].rounds, subproblem.open_shifts)
         limits.append(extra * limit(each + 1) + (subproblem.open_shifts - extra) * limit(each))
     return limits
+
+
+def start_ranges(subproblem: Subproblem, arrays: DayArrays) -> list[ShiftRange]:
+    """For each decided shift, and then for any of the open ones."""
+    volumes, last = volume_limits(subproblem, arrays), horizon(subproblem, arrays)
+    to_spare = sum(volumes) - float(arrays.supply.sum())
+    ranges, earliest = [], arrays.opens
+    for shift, (start, latest) in enumerate(subproblem.starts):
+        windows = [group.window for group in subproblem.groups if group.shift == shift]
+        earliest = max(earliest, start, *arrays.windows[windows, 0])
+        volume = max(0.0, volumes[shift] - to_spare)
+        ready = truck_ready(arrays, earliest, volume, 1)
+        ranges.append(ShiftRange(float(earliest), float(min(latest, last)), float(ready)))
+        earliest = shift_end(arrays, earliest, volume)
+    return [*ranges, ShiftRange(float(earliest), last, -math.inf)]
 
 
 def capacity_levels(tables: Tables, rounds: int) -> Floats:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.enumeration.compiled import NOISE, compiled
+from rmtp.lowerbound.enumeration.compiled import compiled
+from rmtp.lowerbound.enumeration.packing import spare_room
 from rmtp.lowerbound.enumeration.routes import Route, as_set, optimistic_routes
 from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
 from rmtp.model.numeric.subroutines import subroutine
@@ -91,11 +92,9 @@ def build_tables(arrays: DayArrays) -> Tables:
     size = np.bitwise_count(np.arange(len(milk))).astype(np.int64)
     most_farms = min(len(supply), configurations["opened"].max() * arrays.mixing_limit)
     spare = []
-    for kind in np.unique(configurations["type"]):
-        capacities = np.append(0.0, configurations["capacity"][configurations["type"] == kind])
-        table = np.full((len(capacities), most_farms + 1, len(milk)), -1.0)
-        _fill_spare(capacities, arrays.mixing_limit, milk, size, table)
-        spare.append(table[1:])
+    for truck in np.unique(arrays.truck_type, return_index=True)[1]:
+        sizes = -np.sort(-arrays.compartments[truck])
+        spare.append(spare_room(sizes[sizes > 0], arrays.mixing_limit, most_farms, milk, size))
     routes, route_start = optimistic_routes(arrays)
     windows = len(arrays.windows)
     return Tables(configurations, milk, size, np.concatenate(spare), routes, route_start, windows)
@@ -114,45 +113,3 @@ def _configurations(arrays: DayArrays) -> Table[Configuration]:
             new.cost_per_km, new.fixed_cost = arrays.cost_per_km[truck], arrays.fixed_cost[truck]
             new.access = as_set(arrays.access[truck, 1:])
     return configurations
-
-
-@compiled
-def _fill_spare(capacity: Floats, mixing: int, milk: Floats, size: Ints, spare: Floats) -> None:
-    """Fill `spare[compartments, guests, whole]`, where guests are farms that give only a part."""
-    spare[0, 0, 0] = 0.0
-    for opened in range(1, len(capacity)):
-        for whole in range(len(milk)):
-            free = capacity[opened] - milk[whole]
-            if free < -NOISE:
-                continue
-            for guests in range(min(spare.shape[1], opened * mixing - size[whole] + 1)):
-                most = max(free, 0.0) if guests else 0.0
-                if size[whole] + guests > opened * (mixing - 1) + 1:
-                    entry = (opened, guests, whole)
-                    most = min(most, _in_blocks(capacity, mixing, milk, size, spare, entry))
-                spare[opened, guests, whole] = most
-
-
-@subroutine
-def _in_blocks(
-    capacity: Floats,
-    mixing: int,
-    milk: Floats,
-    size: Ints,
-    spare: Floats,
-    entry: tuple[int, int, int],
-) -> float:
-    """Too many farms to link all compartments by shared milk: try each block that can be linked."""
-    opened, guests, whole = entry
-    most = -1.0
-    block = whole + 1
-    while block:
-        block = (block - 1) & whole
-        for linked in range(1, opened):
-            free = capacity[linked] - milk[block]
-            places = linked * (mixing - 1) + 1 - size[block]
-            for inside in range(min(guests, places) + 1 if free >= -NOISE else 0):
-                elsewhere = spare[opened - linked, guests - inside, whole ^ block]
-                if elsewhere >= 0:
-                    most = max(most, elsewhere + (max(free, 0.0) if inside else 0.0))
-    return most

@@ -6,10 +6,12 @@ import pytest
 from enumeration_support import ONE_FARM, assert_proves, bare_day, run
 from tight_days import tight_day
 
+from rmtp.data.awkward import awkward_dairy_day
 from rmtp.data.days import shipped_day
 from rmtp.data.references import tiny_dairy_optima
 from rmtp.lowerbound import enumeration
-from rmtp.lowerbound.enumeration import completion, routes
+from rmtp.lowerbound.enumeration import completion, routes, search
+from rmtp.model.milp import solve_milp
 from rmtp.model.validator import check_plan
 
 PAID = {"waiting_cost_per_hour": 60}
@@ -38,6 +40,13 @@ def test_a_plan_that_meets_every_limit_exactly_is_not_lost(seed):
     day, plan = tight_day(seed)
     bound, cost = run(day)
     assert cost * (1 - 1e-4) <= bound <= check_plan(day, plan).cost * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", [1, 3, 5, 6, 9, 11])
+def test_awkward_days_agree_with_the_milp_when_branching_does_all_it_can(seed, monkeypatch):
+    monkeypatch.setattr(search, "FEW_PICKUPS", 0)
+    day = awkward_dairy_day(seed)
+    assert_proves(day, solve_milp(day).cost or math.inf)
 
 
 def test_a_rule_that_the_proof_does_not_name_is_declined(monkeypatch):
@@ -114,6 +123,15 @@ def test_a_fixed_cost_is_paid_once_for_each_truck_that_is_used():
     for fixed, cost in ((4, 40 + 10 + 2 * 4), (30, 40 + 20 + 30)):
         assert_proves(with_trucks(day, T1={"fixed_cost": fixed}, T2={"fixed_cost": fixed}), cost)
     assert_proves(with_trucks(day, T1={"fixed_cost": 30}), 40 + 20)
+
+
+@pytest.mark.parametrize(("closing", "cost"), [(39, 40 + 30), (38.9, 40 + 2 * 30)])
+def test_a_truck_is_busy_until_its_shift_is_unloaded_and_it_is_clean(closing, cost):
+    # Back at 20, unloaded at 24 and clean at 29, it is at the farm again at 39.
+    plant = {"opens": 0, "unloading_rate": 60, "tank_capacity": 4}
+    day = bare_day([8], ONE_FARM, trucks=2, plant=plant, compartment_cleaning_minutes=5)
+    day = with_trucks(day, T1={"fixed_cost": 30}, T2={"fixed_cost": 30})
+    assert_proves(with_farms(day, A={"windows": [(10, closing)]}), cost)
 
 
 @pytest.mark.parametrize(("last_return", "cost"), [(40, 40), (39.999, math.inf)])

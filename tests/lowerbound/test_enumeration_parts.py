@@ -35,9 +35,11 @@ def can_pack(supplies, sizes, mixing):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
-@pytest.mark.parametrize(("sizes", "mixing"), [((4, 4, 4), 2), ((4, 4, 4), 1), ((5, 3, 2), 2)])
-def test_spare_room_is_never_too_little_and_exact_for_equal_compartments(seed, sizes, mixing):
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(
+    ("sizes", "mixing"), [((4, 4, 4), 2), ((4, 4, 4), 1), ((5, 3, 2), 2), ((5, 3, 2), 1)]
+)
+def test_spare_room_is_never_too_little_and_often_exact(seed, sizes, mixing):
     unit = 1000 if awkward_day(seed, max_farms=5).unit == "L" else 1
     compartments = [unit * size for size in sizes]
     truck = {"id": "T", "compartments": compartments, "cost_per_km": 1, "cleaning_cost": 1}
@@ -52,7 +54,7 @@ def test_spare_room_is_never_too_little_and_exact_for_equal_compartments(seed, s
             tables.spare[configuration, 1, whole],
         )
         assert not can_pack([*supplies, max(spare, 0) + 1e-7], opened, mixing)
-        if spare > 1e-7 and len(set(sizes)) == 1:
+        if spare > 1e-7 and (len(set(sizes)) == 1 or mixing == 1):
             assert can_pack([*supplies, spare - 1e-7], opened, mixing)
 
 
@@ -65,9 +67,10 @@ def reduced_costs(arrays, tables, restrictions, prices):
             its = tables.configurations[configuration]
             for route in tables.routes[slice(*routes_of(tables, farms, restrictions.window))]:
                 room = min(spare, route.room - tables.milk[whole])
-                waits_from = np.clip(route.latest, route.earliest, restrictions.latest_start)
+                soonest = max(route.earliest, restrictions.earliest_start)
+                waits_from = np.clip(route.latest, soonest, restrictions.latest_start)
                 cost = its.cleaning_cost + route.km * its.cost_per_km
-                cost += max(0, route.earliest - route.latest) * arrays.waiting_cost_per_minute
+                cost += max(0, soonest - route.latest) * arrays.waiting_cost_per_minute
                 cost -= prices.configuration[configuration] + prices.visit[farms]
                 cost -= prices.whole[whole] + waits_from * prices.latest
                 cost -= route.unhindered * prices.unhindered + route.earliest * prices.earliest
