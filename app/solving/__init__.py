@@ -1,1 +1,1 @@
-"""Run solvers in child processes, and keep the best plan and bound that they send."""
+"""`solve` and `bound`: set solvers to work, and keep the best plan and bound that they send."""

@@ -46,4 +46,7 @@ nav:
   - Experiments:
       - Studies: study.md
       - Findings: findings.md
-  - Contributing: contributing.md
+  - Glossary: glossary.md
+  - Changing rmtp:
+      - A map of the code: code.md
+      - Contributing: contributing.md

@@ -16,8 +16,8 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from rmtp.files.notices import warn
 from rmtp.files.tables.cells import UNCALCULATED, NoValue, error_value, is_blank
+from rmtp.files.tables.damage import reading
 from rmtp.files.tables.sheet import Row, Sheet, Span, first_rows
-from rmtp.files.tables.workbooks import reading
 from rmtp.model.limits import MAX_UNPACKED_BYTES, MAX_VALUES, check_limit
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"

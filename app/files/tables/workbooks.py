@@ -1,16 +1,14 @@
 """Open a workbook of any kind."""
 
 import io
-import warnings
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
 
+from rmtp.files.tables.damage import reading
 from rmtp.files.tables.sheet import Sheet
 from rmtp.files.text import read_bytes
-from rmtp.model.errors import Fault, InputError
+from rmtp.model.errors import InputError
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 """The start of an .xls file, and of an .xlsx file with a password."""
@@ -35,23 +33,6 @@ def open_workbook(path: Path) -> Workbook:
     from rmtp.files.tables.xlsx import XlsxWorkbook
 
     return XlsxWorkbook(data)
-
-
-@contextmanager
-def reading(place: str = "") -> Iterator[None]:
-    """A damaged workbook makes the libraries raise almost anything."""
-    try:
-        with warnings.catch_warnings(action="ignore"):  # They are about styles and drawings.
-            yield
-    except InputError as error:
-        raise InputError(Fault(fault.cause, place) for fault in error.faults) from None
-    except BaseException as error:
-        # A panic in calamine's Rust code is no Exception.
-        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
-            raise
-        raise InputError(
-            [Fault(f"is not a readable workbook ({str(error)[:80]})", place)]
-        ) from None
 
 
 def _is_ods(data: bytes) -> bool:

@@ -25,8 +25,8 @@ from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from rmtp.files.tables.cells import UNCALCULATED, error_value, guard, is_blank
 from rmtp.files.tables.columns import MAX_COLUMNS
+from rmtp.files.tables.damage import reading
 from rmtp.files.tables.sheet import Row, Sheet, Span, first_rows
-from rmtp.files.tables.workbooks import reading
 from rmtp.model.errors import InputError
 from rmtp.model.limits import MAX_PART_BYTES, MAX_UNPACKED_BYTES, MAX_VALUES, check_limit
 
