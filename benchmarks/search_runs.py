@@ -19,7 +19,7 @@ class Run(NamedTuple):
     cost: float
     """Infinity if there is no plan."""
     first_plan_seconds: float
-    iterations: int
+    moves_per_second: float
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Runs:
 
     seeds: int
     seconds: float | None
+    iterations: int | None
     workers: int
     only: str
     outside: Path | None
@@ -41,12 +42,13 @@ class Runs:
 
     def _search(self, day: Day, seconds: float, seed: int, is_ours: bool) -> Run:
         started, found_at = time.monotonic(), []
-        control = Control(started + seconds, on_plan=lambda _: found_at.append(time.monotonic()))
-        outcome = search(day, control, seed=seed, workers=self.workers)
+        deadline = math.inf if self.iterations else started + seconds
+        control = Control(deadline, on_plan=lambda _: found_at.append(time.monotonic()))
+        outcome = search(day, control, seed=seed, iterations=self.iterations, workers=self.workers)
         if self.keep and is_ours and outcome.plan is not None:
             keep_if_cheaper(day, outcome.plan, self.keep)
         cost = math.inf if outcome.cost is None else outcome.cost
-        return Run(cost, min(found_at, default=math.inf) - started, outcome.iterations)
+        return Run(cost, min(found_at, default=math.inf) - started, outcome.iterations / (time.monotonic() - started))
 
     def de(self, day: Day, variant: str, seconds: float) -> float:
         """The variant's best cost over the seeds."""

@@ -7,14 +7,17 @@ from pathlib import Path
 from statistics import fmean
 
 from benchmarks import markdown_table, peak_megabytes
+from benchmarks.published import PUBLISHED
 from benchmarks.search_pyvrp import run_pyvrp
 from benchmarks.search_runs import Run, Runs
-from rmtp.data.days import shipped_day
-from rmtp.data.references import reference_costs, tiny_optima
+from rmtp.data.best_plans import best_plan
+from rmtp.data.days import day_names, shipped_day
+from rmtp.data.references import reference_costs, tiny_dairy_optima, tiny_optima
 from rmtp.files import read_day
 from rmtp.heuristics.de import VARIANTS
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
+from rmtp.model.validator import check_plan
 
 _ITALY_REFERENCE = 555.20
 SDVRP_BEST_KNOWN = {
@@ -28,6 +31,12 @@ SDVRP_BEST_KNOWN = {
     "eil33.sd": 835,
     "S51D2.sd": 703,
     "S51D4.sd": 1551,
+    "eilB76.sd": 1002,
+    "S76D4.sd": 2068,
+    "S101D5.sd": 2758,
+    "p11_3070.cri": 6556,
+    "p05_1090.cri": 5442,
+    "SD17.txt": 2649273,
 }
 """From the 12th DIMACS Implementation Challenge."""
 _COLUMNS = ("Best", "Mean", "Mean, % over", "Worst, % over")
@@ -53,7 +62,8 @@ def _cells(runs: Sequence[Run], known: float | None) -> list[str]:
 
 
 def _table(title: str, runs: Runs, seconds: float, headers: Sequence[str], rows: Iterable) -> str:
-    method = f"{seconds:g} s a run; seeds: {runs.seeds}; threads: {runs.workers}."
+    length = f"{runs.iterations:,} moves" if runs.iterations else f"{seconds:g} s"
+    method = f"{length} a run; seeds: {runs.seeds}; threads: {runs.workers}."
     return f"{title}. {method}\n\n{markdown_table(headers, rows)}"
 
 
@@ -72,7 +82,7 @@ def tiny(runs: Runs) -> str:
     seconds = runs.seconds or 2
     rows = [
         [name, *_cells(runs.search(shipped_day(name), seconds), optimum)]
-        for name, optimum in tiny_optima().items()
+        for name, optimum in (tiny_optima() | tiny_dairy_optima()).items()
         if runs.only in name
     ]
     return _table("Tiny days", runs, seconds, ["Day", "Optimum", *_COLUMNS], rows)
@@ -94,7 +104,7 @@ def _large(runs: Runs, farms: int, seconds: float) -> str:
     for day in _days(runs, farms, farms):
         results = runs.search(day, seconds)
         first = max(run.first_plan_seconds for run in results)
-        speed = fmean(run.iterations for run in results) / seconds
+        speed = fmean(run.moves_per_second for run in results)
         cells = _cells(results, reference_costs()[day.name])
         rows.append([day.name, *cells, f"{first:.1f}", f"{speed:,.0f}", peak_megabytes()])
     headers = ["Day", "Reference", *_COLUMNS, "First plan, s", "Moves a second", "Peak MB"]
@@ -108,20 +118,54 @@ def italy(runs: Runs) -> str:
     return _table("A real dairy", runs, seconds, ["Day", "Reference", *_COLUMNS], [row])
 
 
-def sdvrp(runs: Runs) -> str:
-    seconds, rows = runs.seconds or 20, []
-    for name, known in SDVRP_BEST_KNOWN.items():
-        if runs.only not in name:
-            continue
-        day = read_day(_outside(runs, f"sdvrp/{name}"))
+def _beside_pyvrp(title: str, runs: Runs, seconds: float, days: Iterable[tuple[Day, float]]) -> str:
+    seconds, rows, gaps = runs.seconds or seconds, [], []
+    for day, known in days:
         rival = []
         if runs.pyvrp:
             cost = fmean(run_pyvrp(day, seconds, seed) for seed in range(runs.seeds))
             rival = [_money(cost), _percent(_over(cost, known))]
         results = runs.search(day, seconds, is_ours=False)
-        rows.append([Path(name).stem, *_cells(results, known), *rival])
+        rows.append([day.name, *_cells(results, known), *rival])
+        gaps += [_over(run.cost, known) for run in results]
+    if gaps:
+        rows.append(
+            ["All", "", "", "", *map(_percent, (fmean(gaps), max(gaps))), *[""] * len(rival)]
+        )
     headers = ["Day", "Best known", *_COLUMNS, *["PyVRP, mean", "PyVRP, % over"] * runs.pyvrp]
-    return _table("Split-delivery VRP", runs, seconds, headers, rows)
+    return _table(title, runs, seconds, headers, rows)
+
+
+def sdvrp(runs: Runs) -> str:
+    days = (
+        (read_day(_outside(runs, f"sdvrp/{name}")), known)
+        for name, known in SDVRP_BEST_KNOWN.items()
+        if runs.only in name
+    )
+    return _beside_pyvrp("Split-delivery VRP", runs, 20, days)
+
+
+def _one_visit(runs: Runs, folder: str, seconds: float) -> str:
+    days = (
+        (read_day(_outside(runs, name), rounding=rounding, max_visits=1), known)
+        for name, (rounding, known) in PUBLISHED.items()
+        if name.startswith(folder) and runs.only in name
+    )
+    return _beside_pyvrp(f"{folder.capitalize()} days, one visit", runs, seconds, days)
+
+
+def dairy(runs: Runs) -> str:
+    seconds, rows = runs.seconds or 10, []
+    for name in day_names():
+        if name.startswith("dairy") and runs.only in name:
+            day, plan = shipped_day(name), best_plan(name)
+            results = runs.search(day, seconds)
+            first = max(run.first_plan_seconds for run in results)
+            rows.append(
+                [name, *_cells(results, plan and check_plan(day, plan).cost), f"{first:.1f}"]
+            )
+    headers = ["Day", "Best known", *_COLUMNS, "First plan, s"]
+    return _table("A dairy's own rules", runs, seconds, headers, rows)
 
 
 def against_de(runs: Runs) -> str:
@@ -143,5 +187,9 @@ TABLES: dict[str, Callable[[Runs], str]] = {
     "n450": lambda runs: _large(runs, 450, runs.seconds or 120),
     "italy": italy,
     "sdvrp": sdvrp,
+    "dairy": dairy,
+    "solomon": lambda runs: _one_visit(runs, "solomon", 20),
+    "site-dependent": lambda runs: _one_visit(runs, "site-dependent", 20),
+    "mixed-fleet": lambda runs: _one_visit(runs, "mixed-fleet", 60),
     "de": against_de,
 }

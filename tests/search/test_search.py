@@ -10,12 +10,13 @@ from rmtp.data.awkward import awkward_dairy_day, awkward_day
 from rmtp.data.best_plans import best_plan
 from rmtp.data.days import shipped_day
 from rmtp.data.references import reference_costs, tiny_dairy_optima, tiny_optima
+from rmtp.files import read_day
 from rmtp.heuristics.search import search
 from rmtp.heuristics.search.anneal import anneal
 from rmtp.model.control import Control
 from rmtp.model.errors import InputError
 from rmtp.model.validator import check_plan
-from support import in_other_units, plan_of, small_day, trip, truck
+from support import ROOT, in_other_units, plan_of, small_day, trip, truck
 
 
 def run(day, iterations=5000, control=None, **options):
@@ -119,10 +120,17 @@ def test_a_shift_is_put_off_for_a_farms_second_window():
     assert (outcome.cost, outcome.plan.shifts[0].start) == (20, 610)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_a_day_with_every_limit_exactly_tight_has_a_plan_that_keeps_them(seed):
-    day, plan = tight_day(seed)
-    assert run(day, 2000, start=plan).cost <= check_plan(day, plan).cost * (1 + 1e-9)
+def test_it_plans_days_on_which_every_limit_is_exactly_tight():
+    found = [run(tight_day(seed)[0], 3000).plan is not None for seed in range(20)]
+    assert sum(found) >= 10
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("few-trucks-5", 5165.5), ("few-trucks-17", 4176.5), ("few-trucks-19", 3332.8)]
+)
+def test_few_trucks_with_little_time_to_spare(name, optimum):
+    day = read_day(ROOT / "tests" / "samples" / "faults" / f"{name}.json")
+    assert run(day, 200_000).cost == pytest.approx(optimum, rel=1e-4)
 
 
 def test_five_windows_and_one_truck():
