@@ -31,16 +31,15 @@ from rmtp.model.validator import certified_cost
 
 _SECONDS = 2.0
 """After the first attempt, none starts later than this."""
-_ATTEMPTS = 60
 _CANDIDATES = 4
 """Farms that are tried for a round's next stop before it turns home."""
 
 
-def construct(day: Day, control: Control, seed: int = 0) -> Plan | None:
+def construct(day: Day, control: Control, seed: int = 0, attempts: int = 60) -> Plan | None:
     """A valid plan, or None, which proves nothing."""
     arrays, random, patience = to_arrays(day), np.random.default_rng(seed), control.within(_SECONDS)
     priority = np.zeros(len(arrays.supply))
-    for _ in range(_ATTEMPTS):
+    for _ in range(attempts):
         attempt = _Attempt(arrays, priority, random)
         drafts = attempt.run(control)
         if not attempt.left.any():

@@ -26,7 +26,7 @@ def _max_routing(problem: Problem, state: State, tolerance: float) -> float:
     other_savings = min(idle_room + totals.waiting, problem.step_cost)
     if (totals.shifts - 1) * problem.day.tank_capacity >= problem.total_supply:
         other_savings += problem.day.shift_cost
-    if uniform(state) < 0.02:
+    if uniform(state) < problem.chance:
         return math.inf
     if problem.hire_cost > 0 and uniform(state) < 0.3:
         other_savings += problem.hire_cost

@@ -19,8 +19,6 @@ from rmtp.model.numeric.references import by_reference
 _VALID_SHARE = 0.3
 """Prices rise while fewer iterations than this end on a valid plan, and fall back otherwise."""
 _MAX_STRICTNESS = 1e3
-_SMALL_DAY = 15
-"""With fewer farms, one round or shift is much of the cost, and good plans lie far apart."""
 _SLICE_SECONDS = 0.03
 
 
@@ -36,7 +34,6 @@ class Chain:
         self._strictness = 1.0
         self._minute_price = 0.1
         self._boldness = 1.0
-        self._is_small = len(problem.day.supply) <= _SMALL_DAY
         self._scored = 0
         self._slice = 1
 
@@ -54,7 +51,7 @@ class Chain:
 
     def vary(self) -> None:
         """On a small day, differ from other chains in heat and in the price of lateness."""
-        if self._is_small:
+        if self.problem.is_small:
             self._boldness = 10 ** self._random.random()
             self._minute_price *= 5 ** self._random.uniform(-1, 1)
 
@@ -66,7 +63,7 @@ class Chain:
         self._set_prices(self._strictness)
         counters, temperature = self.state.counters, heat * self.problem.step_cost
         temperature *= self._boldness ** min(1.0, heat)
-        if self._is_small and self.best_merit == math.inf:
+        if self.problem.is_small and self.best_merit == math.inf:
             temperature *= self._strictness  # Or rising prices would freeze it on a broken plan.
         counters.random_bits = int(self._random.integers(1, 2**32))
         counters.valid_iterations = done = 0

@@ -10,6 +10,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 
 import numpy as np
 
+from rmtp.heuristics.construction import construct
 from rmtp.heuristics.search.budget import Budget
 from rmtp.heuristics.search.chain import Chain
 from rmtp.heuristics.search.convert import from_plan
@@ -39,6 +40,8 @@ _FIRST_CYCLE, _LONGEST_CYCLE, _GROWTH = 4, 500, 8
 _SHORT_RUNS, _REHEATS, _SLOW_RUN = 0.25, 0.2, 0.4
 """Shares of a cycle. The rest goes to reheating the best plan."""
 _MAX_SHORT_RUNS = 24
+_LARGE_DAY = 200
+"""With more farms there is time for one cooling, so it pays to start from a well-timed plan."""
 
 
 def search(
@@ -59,6 +62,10 @@ def search(
         raise InputError("the search needs at least one worker and one iteration")
     if iterations is None and control.deadline == math.inf:
         iterations = min(50 * _short_run(day), 10_000_000)
+    if start is None and len(day.farms) > _LARGE_DAY:
+        start = construct(day, control, seed, attempts=1)
+        if start is not None:
+            control.on_plan(start)
     with ThreadPoolExecutor(workers) as pool:
         return _Search(day, control, seed, Budget(control, iterations), pool, workers).run(start)
 

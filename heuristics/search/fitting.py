@@ -5,7 +5,7 @@ from rmtp.heuristics.search.draws import any_visit_of, uniform
 from rmtp.heuristics.search.edits import put_back, remove_visit
 from rmtp.heuristics.search.problem import Problem
 from rmtp.heuristics.search.routes import measure
-from rmtp.heuristics.search.state import NONE, State
+from rmtp.heuristics.search.state import FIRST_LEG, LAST_LEG, NONE, State
 from rmtp.model.numeric.subroutines import subroutine
 
 
@@ -70,12 +70,27 @@ def _drop_forbidden_stops(problem: Problem, state: State, round_id: int) -> None
 
 
 @subroutine
+def _try_direct_roads(problem: Problem, state: State, round_id: int) -> None:
+    """A shortcut on the first or last leg saves km, but moves driving into the day's window."""
+    round_ = state.rounds[round_id]
+    legs, limit = round_.direct_legs, round_.limit
+    lacks_time = limit < min(round_.load, problem.configs[round_.config].capacity) - problem.dust
+    if lacks_time and round_.path_stops > round_.stops and uniform(state) < 0.5:
+        round_.direct_legs |= FIRST_LEG if uniform(state) < 0.5 else LAST_LEG
+        measure(problem, state, round_id)
+        if round_.limit <= limit:
+            round_.direct_legs = legs
+            measure(problem, state, round_id)
+
+
+@subroutine
 def refit(problem: Problem, state: State, round_id: int) -> None:
     """Bring a round within its limits after any change to its stops, truck or shift."""
     round_ = state.rounds[round_id]
     if problem.has_access_limits or problem.limits_visits:
         _drop_forbidden_stops(problem, state, round_id)
     measure(problem, state, round_id)
+    _try_direct_roads(problem, state, round_id)
     _fit_groups(problem, state, round_id)
     shed(problem, state, round_id, round_.load - round_.limit)
     _fit_tank(problem, state, round_.shift)

@@ -13,6 +13,7 @@ from rmtp.model.numeric.packing import least_milk
 from rmtp.model.numeric.roads import shortcuts
 from rmtp.model.numeric.tables import Row, Table, table
 
+_SMALL_DAY = 12
 _NEIGHBOURS = 32
 _MAX_CONFIGS_PER_TYPE = 32
 _MAX_WINDOW_CHOICES = 32
@@ -75,6 +76,10 @@ class Problem(NamedTuple):
     """A minute of waiting costs more than a minute of driving."""
     needs_shifts: bool
     """If not, one shift for all rounds is as good as any."""
+    is_small: bool
+    """Then one round or shift is much of the cost, and good plans lie far apart."""
+    chance: float
+    """How often a repair leaves its greedy rules to chance."""
     dust: float
     """Less milk than this is floating-point error."""
     total_supply: float
@@ -104,6 +109,7 @@ def build_problem(day: DayArrays) -> Problem:
     capacity = day.compartments.sum(axis=1)
     unit_costs = day.compartment_cost / day.compartments.max(axis=1)
     unit_costs += day.fixed_cost / capacity * (day.max_rounds == 1)
+    is_small = len(day.supply) - 1 <= _SMALL_DAY
     extra_windows = len(day.farm_windows) - len(day.supply)
     plant_costs = day.shift_cost + day.waiting_cost_per_minute
     return Problem(
@@ -128,6 +134,8 @@ def build_problem(day: DayArrays) -> Problem:
         needs_shifts=bool(
             plant_costs or day.max_rounds > 1 or day.tank_capacity < np.inf or len(day.windows) > 1
         ),
+        is_small=is_small,
+        chance=0.25 if is_small else 0.02,
         dust=least_milk(day),
         total_supply=float(day.supply.sum()),
         small_load=float(min(day.tank_capacity, capacity.min())),

@@ -39,7 +39,7 @@ def draw_strategy(problem: Problem, state: State) -> None:
     strategy.trip_share = uniform(state) / 2
     strategy.foresight = min(1.0, 2 * uniform(state))
     strategy.noise = problem.step_cost * uniform(state) * 0.15
-    if uniform(state) < 0.02:
+    if uniform(state) < problem.chance:
         # Insertion knows little of waiting or of late trucks, so now and then chance must decide.
         strategy.noise = 5 * problem.step_cost + problem.compartment_cost
     strategy.direct_legs = ALL_LEGS if uniform(state) < 0.05 else 0
@@ -154,7 +154,10 @@ def _insert(problem: Problem, state: State) -> None:
         visit_id = add_visit(state, round_id, insertion.after, insertion.farm)
     load(state, visit_id, insertion.amount)
     refit(problem, state, round_id)
-    if opens_shift and problem.has_farm_windows:
+    if opens_shift and uniform(state) < 2 * problem.chance and not state.strategy.is_first_plan:
+        move_shift(state, insertion.shift, below(state, state.totals.shifts))
+        refit_changed(problem, state)
+    elif opens_shift and problem.has_farm_windows:
         _put_shift_in_its_hours(problem, state, round_id)
         refit_changed(problem, state)
 

@@ -5,7 +5,6 @@ import pytest
 
 from rmtp.data.awkward import awkward_day
 from rmtp.data.days import shipped_day
-from rmtp.heuristics import construction
 from rmtp.heuristics.construction import construct
 from rmtp.model.control import Control
 from rmtp.model.validator import check_plan
@@ -17,10 +16,9 @@ def test_it_plans_each_kind_of_day(name):
     assert check_plan(day, construct(day, Control())).feasible
 
 
-def test_plans_for_awkward_days_are_valid(monkeypatch):
-    monkeypatch.setattr(construction, "_ATTEMPTS", 3)
+def test_plans_for_awkward_days_are_valid():
     days = [awkward_day(seed, max_farms=6) for seed in range(60)]
-    plans = [(day, plan) for day in days if (plan := construct(day, Control())) is not None]
+    plans = [(day, plan) for day in days if (plan := construct(day, Control(), attempts=3)) is not None]
     assert len(plans) > 25
     assert all(check_plan(day, plan).feasible for day, plan in plans)
 
