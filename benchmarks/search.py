@@ -33,7 +33,8 @@ def search(
         float | None, typer.Option(min=0.1, help="For each run; else as the group's target says.")
     ] = None,
     iterations: Annotated[
-        int | None, typer.Option(min=1, help="For each run, in place of a time: it repeats exactly.")
+        int | None,
+        typer.Option(min=1, help="For each run, in place of a time: it repeats exactly."),
     ] = None,
     workers: Annotated[int, typer.Option(min=1, help="Threads.")] = 2,
     only: Annotated[str, typer.Option(help="Only the days with this in their name.")] = "",

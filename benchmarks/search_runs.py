@@ -48,7 +48,11 @@ class Runs:
         if self.keep and is_ours and outcome.plan is not None:
             keep_if_cheaper(day, outcome.plan, self.keep)
         cost = math.inf if outcome.cost is None else outcome.cost
-        return Run(cost, min(found_at, default=math.inf) - started, outcome.iterations / (time.monotonic() - started))
+        return Run(
+            cost,
+            min(found_at, default=math.inf) - started,
+            outcome.iterations / (time.monotonic() - started),
+        )
 
     def de(self, day: Day, variant: str, seconds: float) -> float:
         """The variant's best cost over the seeds."""

@@ -18,7 +18,9 @@ def test_it_plans_each_kind_of_day(name):
 
 def test_plans_for_awkward_days_are_valid():
     days = [awkward_day(seed, max_farms=6) for seed in range(60)]
-    plans = [(day, plan) for day in days if (plan := construct(day, Control(), attempts=3)) is not None]
+    plans = [
+        (day, plan) for day in days if (plan := construct(day, Control(), attempts=3)) is not None
+    ]
     assert len(plans) > 25
     assert all(check_plan(day, plan).feasible for day, plan in plans)
 

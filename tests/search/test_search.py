@@ -126,7 +126,8 @@ def test_it_plans_days_on_which_every_limit_is_exactly_tight():
 
 
 @pytest.mark.parametrize(
-    ("name", "optimum"), [("few-trucks-5", 5165.5), ("few-trucks-17", 4176.5), ("few-trucks-19", 3332.8)]
+    ("name", "optimum"),
+    [("few-trucks-5", 5165.5), ("few-trucks-17", 4176.5), ("few-trucks-19", 3332.8)],
 )
 def test_few_trucks_with_little_time_to_spare(name, optimum):
     day = read_day(ROOT / "tests" / "samples" / f"{name}.json")
