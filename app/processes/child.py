@@ -82,9 +82,7 @@ def _run(job: Job, parent: _Parent) -> object:
         answer = job.task(job.day, control)
         if parent.wants_stop or not control.expired() or compiler.seconds < allowed / 2:
             break
-        allowed = min(allowed, compiler.seconds, job.latest - time.monotonic())
-        if allowed <= 0:
-            break
+        allowed = min(allowed, compiler.seconds, max(job.latest - time.monotonic(), _LEAST_SECONDS))
     return answer
 
 
