@@ -88,7 +88,7 @@ TRUCKS: Spellings = {
     "cost_per_km": ("(running|driving|travel)?(cost|price|rate)(per)?km|kmcost|perkm",),
     "cleaning_cost": ("(compartment)?(cleaning|wash|washing)cost(percompartment)?",),
     "fixed_cost": (
-        "(daily)?(fixed|standing)(daily)?(costs?|charge)(perday)?|dailycost|costperday",
+        "(daily)?(fixed|standing)(daily)?(costs?|charge)(perday)?|dailycost|costperday|dayrate",
     ),
     "count": (f"count|numberof{_TRUCK}s|available|quantity|qty|howmany",),
     "in_service": ("inservice|inuse|active|on(the)?road|(available|working|running|use)today",),
@@ -182,7 +182,9 @@ RULE_WORDS = {
         "status available availability unavailable active inactive repair workshop broken "
         "maintenance off skip optional priority collect include exclude enabled frequency"
     ),
-    SERVICE: "service minutes mins duration stop dwell setup sampling wait waiting",
+    SERVICE: (
+        "service minutes mins duration stop dwell setup sampling coupling hook hookup wait waiting"
+    ),
     HOURS: (
         "window windows hour hours time times open opens opening close closes closed closing "
         "earliest latest from until before after deadline due ready start starts end ends finish "
@@ -206,7 +208,7 @@ RULE_VALUES = {
     MILK_TYPE: "organic conventional goat sheep",
     IN_USE: "broken repair workshop unavailable inactive offroad outofservice",
 }
-"""What a column looks like if one of its cells says just this."""
+"""What a column looks like if one of its cells says little but this."""
 
 DESCRIPTIVE_WORDS = {
     "farms": "capacity farms milk",

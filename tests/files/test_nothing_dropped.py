@@ -108,7 +108,7 @@ def test_any_other_column_is_named_once_and_never_blocks(folder, warnings, table
     assert warnings().count(f"not used: column {header!r}") == 1
 
 
-@pytest.mark.parametrize("cells", [("yes", "no"), ("fine", "off road")])
+@pytest.mark.parametrize("cells", [("yes", "no"), ("fine", "off road"), ("", "In workshop")])
 def test_a_truck_that_may_be_off_the_road_under_any_header(folder, faults, cells):
     [fault] = faults(read_day, folder(trucks=TRUCKS.format("Einsatz", *cells)))
     assert '--read-as "Einsatz=in_service"' in fault
@@ -179,6 +179,8 @@ def test_a_settings_row_that_is_not_ours(folder, faults, warnings, row, blocks):
         ("Notes", [["Trucks must be back by", "14:00"]], None),
         ("Last week", [["Farm", "Milk"], ["A", 1]], None),
         ("Phones", [["Farm", "Phone"], ["A", 1]], None),
+        ("Drivers", [["Name", "Phone", "Truck"], ["Kim", 1, "T1"]], None),
+        ("Sheet3", [["Truck", "Start"], ["T1", 6]], "hours"),
         ("Windows", [], None),
     ],
 )
@@ -247,7 +249,15 @@ def test_a_header_of_two_rows(folder, header):
 def test_two_milkings_with_no_total_are_not_taken_for_the_day(folder, faults):
     [fault] = faults(read_day, folder(farms="id,Milk,\n,AM,PM\nA,2,1\nB,1,1\nC,1,0"))
     assert "has no column 'supply'" in fault
-    assert "'Milk AM', 'Milk PM'" in fault or "milk am" in fault
+    assert "'Milk AM', 'Milk PM'" in fault
+
+
+def test_one_header_over_two_columns_of_numbers(folder, faults):
+    trucks = "id,cost per km,cleaning cost,compartments,\nT1,2,100,4,4"
+    path = folder(farms="id,Milk,\nA,2,1\nB,1,1\nC,1,0", trucks=trucks)
+    compartments, milk = faults(read_day, path)
+    assert '--ignore "trucks column E"' in compartments
+    assert "column C: looks like a quantity of milk" in milk
 
 
 def test_a_cell_merged_over_several_farms_holds_for_each(workbook):

@@ -7,8 +7,15 @@ from typing import NamedTuple
 from rmtp.files import headers
 from rmtp.files.names import role_of, words_of
 from rmtp.files.tables.account import Account, advice_to_ignore
-from rmtp.files.tables.cells import Ids, is_blank
-from rmtp.files.tables.columns import FARM_COLUMNS, LEG_COLUMNS, PLAN_COLUMNS, TRUCK_COLUMNS
+from rmtp.files.tables.cells import Ids
+from rmtp.files.tables.columns import (
+    FARM_COLUMNS,
+    LEG_COLUMNS,
+    MAX_COLUMNS,
+    PLAN_COLUMNS,
+    TRUCK_COLUMNS,
+    Columns,
+)
 from rmtp.files.tables.settings import setting_named
 from rmtp.files.tables.sheet import Load, Row
 from rmtp.files.tables.unread import has_word, is_record, rule_in
@@ -120,21 +127,19 @@ class Sources:
             return topic
         if content in ("farms", "trucks", "settings"):
             return f"more {content}"
-        if any(
-            sum(bool(farms.find(c)) for c in row.cells[:200]) > len(farms) // 2 + 1 for row in head
-        ):
+        farms_by_row = [sum(bool(farms.find(c)) for c in row.cells[:MAX_COLUMNS]) for row in head]
+        if content == "legs" or max(farms_by_row) > min(len(farms) // 2 + 1, 20):
             return _ROADS
-        return next(filter(None, map(_rule_in_header, head[:10])), _ROADS if content else None)
+        columns = FARM_COLUMNS if any(farms_by_row) else TRUCK_COLUMNS
+        return next(filter(None, (_rule_in_header(row, columns) for row in head[:10])), None)
 
 
-def _rule_in_header(row: Row) -> str | None:
+def _rule_in_header(row: Row, columns: Columns) -> str | None:
     """What a row states, if it is the header of a table by farm or by truck."""
-    titles = [cell for cell in row.cells[:200] if isinstance(cell, str) and not is_blank(cell)]
-    for columns in (FARM_COLUMNS, TRUCK_COLUMNS):
-        others = [title for title in titles if "id" not in columns.matches(title)]
-        if len(others) < len(titles):
-            return next(filter(None, (rule_in(title, columns.table) for title in others)), None)
-    return None
+    titles = [cell for cell in row.cells[:MAX_COLUMNS] if isinstance(cell, str) and cell.strip()]
+    others = [title for title in titles if "id" not in columns.matches(title)]
+    topics = (rule_in(title, columns.table) for title in others)
+    return next(filter(None, topics), None) if len(others) < len(titles) else None
 
 
 def _is_known(cell: str) -> bool:

@@ -10,7 +10,7 @@ from rmtp.files.tables.account import Account, advice_to_ignore, advice_to_read_
 from rmtp.files.tables.cells import is_blank
 from rmtp.files.tables.columns import MAX_COLUMNS, Columns, find_header
 from rmtp.files.tables.sheet import Row, Sheet, column_letters, show
-from rmtp.files.tables.unread import rule_in
+from rmtp.files.tables.unread import is_number, mostly, rule_in
 from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.faults import did_you_mean
 
@@ -115,7 +115,8 @@ class Table:
         for column, cells in self.other_columns().items():
             title, topic = self.title_at(column), None
             if judge and cells and column not in self._set_aside:
-                topic = judge(column, cells, rule_in(title, self._kind.table, cells))
+                likely = rule_in(title, self._kind.table, cells) or self._runs_on(column, cells)
+                topic = judge(column, cells, likely)
             if topic is None:
                 has_title = title != _by_letter(column)
                 self._account.leave_out(f"column {title!r}" if has_title else title, self.sheet)
@@ -129,6 +130,13 @@ class Table:
         for name, column in self.columns.items():
             if column in self.sheet.hidden_columns:
                 self._account.warn(self.fault("is a hidden column, but is read", self.header, name))
+
+    def _runs_on(self, column: int, cells: list[Any]) -> str | None:
+        """Numbers with no header may lie under the header to their left, merged over them."""
+        if not (is_blank(self.header.at(column)) and mostly(cells, is_number)):
+            return None
+        topics = {"supply": MILK, "compartments": "more compartments"}
+        return next((t for name, t in topics.items() if self.columns.get(name) == column - 1), None)
 
     def _meant(self, title: Any) -> Any:
         meaning = self._account.meaning_of(title) if isinstance(title, str) else None

@@ -19,7 +19,7 @@ def rule_in(name: object, table: str, cells: Iterable[Any] = ()) -> str | None:
     filled = [cell for cell in cells if not is_blank(cell)]
     if has_word(words, headers.REMARK_WORDS):
         return None
-    if _most(filled, _is_time_of_day) and table != "settings":
+    if mostly(filled, _is_time_of_day) and table != "settings":
         return HOURS
     names_a_plant = (
         table == "farms" and "name" in words and not words.isdisjoint(headers.PLANT_WORDS)
@@ -29,9 +29,9 @@ def rule_in(name: object, table: str, cells: Iterable[Any] = ()) -> str | None:
     telling = words - set(headers.DESCRIPTIVE_WORDS[table].split())
     topic = next((t for t, known in headers.RULE_WORDS.items() if has_word(telling, known)), None)
     if table == "farms" and topic in (None, HOURS):
-        is_milk = has_word(words, headers.QUANTITY_WORDS) and _most(filled, is_number)
+        is_milk = has_word(words, headers.QUANTITY_WORDS) and mostly(filled, is_number)
         topic = MILK if is_milk else topic
-    if topic in (HOURS, SERVICE) and _most(filled, lambda cell: isinstance(cell, datetime.date)):
+    if topic in (HOURS, SERVICE) and mostly(filled, lambda cell: isinstance(cell, datetime.date)):
         return None  # Such as when a service is due.
     return topic or _rule_in_values(filled, table)
 
@@ -40,6 +40,7 @@ def _rule_in_values(cells: list[Any], table: str) -> str | None:
     values = {whole_key(cell) for cell in cells}
     if table == "trucks" and {"no", "false"} & values and values <= {"yes", "no", "true", "false"}:
         return IN_USE
+    values |= {word for cell in cells if len(words := words_of(cell)) <= 2 for word in words}
     return next((t for t, known in headers.RULE_VALUES.items() if has_word(values, known)), None)
 
 
@@ -69,5 +70,5 @@ def _is_time_of_day(cell: Any) -> bool:
     return isinstance(cell, datetime.time | datetime.timedelta)
 
 
-def _most(cells: list[Any], fits: Callable[[Any], bool]) -> bool:
+def mostly(cells: list[Any], fits: Callable[[Any], bool]) -> bool:
     return 2 * sum(map(fits, cells)) > len(cells)
