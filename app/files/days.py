@@ -2,33 +2,26 @@
 
 import json
 import os
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from importlib import resources
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from rmtp.data.days import day_names, shipped_day
 from rmtp.files.headers import TABLES
 from rmtp.files.names import MATRICES, day_files
-from rmtp.files.notices import say_understood, warn
+from rmtp.files.notices import warn
 from rmtp.files.options import ReadOptions, check_read_options
 from rmtp.files.output import PathLike, check_output, write_atomically
-from rmtp.files.text import read_text
+from rmtp.files.text import read_text, start_of
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError, naming_file
 from rmtp.model.faults import did_you_mean
 from rmtp.model.json_format import day_from_json, day_to_json
-from rmtp.results.text import counted
-
-if TYPE_CHECKING:
-    from rmtp.files.classic.day import Instance
 
 # The other forms are imported where they are used, so that reading JSON starts quickly.
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".ods", ".xls")
-_SOLOMON = re.compile(r"(?is)(.{0,200}\n)?\s*VEHICLE\s+NUMBER\b.*\bCUST")
-_VRPLIB = re.compile(r"(?im)^[ \t]*(DIMENSION[ \t:]|\w+_SECTION\b)")
 
 
 class OpenedDay(NamedTuple):
@@ -129,8 +122,12 @@ def _write(day: Day, path: PathLike, *, as_template: bool) -> None:
             from rmtp.files.tables.day_writer import write_day_tables
 
             write_day_tables(day, target, as_folder=names_a_folder(path), as_template=as_template)
-            return
-        write_atomically(path, day_to_json(day) if suffix == ".json" else _classic(day, target))
+        elif suffix == ".json":
+            write_atomically(path, day_to_json(day))
+        else:
+            from rmtp.files.classic.forms import day_to_classic
+
+            write_atomically(path, day_to_classic(day, target))
 
 
 def check_day_output(path: PathLike, inputs: Iterable[object] = ()) -> None:
@@ -164,18 +161,18 @@ def _open(source: PathLike, options: ReadOptions, needs_roads: bool) -> OpenedDa
 
         return OpenedDay(read_day_tables(path, options, needs_roads), is_tables=True)
     text = read_text(path, options.get("encoding"))
-    if path.suffix.lower() == ".json" or _start_of(text).startswith(("{", "[")):
+    if path.suffix.lower() == ".json" or start_of(text).startswith(("{", "[")):
         return OpenedDay(_day_from_json(text, needs_roads))
-    return _open_benchmark(_benchmark_instance(text, path), source, options)
+    from rmtp.files.classic.forms import day_as_asked, read_instance
+
+    instance = read_instance(text, path)
+    day = day_as_asked(instance, source, options)
+    return OpenedDay(day, instance.is_fleet_unlimited, is_rounded=instance.distances is None)
 
 
 def _holds_a_day(path: Path) -> bool:
     """A folder of results that is named after a shipped day must not hide it."""
     return path.is_file() or (path.is_dir() and bool(day_files(path)))
-
-
-def _start_of(text: str) -> str:
-    return re.sub(r"(?m)^[ \t]*#.*", "", text[:20_000]).lstrip()
 
 
 def _day_from_json(text: str, needs_roads: bool) -> Day:
@@ -191,55 +188,3 @@ def _day_from_json(text: str, needs_roads: bool) -> Day:
         if {"farms", "trucks", "plant"} <= missing:
             raise InputError("is JSON, but not a day: it has no farms, trucks or plant") from None
         raise
-
-
-def _benchmark_instance(text: str, path: Path) -> "Instance":
-    """The content tells the form, since .txt and .vrp are each used for several."""
-    from rmtp.files.classic.dimacs import read_dimacs
-    from rmtp.files.classic.solomon import read_solomon
-    from rmtp.files.classic.vrplib import read_vrplib
-
-    start = _start_of(text)
-    if _VRPLIB.search(start):
-        return read_vrplib(text, path.stem)
-    if _SOLOMON.match(start[:2000]):
-        return read_solomon(text, path.stem)
-    if path.suffix.lower() == ".sd" or re.match(r"[-\d.]+[ \t]+[-\d.]+[ \t]*[#\n]", start):
-        return read_dimacs(text, path.stem)
-    raise InputError(
-        "is not a day in JSON, VRPLIB, Solomon's or DIMACS form. For CSV files, name the folder "
-        "that holds farms.csv, trucks.csv and settings.csv; `rmtp template DIR` writes an example"
-    )
-
-
-def _open_benchmark(instance: "Instance", source: PathLike, options: ReadOptions) -> OpenedDay:
-    from rmtp.files.classic.day import classic_day
-
-    instance.rounding = options.get("rounding") or instance.rounding
-    day, is_rounded = classic_day(instance), instance.distances is None
-    fleet = " for an unlimited fleet" if instance.is_fleet_unlimited else ""
-    distances = f"by --rounding {instance.rounding}" if is_rounded else "as listed"
-    sizes = f"{counted(len(day.farms), 'farm')}, {counted(len(day.trucks), 'truck')}{fleet}"
-    say_understood(source, f"{sizes}, distances {distances}")
-    if not instance.allows_splits and options.get("max_visits") is None:
-        warn(
-            source,
-            "pickups may be split here, which the published values for such files forbid; pass "
-            "--max-visits 1 (in Python, max_visits=1) to compare with them",
-        )
-    return OpenedDay(day, instance.is_fleet_unlimited, is_rounded)
-
-
-def _classic(day: Day, path: Path) -> str:
-    from rmtp.files.classic.day import classic_day
-    from rmtp.files.classic.dimacs import day_to_dimacs
-    from rmtp.files.classic.vrplib import day_to_vrplib
-
-    is_vrplib = path.suffix.lower() == ".vrp"
-    text = day_to_vrplib(day) if is_vrplib else day_to_dimacs(day)
-    kept = classic_day(_benchmark_instance(text, path))
-    # A DIMACS file takes its name from the path.
-    lost = [k for k, v in day if v != getattr(kept, k) and (is_vrplib or k != "name")]
-    if lost:
-        raise InputError(f"this form cannot hold the day's {', '.join(lost)}; use .json or .xlsx")
-    return text

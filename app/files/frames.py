@@ -16,7 +16,7 @@ from rmtp.files.tables.columns import FARM_COLUMNS, LEG_COLUMNS, TRUCK_COLUMNS
 from rmtp.files.tables.day_reader import day_from_sources
 from rmtp.files.tables.day_writer import day_rows
 from rmtp.files.tables.plan_reader import plan_from_sheet
-from rmtp.files.tables.settings import SETTINGS, setting_named
+from rmtp.files.tables.setting_names import SETTINGS, setting_named
 from rmtp.files.tables.sheet import Load, Row, Sheet, first_rows
 from rmtp.files.tables.sources import Source
 from rmtp.model.day import Day

@@ -11,7 +11,7 @@ import urllib3
 from numpy.typing import NDArray
 
 from rmtp.files.notices import warn
-from rmtp.model.day import Day
+from rmtp.model.day import Day, Farm, Plant
 from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.numeric.arrays import Floats
 
@@ -51,7 +51,7 @@ def with_road_matrices(
     """The day with the km and the minutes of the fastest route between each pair of places."""
     numbers = {"--time-factor": time_factor, "--max-snap": max_snap_metres, "--timeout": timeout}
     names = ["the plant", *(f"farm {farm.id!r}" for farm in day.farms)]
-    places = [day.plant, *day.farms]
+    places: list[Plant | Farm] = [day.plant, *day.farms]
     refuse(
         _url_faults(url),
         (Fault("must be above 0", k) for k, value in numbers.items() if not 0 < value < math.inf),

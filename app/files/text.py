@@ -1,6 +1,7 @@
 """From a file to text. This is the one place where bytes are decoded."""
 
 import codecs
+import re
 from pathlib import Path
 
 from rmtp.files.code_pages import decode_code_page
@@ -77,6 +78,11 @@ def _strictly(data: bytes, encoding: str) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError([Fault(f"is not in the encoding {encoding}", f"line {line}")]) from None
+
+
+def start_of(text: str) -> str:
+    """Enough to tell its form by, without lines of comment."""
+    return re.sub(r"(?m)^[ \t]*#.*", "", text[:20_000]).lstrip()
 
 
 def number_text(value: float) -> str:

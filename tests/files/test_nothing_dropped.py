@@ -312,3 +312,14 @@ def test_degrees_in_x_and_y(folder, faults):
 def test_two_plant_rows(folder, faults, second):
     path = folder(farms=f"id,supply,x,y\nplant,0,0,0\n{second},0,5,5\nA,1,3,4", **MAPPED)
     assert f"'plant' in row 2 and {second!r} in row 3" in faults(read_day, path)[0]
+
+
+def test_a_dry_farm_whose_name_suggests_the_plant_stays_a_farm(folder, warnings):
+    farms = "id,supply,x,y\nDepot Lane,0,3,4\nA,1,3,0"
+    settings = ("name,small", "road_factor,1\nplant_x,0\nplant_y,0")
+    assert read_day(folder(farms=farms, settings=settings, distances=None)).distances[0] == (
+        0,
+        5,
+        3,
+    )
+    assert "row 2, id: is read as a farm with no milk" in warnings()

@@ -14,7 +14,8 @@ from rmtp.files.tables.csv_files import sheet_from_csv
 from rmtp.files.tables.draft import Draft
 from rmtp.files.tables.farms import FarmList, read_farms
 from rmtp.files.tables.roads import no_roads, read_roads
-from rmtp.files.tables.settings import read_settings, setting_named
+from rmtp.files.tables.setting_names import setting_named
+from rmtp.files.tables.settings import read_settings
 from rmtp.files.tables.sheet import Load, Recognise, Sheet
 from rmtp.files.tables.sources import Source, Sources
 from rmtp.files.tables.trucks import TruckList, read_trucks

@@ -11,7 +11,7 @@ from rmtp.files.tables.csv_files import csv_bytes
 from rmtp.files.tables.distances import has_a_triangle_of_zeros
 from rmtp.files.tables.farm_rules import trucks_text
 from rmtp.files.tables.farms import AXES, names_a_plant
-from rmtp.files.tables.settings import SETTINGS
+from rmtp.files.tables.setting_names import SETTINGS
 from rmtp.files.tables.times import time_text
 from rmtp.files.text import number_text
 from rmtp.model.day import CONTACT_KEYS, Day, Farm, Matrix

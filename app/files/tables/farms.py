@@ -135,21 +135,20 @@ class _FarmReader:
             sites = [(label, row) for label, row in labels if label == self._plant_id]
         else:
             sites = [(label, row) for label, row in labels if names_a_plant(label)]
-        if not sites:
+        is_clear = [key_of(label) in PLANT_KEYS or not table.has(r, "supply") for label, r in sites]
+        if not (self._plant_id or any(is_clear)):
+            for _, row in sites:
+                cause = "is read as a farm with no milk; if it is the plant, empty its supply"
+                self._draft.account.warn(table.fault(cause, row, "id"))
             return None
-        label, row = sites[0]
         if len(sites) > 1:
-            both = " and ".join(f"{show(name)} in row {site.number}" for name, site in sites[:2])
+            both = " and ".join(f"{show(label)} in row {row.number}" for label, row in sites[:2])
             cause = (
                 f"has two rows for a plant or depot, {both}, but a day has only one. Remove one, "
                 "or give the plant's label as the setting plant_id to have the other read as a farm"
             )
             self._draft.faults.add(table.sheet.fault(cause))
-        elif not (self._plant_id or key_of(label) in PLANT_KEYS) and table.has(row, "supply"):
-            cause = "is read as a farm with no milk; if it is the plant, empty its supply"
-            self._draft.account.warn(table.fault(cause, row, "id"))
-            return None
-        return row
+        return sites[0][1] if sites else None
 
     def _place_plant(self, row: Row) -> None:
         table, faults = self._table, self._draft.faults

@@ -16,7 +16,7 @@ from rmtp.files.tables.columns import (
     TRUCK_COLUMNS,
     Columns,
 )
-from rmtp.files.tables.settings import setting_named
+from rmtp.files.tables.setting_names import setting_named
 from rmtp.files.tables.sheet import Load, Row
 from rmtp.files.tables.unread import has_word, is_record, rule_in
 from rmtp.model.errors import Fault, InputError
