@@ -37,6 +37,8 @@ def disjunctions_by_family(
         count = counted.count_in(totals)
         if (fraction := abs(count - round(count))) > _WHOLE:
             families[counted.name[0]].append(Disjunction(counted, count, stake * fraction))
+    if TRUCKS in families:  # A probe cannot see what another fleet would do to the routes.
+        return {TRUCKS: [max(families[TRUCKS], key=lambda each: each.stake)]}
     return {
         name: sorted(disjunctions, key=lambda s: -s.stake)
         for name, disjunctions in families.items()
@@ -65,8 +67,6 @@ def _fleet(space: FeatureSpace) -> Iterator[tuple[Row, float]]:
         yield row(("compartments of type", number), (of_type, compartments)), 1.0
         if fixed_cost := space.day.types[number].fixed_cost:
             yield row((TRUCKS, number), (space.index.trucks[number], 1)), fixed_cost
-    if space.day.arrays.fixed_cost.any():
-        yield row(("all trucks",), (space.index.trucks, 1)), 1.0
 
 
 def _routes(space: FeatureSpace, totals: Features) -> Iterator[tuple[Row, float]]:

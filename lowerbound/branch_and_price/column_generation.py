@@ -118,8 +118,10 @@ class ColumnGeneration:
             self._confine(centre, box)
             solution = pool.solve(control.seconds_left())
             if solution is None:
-                return None
-            if not pool.add_rows(crowded_cell_rows(pool.space, solution.totals)):
+                if box >= _WIDEST_BOX or control.expired():
+                    return None
+                box *= 10  # The LP is unbounded if no duals within the box suit all its columns.
+            elif not pool.add_rows(crowded_cell_rows(pool.space, solution.totals)):
                 return solution
 
     def _confine(self, centre: Floats, box: float, free: object = None) -> None:

@@ -13,6 +13,7 @@ _MOST_LOADS = 2000
 _TINY_DAY, _SMALL_DAY, _LARGE_DAY = 6, 12, 150
 _FEW_ARCS = 0.75
 _MOST_PLACES = 12
+_SMALL_FARM = 0.8
 _MOST_CELLS = 700
 _KNAPSACK_WORK = 4e7
 
@@ -45,8 +46,15 @@ def detail_for(day: RelaxedDay) -> Detail:
     usual_round = day.round_trip_minutes[1:].mean() + stops * arrays.service_minutes.mean()
     handling = day.largest_load * day.step * (arrays.loading_minutes + arrays.unloading_minutes)
 
-    def binds(minutes_allowed: float) -> bool:
-        return bool(minutes_allowed < (np.inf if is_small else 3 * usual_round))
+    def binds(minutes_allowed: float, usual_rounds: float) -> bool:
+        return bool(
+            minutes_allowed
+            < (
+                np.inf
+                if farms <= _TINY_DAY or (is_small and not day.is_clocked)
+                else usual_rounds * usual_round
+            )
+        )
 
     # Wide windows multiply the labels of split loads, and add little to the bound.
     are_tight = possible_arcs(day)[1:, 1:].mean() < _FEW_ARCS
@@ -59,18 +67,11 @@ def detail_for(day: RelaxedDay) -> Detail:
         if stops <= 12
         else 2,
         clock=clock,
-        window=clock or binds(minutes_in_windows(day)[:, -1].min()),
-        duration=binds(arrays.max_round_minutes - handling),
-        places=places <= _MOST_PLACES and (is_small or _mixing_pressure(day) > 0.85),
+        window=clock or binds(minutes_in_windows(day)[:, -1].min(), 3),
+        duration=binds(arrays.max_round_minutes - handling, 1.5),
+        places=places <= _MOST_PLACES,
+        small_farm=0.0 if is_small else _SMALL_FARM,
     )
-
-
-def _mixing_pressure(day: RelaxedDay) -> float:
-    """The farms in a full compartment, on average, as a share of the most allowed."""
-    need = day.need[1:]
-    size = max(truck.largest_compartment for truck in day.types)
-    farms = np.ceil(need / size).sum() * size / need.sum()
-    return float(farms / day.arrays.mixing_limit)
 
 
 def cells_for(day: RelaxedDay) -> int:

@@ -15,8 +15,8 @@ from rmtp.model.control import OPTIMALITY_GAP, Control
 from rmtp.model.numeric.arrays import Floats
 
 # A node is solved to within this share of the gap that is left.
-_PRECISION = 0.01
-_USUAL_GAP = 0.02
+_PRECISION = 0.03
+_USUAL_GAP, _WIDE_GAP = 0.007, 0.5
 _CUTS_BELOW_ROOT = 5
 
 
@@ -47,7 +47,9 @@ class NodeSolver:
     def expand(self, node: PricedNode) -> Expansion[PricedNode]:
         inherited, node.duals = node.bound, node.duals or self._last_duals
         last = yield from self._solve(node)
-        self._last_duals, node.is_final = node.duals, True
+        node.is_final = True
+        if last and last.solution.is_real:
+            self._last_duals = node.duals
         if self._branching is None:
             return [node]
         if node.branch:
@@ -66,7 +68,7 @@ class NodeSolver:
         duals = self._enter(node)
         while True:
             before, cutoff, progress = node.bound, self._cutoff(), None
-            gap = min(cutoff - before, _USUAL_GAP * before)
+            gap = cutoff - before if cutoff < (1 + _WIDE_GAP) * before else _USUAL_GAP * before
             goal = Goal(cutoff, max(_PRECISION * gap, OPTIMALITY_GAP / 10 * before, 1e-9))
             for progress in self._generation.run(duals, goal, control):
                 if progress.bound > node.bound:

@@ -45,7 +45,6 @@ class Finish(NamedTuple):
 
     net: Network
     truck: TruckType
-    truck_type: int
     clock: Clock
     home: Floats
     """By node: the price of the drive from it to the plant."""
@@ -93,7 +92,7 @@ def _finish_label(
         new.within = within * (is_timed and clock.window == ANY_WINDOW)
         new.ride, new.leg = ride * is_timed, exits.leg[path] * is_timed
         new.label, new.node, new.load = index, label.node, label.load
-        new.truck_type, new.compartments = finish.truck_type, compartments
+        new.truck_type, new.compartments = truck.number, compartments
         end = _sift(found, first, end, finish.comparison.waiting_per_minute)
     return end
 

@@ -12,7 +12,7 @@ import numpy as np
 from rmtp.lowerbound.pricing.compiled import compiled
 from rmtp.lowerbound.pricing.features import Prices
 from rmtp.lowerbound.pricing.labels import Resources
-from rmtp.lowerbound.pricing.network import Network, places_taken
+from rmtp.lowerbound.pricing.network import Network, counts_places, places_taken
 from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay, TruckType
 from rmtp.model.numeric.arrays import PLANT, Floats, Ints
 from rmtp.model.numeric.subroutines import subroutine
@@ -58,33 +58,39 @@ def shortest_rides(day: RelaxedDay, net: Network, truck: TruckType, per_step: fl
     """The rest of a round in minutes, with `per_step` for loading. It needs no prices."""
     exits = truck.exits
     loading = np.maximum(_amounts(net, truck) - 1, 0) * per_step
-    return _rest(net, truck, day.minutes, -loading, exits.least(exits.within + exits.leg), 1)
-
-
-def least_costs(
-    day: RelaxedDay, net: Network, truck: TruckType, prices: Prices, top: Ceiling
-) -> Rest:
-    """The rest of a round in reduced cost, without the cleaning."""
-    taken, exits = _amounts(net, truck), truck.exits
-    gain = prices.visits + taken * prices.milk + (taken == net.need) * prices.whole
-    credit = top.credit_per_minute * np.maximum(exits.leg - top.usual_leg, 0.0)
-    home = exits.least(truck.cost_per_km * exits.km - credit) - prices.arcs[:, PLANT]
-    layers = net.mixing_limit * (len(truck.room) - 1) + 1 if net.tracks_places else 1
-    return _rest(net, truck, truck.cost_per_km * day.km - prices.arcs, gain, home, layers)
+    home = exits.least(exits.within + exits.leg)
+    return _rest(net, truck, day.minutes, -loading, home[None, :], layers=1)
 
 
 def completion_bounds(
-    truck: TruckType, cleaning: Floats, costs: Rest, rides: Rest, top: Ceiling
+    day: RelaxedDay, net: Network, truck: TruckType, prices: Prices, rides: Rest, top: Ceiling
 ) -> CompletionBounds:
-    """`cleaning` is the truck's reduced cost for each number of compartments."""
+    taken, exits = _amounts(net, truck), truck.exits
+    gain = prices.visits + taken * prices.milk + (taken == net.need) * prices.whole
+    arcs = truck.cost_per_km * day.km - prices.arcs
+    credit = top.credit_per_minute * np.maximum(exits.leg - top.usual_leg, 0.0)
+    home = exits.least(truck.cost_per_km * exits.km - credit) - prices.arcs[:, PLANT]
+    layers = truck.most_places + 1 if counts_places(net, truck) else 1
     loads = np.arange(truck.room[-1] + 1)
-    least_cleaning = np.where(truck.room >= loads[:, None], cleaning, np.inf).min(axis=1)
+    holds = truck.room >= loads[:, None]
+    least_cleaning = np.where(holds, cleaning_costs(truck, prices), np.inf).min(axis=1)
     floor = least_cleaning - top.cost[:, : len(loads)]
-    _, layers, nodes = costs.arrived.shape
-    arrived, loaded = np.full((2, nodes, len(floor), layers, len(loads)), np.inf)
-    _fill_bounds(costs.arrived, rides.arrived, floor, top.band_minutes, arrived)
-    _fill_bounds(costs.loaded, rides.loaded, floor, top.band_minutes, loaded)
+    if len(floor) == 1:
+        # The ceiling depends on the final load alone, so it can be paid on going home.
+        rest = _rest(net, truck, arcs, gain, home + np.maximum(floor[0, ::-1, None], -1e30), layers)
+        arrived, loaded = (np.ascontiguousarray(by_room[::-1].T[:, None]) for by_room in rest)
+        return CompletionBounds(arrived, loaded, 0.0)
+    rest = _rest(net, truck, arcs, gain, home[None, :], layers)
+    arrived, loaded = np.full((2, day.nodes, len(floor), layers, len(loads)), np.inf)
+    _fill_bounds(rest.arrived, rides.arrived, floor, top.band_minutes, arrived)
+    _fill_bounds(rest.loaded, rides.loaded, floor, top.band_minutes, loaded)
     return CompletionBounds(arrived, loaded, 1 / top.band_minutes)
+
+
+def cleaning_costs(truck: TruckType, prices: Prices) -> Floats:
+    """The truck's reduced cost for each number of compartments."""
+    counts = len(truck.room)
+    return np.arange(counts) * truck.compartment_cost - prices.rounds[truck.number, :counts]
 
 
 def _amounts(net: Network, truck: TruckType) -> Ints:
@@ -95,12 +101,15 @@ def _amounts(net: Network, truck: TruckType) -> Ints:
 def _rest(
     net: Network, truck: TruckType, arcs: Floats, gain: Floats, home: Floats, layers: int
 ) -> Rest:
-    """`gain` is by amount and node. One layer leaves the mixing limit out."""
+    """`gain` is by amount and node, and `home` by the milk not loaded and node.
+
+    One layer leaves the mixing limit out.
+    """
     taken = _amounts(net, truck)
     gain = np.where((net.least_taken <= taken) & (taken <= net.need) & truck.access, gain, -np.inf)
     cost_into = np.ascontiguousarray(np.where(net.is_arc, arcs, np.inf).T)
-    rest = Rest(*np.full((2, truck.room[-1] + 1, layers, len(home)), np.inf))
-    rest.loaded[0] = home
+    rest = Rest(*np.full((2, truck.room[-1] + 1, layers, len(net.need)), np.inf))
+    rest.loaded[: len(home)] = home[:, None]
     _fill_rest(cost_into, gain, truck.largest_compartment, rest)
     return rest
 

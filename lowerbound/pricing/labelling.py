@@ -21,7 +21,7 @@ from rmtp.lowerbound.pricing.labels import (
     is_dominated,
     seal,
 )
-from rmtp.lowerbound.pricing.network import ANY_WINDOW, Clock, Network, places_taken
+from rmtp.lowerbound.pricing.network import ANY_WINDOW, Clock, Network, counts_places, places_taken
 from rmtp.lowerbound.relaxation.relaxed_day import TruckType
 from rmtp.model.numeric.arrays import PLANT, DayArrays, Ints
 from rmtp.model.numeric.subroutines import subroutine
@@ -90,7 +90,8 @@ def _leave_plant(run: Labelling, end: int) -> int:
 def _load(run: Labelling, end: int, load: int) -> int:
     """Fill the buckets of labels that leave with `load`, trying every amount taken at the stop."""
     net, labels, prices, bounds = run.net, run.labels, run.prices, run.bounds
-    nodes, most_places = len(net.need), net.mixing_limit * (len(run.truck.room) - 1)
+    nodes, most_places = len(net.need), run.truck.most_places
+    is_counted = counts_places(net, run.truck)
     within_limit, duration_limit = run.clock.within_limit[load], net.duration_limit[load]
     for node in range(1, nodes):
         first, need, rest = end, net.need[node], bounds.loaded[node]
@@ -103,7 +104,7 @@ def _load(run: Labelling, end: int, load: int) -> int:
             gain = prices.visits[node] + taken * prices.milk[node]
             gain += prices.whole[node] * (taken == need)
             minutes = (taken - 1) * run.clock.loading_per_step
-            places = places_taken(taken, run.truck.largest_compartment) * net.tracks_places
+            places = places_taken(taken, run.truck.largest_compartment) * is_counted
             best = Resources(source.cost - gain, source.within, 0.0, source.places + places, 0)
             if is_pruned(rest, bounds.bands_per_minute, best, load):
                 continue

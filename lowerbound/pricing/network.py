@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmtp.lowerbound.relaxation.paths import MOST_HUBS, Paths
-from rmtp.lowerbound.relaxation.relaxed_day import TIME_NOISE, RelaxedDay
+from rmtp.lowerbound.relaxation.relaxed_day import TIME_NOISE, RelaxedDay, TruckType
 from rmtp.model.numeric.arrays import Floats, Ints
 from rmtp.model.numeric.subroutines import subroutine
 
@@ -24,6 +24,8 @@ class Detail(NamedTuple):
     """Whether to count (farm, compartment) pairs against the mixing limit."""
     clock: bool = False
     """Whether to keep the farms' windows and the last return. It needs `window`."""
+    small_farm: float = 0.0
+    """Places are counted only for trucks that farms of this share of the mean could not fill."""
 
     def coarser(self) -> "Detail":
         if self.clock and self.memory < 8:
@@ -55,6 +57,8 @@ class Network(NamedTuple):
     tracks_window: bool
     tracks_duration: bool
     tracks_places: bool
+    usual_place: float
+    """The steps of milk that a small farm puts in a compartment."""
     duration_limit: Floats
     """By load: the minutes that the limit on a round's duration leaves for driving and service."""
     mixing_limit: int
@@ -99,6 +103,7 @@ def build_network(day: RelaxedDay, detail: Detail) -> Network:
         tracks_window=detail.window,
         tracks_duration=detail.duration,
         tracks_places=detail.places,
+        usual_place=detail.small_farm * float(day.need[1:].mean()),
         duration_limit=arrays.max_round_minutes - pumping + TIME_NOISE,
         mixing_limit=arrays.mixing_limit,
     )
@@ -124,6 +129,12 @@ def minutes_in_windows(day: RelaxedDay) -> Floats:
     """By window and load: the most driving and service from a round's first stop to its last."""
     loading = day.least_milk(np.arange(day.largest_load + 1)) * day.arrays.loading_minutes
     return np.ptp(day.arrays.windows, axis=1)[:, None] - loading + TIME_NOISE
+
+
+@subroutine
+def counts_places(net: Network, truck: TruckType) -> bool:
+    """Only where small farms would use them up before they fill the truck."""
+    return net.tracks_places and truck.most_places * net.usual_place < truck.room[-1]
 
 
 @subroutine

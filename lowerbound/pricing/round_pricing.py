@@ -19,7 +19,7 @@ from rmtp.lowerbound.pricing.network import (
     build_clocks,
     build_network,
 )
-from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay
+from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay, TruckType
 from rmtp.model.numeric.arrays import PLANT, Floats
 from rmtp.model.numeric.tables import Table, table
 
@@ -29,8 +29,8 @@ CeilingRule = Callable[[Candidates], Ceiling]
 """Makes a ceiling from the known candidates, at their current prices."""
 
 _MOST_LABELS = 1_500_000
-_HEURISTIC = Dominance(compared_memory=0, most_labels=EXACT.most_labels)
-_CLOCKED_HEURISTIC = Dominance(compared_memory=0, most_labels=3)
+_TIMED_HEURISTIC = Dominance(compared_memory=0, most_labels=EXACT.most_labels)
+_HEURISTIC = Dominance(compared_memory=0, most_labels=3)
 
 
 class TooManyLabelsError(Exception):
@@ -98,31 +98,33 @@ class RoundPricing:
     def _label(self, prices: Prices, top_of: CeilingRule, exact: bool) -> Candidates | None:
         """None if the labels do not fit."""
         day, net = self.day, self.network
-        rule = EXACT if exact else _CLOCKED_HEURISTIC if self.detail.clock else _HEURISTIC
+        is_timed = self._comparison.is_timed
+        rule = EXACT if exact else _TIMED_HEURISTIC if is_timed else _HEURISTIC
         end, found = self._reprice_best(prices), [self.best]
         for clock in self.clocks:
-            window = clock.window if self._comparison.is_timed else ANY_WINDOW
+            window = clock.window if is_timed else ANY_WINDOW
             top = top_of(self.best[self.best["window"] == window])
-            for number, truck in enumerate(day.types):
-                counts = len(truck.room)
-                cleaning = np.arange(counts) * truck.compartment_cost
-                cleaning -= prices.rounds[number, :counts]
-                costs = completion.least_costs(day, net, truck, prices, top)
-                rides = self._rides[number]
-                bounds = completion.completion_bounds(truck, cleaning, costs, rides, top)
-                run = self._labelling(number, clock, prices, bounds, rule)
+            for truck, rides in zip(day.types, self._rides, strict=True):
+                bounds = completion.completion_bounds(day, net, truck, prices, rides, top)
+                run = self._labelling(truck, clock, prices, bounds, rule)
                 end = label_rounds(run, end)
                 if end == len(self.labels):
                     return None
                 home = np.ascontiguousarray(prices.arcs[:, PLANT])
-                finish = Finish(net, truck, number, clock, home, cleaning, self._comparison)
+                cleaning = completion.cleaning_costs(truck, prices)
+                finish = Finish(net, truck, clock, home, cleaning, self._comparison)
                 found.append(self._finish(finish, run.loaded))
         return np.concatenate(found)
 
     def _labelling(
-        self, number: int, clock: Clock, prices: Prices, bounds: CompletionBounds, rule: Dominance
+        self,
+        truck: TruckType,
+        clock: Clock,
+        prices: Prices,
+        bounds: CompletionBounds,
+        rule: Dominance,
     ) -> Labelling:
-        day, truck = self.day, self.day.types[number]
+        day = self.day
         arrived, loaded = (table(Bucket, (truck.room[-1] + 1) * day.nodes) for _ in range(2))
         space = self.labels, arrived, loaded, np.empty(day.nodes, dtype=np.int64)
         return Labelling(day.arrays, self.network, truck, clock, prices, bounds, rule, *space)

@@ -17,6 +17,7 @@ TIME_NOISE = 1e-5
 
 
 class TruckType(NamedTuple):
+    number: int
     trucks: int
     cost_per_km: float
     compartment_cost: float
@@ -24,6 +25,8 @@ class TruckType(NamedTuple):
     room: Ints
     """`room[c]` is the most that a round with c compartments can deliver, in steps."""
     largest_compartment: int
+    most_places: int
+    """The (farm, compartment) pairs that the mixing limit allows a round."""
     access: NDArray[np.bool_]
     """By node."""
     exits: Paths
@@ -112,18 +115,20 @@ def relax(arrays: DayArrays, step: float, most_hubs: int) -> RelaxedDay:
     exits = cache(road_map.exits)
     milk = arrays.supply.sum()
     tank = int(min(steps_up(min(arrays.tank_capacity, milk), step), need.sum()))
-    types = []
+    types: list[TruckType] = []
     _, firsts, counts = np.unique(arrays.truck_type, return_index=True, return_counts=True)
     for truck, count in zip(firsts, counts, strict=True):
         sizes = -np.sort(-arrays.compartments[truck][arrays.compartments[truck] > 0])
         steps = steps_up(np.minimum(sizes, milk), step)
         kind = TruckType(
+            number=len(types),
             trucks=int(count),
             cost_per_km=float(arrays.cost_per_km[truck]),
             compartment_cost=float(arrays.compartment_cost[truck]),
             fixed_cost=float(arrays.fixed_cost[truck]),
             room=np.minimum(np.append(0, steps.cumsum()), tank),
             largest_compartment=max(int(steps[0]), 1),
+            most_places=arrays.mixing_limit * len(sizes),
             access=arrays.access[truck, : len(need)].copy(),
             exits=exits(float(arrays.cost_per_km[truck])),
         )
