@@ -28,7 +28,8 @@ def is_within_reach(arrays: DayArrays) -> bool:
 
 
 def step_for(arrays: DayArrays) -> float:
-    is_large = len(arrays.supply) - 1 > _LARGE_DAY
+    # Fixed costs need a tree of some size before the bound is any good.
+    is_large = len(arrays.supply) - 1 > (_LARGE_DAY / 4 if arrays.fixed_cost.any() else _LARGE_DAY)
     return choose_step(arrays, *((60, 200) if is_large else (100, 400)))
 
 

@@ -14,9 +14,7 @@ from rmtp.lowerbound.tree import Expansion, Node
 from rmtp.model.control import OPTIMALITY_GAP, Control
 from rmtp.model.numeric.arrays import Floats
 
-# A node is solved to within this share of the gap that is left.
-_PRECISION = 0.03
-_USUAL_GAP, _WIDE_GAP = 0.007, 0.5
+_USUAL_GAP, _WIDE_GAP = 0.02, 0.5
 _CUTS_BELOW_ROOT = 5
 
 
@@ -68,8 +66,7 @@ class NodeSolver:
         duals = self._enter(node)
         while True:
             before, cutoff, progress = node.bound, self._cutoff(), None
-            gap = cutoff - before if cutoff < (1 + _WIDE_GAP) * before else _USUAL_GAP * before
-            goal = Goal(cutoff, max(_PRECISION * gap, OPTIMALITY_GAP / 10 * before, 1e-9))
+            goal = Goal(cutoff, _tolerance(before, cutoff))
             for progress in self._generation.run(duals, goal, control):
                 if progress.bound > node.bound:
                     node.bound, node.parts = progress.bound, progress.solution.parts
@@ -78,6 +75,8 @@ class NodeSolver:
             node.duals = [(pool.rows[number], duals[number]) for number in np.flatnonzero(duals)]
             if progress is None or node.bound >= cutoff or control.expired():
                 return progress
+            if _tolerance(node.bound, cutoff) < goal.tolerance / 2 and not node.branch:
+                continue
             cuts = capacity_cuts(pool.space, progress.solution.totals)
             if node.branch or node.bound - before < goal.tolerance:
                 self._waiting_cuts = cuts[:_CUTS_BELOW_ROOT]
@@ -96,3 +95,9 @@ class NodeSolver:
         for row, dual in node.duals:
             duals[pool.row_number[row.name]] = dual
         return duals
+
+
+def _tolerance(bound: float, cutoff: float) -> float:
+    """A node is solved to within 1% of a narrow gap, and 3% of one that branching must close."""
+    gap = cutoff / bound - 1 if cutoff < (1 + _WIDE_GAP) * bound else _USUAL_GAP
+    return max(bound * gap * min(0.01 + gap / 5, 0.03), bound * OPTIMALITY_GAP / 10, 1e-9)

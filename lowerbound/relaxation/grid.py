@@ -28,7 +28,9 @@ def choose_step(arrays: DayArrays, fewest: int, most: int) -> float:
     """
     milk = arrays.supply.sum()
     largest_load = min(arrays.compartments.sum(axis=1).max(), arrays.tank_capacity, milk)
-    capacities = np.append(arrays.compartments[arrays.compartments > 0], arrays.tank_capacity)
+    largest_first = -np.sort(-arrays.compartments, axis=1)
+    rooms = largest_first.cumsum(axis=1) * (largest_first > 0)
+    capacities = np.append(rooms[rooms > 0], arrays.tank_capacity)
     capacities = np.minimum(capacities, milk)
 
     def rounding(step: float) -> float:

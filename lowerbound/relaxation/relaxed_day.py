@@ -119,14 +119,14 @@ def relax(arrays: DayArrays, step: float, most_hubs: int) -> RelaxedDay:
     _, firsts, counts = np.unique(arrays.truck_type, return_index=True, return_counts=True)
     for truck, count in zip(firsts, counts, strict=True):
         sizes = -np.sort(-arrays.compartments[truck][arrays.compartments[truck] > 0])
-        steps = steps_up(np.minimum(sizes, milk), step)
+        steps = steps_up(np.minimum(sizes.cumsum(), milk), step)
         kind = TruckType(
             number=len(types),
             trucks=int(count),
             cost_per_km=float(arrays.cost_per_km[truck]),
             compartment_cost=float(arrays.compartment_cost[truck]),
             fixed_cost=float(arrays.fixed_cost[truck]),
-            room=np.minimum(np.append(0, steps.cumsum()), tank),
+            room=np.minimum(np.append(0, steps), tank),
             largest_compartment=max(int(steps[0]), 1),
             most_places=arrays.mixing_limit * len(sizes),
             access=arrays.access[truck, : len(need)].copy(),
