@@ -128,6 +128,7 @@ def _show_what_is_left(experiment: Experiment) -> None:
             ours, known = (
                 pd.Series(derive_timeline(shipped_day(name), plan).costs.to_dict())
                 for plan in (found.plan, best_plan(name))
+                if plan is not None
             )
             excess = ours - known
             excess["the best plan known, above the bound"] = known.sum() - bound

@@ -60,7 +60,7 @@ def _times(day: Day, timeline: Timeline, round_: TimedRound) -> dict[str, Tighte
         return day.replace(windows=[(first, last + 1)], plant=plant)
 
     def farm_windows(room: float) -> Day:
-        windows = {stop.farm: [(0, max(stop.start + room, 0))] for stop in stops}
+        windows = {stop.farm: [(0.0, max(stop.start + room, 0))] for stop in stops}
         windows[stops[0].farm] = [(stops[0].start, stops[0].start)]
         farms = [dict(farm) | {"windows": windows.get(farm.id, farm.windows)} for farm in day.farms]
         return day.replace(farms=farms)

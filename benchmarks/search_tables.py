@@ -161,9 +161,8 @@ def dairy(runs: Runs) -> str:
             day, plan = shipped_day(name), best_plan(name)
             results = runs.search(day, seconds)
             first = max(run.first_plan_seconds for run in results)
-            rows.append(
-                [name, *_cells(results, plan and check_plan(day, plan).cost), f"{first:.1f}"]
-            )
+            known = None if plan is None else check_plan(day, plan).cost
+            rows.append([name, *_cells(results, known), f"{first:.1f}"])
     headers = ["Day", "Best known", *_COLUMNS, "First plan, s"]
     return _table("A dairy's own rules", runs, seconds, headers, rows)
 

@@ -120,8 +120,8 @@ def _published(outside: Path) -> Iterator[tuple[Day, float]]:
 
     for name, cost in SDVRP_BEST_KNOWN.items():
         yield read_day(outside / "sdvrp" / name), cost
-    for name, (rounding, cost) in PUBLISHED.items():
-        yield read_day(outside / name, rounding=rounding, max_visits=1), cost + 0.005
+    for name, (rounding, optimum) in PUBLISHED.items():
+        yield read_day(outside / name, rounding=rounding, max_visits=1), optimum + 0.005
 
 
 def _tally(title: str, trials: Iterable[Trial]) -> Iterator[tuple[str, str, int, int, str]]:

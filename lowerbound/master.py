@@ -1,6 +1,6 @@
 """The restricted master LP, on HiGHS. Its value is never used as a bound; only its duals are."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import highspy
 import numpy as np
@@ -11,7 +11,7 @@ from rmtp.model.highs import DUAL_SIMPLEX, PRIMAL_SIMPLEX, new_highs
 from rmtp.model.numeric.arrays import Floats
 
 Mask = NDArray[np.bool_]
-Matrix = Floats | sparse.csr_array
+Matrix: TypeAlias = Floats | sparse.csr_array
 
 
 class MasterSolution(NamedTuple):

@@ -104,10 +104,12 @@ class Race:
         job = Job(entrant.task, self.best.day, deadline, self.best.plan, latest, entrant.meanwhile)
         self._supervisor.start(entrant.name, job)
 
+    def _is_compiling(self) -> bool:
+        return any(worker.clock.is_paused for worker in self._supervisor.workers)
+
     def _may_start(self) -> bool:
-        compiling = any(worker.clock.is_paused for worker in self._supervisor.workers)
         shortest = min(_SHORTEST_USEFUL_SECONDS, self.time_limit / 4)
-        return not (compiling or self.interrupted) and self.seconds_left > shortest
+        return not (self._is_compiling() or self.interrupted) and self.seconds_left > shortest
 
     def _handle(self, worker: Worker, message: object) -> None:
         match message:
@@ -133,7 +135,7 @@ class Race:
 
     def _tell_of_first_plan(self) -> None:
         """Whoever waits for the compiler may rather have what there is."""
-        if self._told_of_compiling and self.cost is not None and not self._told_of_first_plan:
+        if self._is_compiling() and self.cost is not None and not self._told_of_first_plan:
             self._told_of_first_plan = True
             bound = self.best.lower_bound
             _log.warning(

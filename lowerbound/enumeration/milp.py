@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
+from highspy import highs_linear_expression as Expression  # noqa: N812
+from highspy import highs_var as Variable  # noqa: N812
 
 from rmtp.lowerbound.enumeration.pricing import Pickup
 from rmtp.lowerbound.enumeration.routes import RealRoute
@@ -20,8 +22,6 @@ from rmtp.model.numeric.tables import Table
 from rmtp.model.numeric.timing import Segment, join, leave_plant, moment, return_to_plant
 from rmtp.model.schedule import DraftRound
 
-Variable = highspy.highs_var
-Expression = highspy.highs_linear_expression
 POLISH_TOLERANCE = 1e-10
 CRUMB = 1e-13
 """A smaller share of a farm's milk is the solver's rounding."""
@@ -270,7 +270,8 @@ def _segments(arrays: DayArrays, route: RealRoute, pickup: Pickup) -> list[Segme
     for node, row in route.stops:
         load = arrays.supply[node] * (pickup.whole >> node - 1 & 1)
         work = arrays.service_minutes[node] + load * arrays.loading_minutes
-        stop = Segment(work, *arrays.farm_windows[row], 0.0)
+        opens, closes = arrays.farm_windows[row]
+        stop = Segment(work, opens, closes, 0.0)
         segments[-1], here = join(segments[-1], arrays.minutes[here, node], stop), node
         if pickup.part >> node - 1 & 1:
             segments.append(moment(0.0, math.inf))

@@ -21,6 +21,8 @@ from numba.extending import lower_builtin
 class _LinkOnly(codegen.JITCodeLibrary):
     """Code that is linked into its callers, and never run by itself."""
 
+    _shared_module: "binding.ModuleRef | None"
+
     def _optimize_functions(self, module: binding.ModuleRef) -> None:
         module.data_layout = self._codegen._data_layout
 

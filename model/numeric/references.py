@@ -60,7 +60,7 @@ def _words(value: object) -> Iterator[int]:
             raise ValueError("a reference takes only contiguous arrays")
         yield from (value.ctypes.data, *value.shape)
     elif isinstance(value, np.void):
-        yield np.frombuffer(memoryview(value), np.uint8).ctypes.data
+        yield np.frombuffer(value.data, np.uint8).ctypes.data
     else:
         yield int(
             np.float64(value).view(np.int64) if isinstance(value, float) else cast(int, value)

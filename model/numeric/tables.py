@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, Protocol, TypeVar, cast, get_type_hints, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 
 class Row:
@@ -23,18 +23,23 @@ AnyRow = TypeVar("AnyRow", bound=Row)
 class Table(Protocol[AnyRow]):
     """A structured array. A row is a view of it, and `table["field"]` is a column."""
 
+    @property
+    def nbytes(self) -> int: ...
     def __len__(self) -> int: ...
     @overload
-    def __getitem__(self, index: int) -> AnyRow: ...
+    def __getitem__(self, index: int | np.integer[Any]) -> AnyRow: ...
     @overload
     def __getitem__(self, index: str) -> NDArray[Any]: ...
     @overload
     def __getitem__(self, index: slice | NDArray[Any]) -> "Table[AnyRow]": ...
-    def __setitem__(self, index: int, row: AnyRow) -> None: ...
+    @overload
+    def __setitem__(self, index: int, value: AnyRow) -> None: ...
+    @overload
+    def __setitem__(self, index: str, value: ArrayLike) -> None: ...
     def __array__(self) -> NDArray[np.void]: ...
 
 
-def table(row: type[AnyRow], length: int) -> Table[AnyRow]:
+def table(row: type[AnyRow], length: int | np.integer[Any]) -> Table[AnyRow]:
     """Rows of zeros. Those that are never touched take no memory."""
     return cast(Table[AnyRow], np.zeros(length, row.dtype))
 

@@ -122,10 +122,9 @@ def test_a_cold_run_says_so_finds_a_plan_and_warms_the_next(patient, monkeypatch
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     task = partial(fake.compile_slowly_then_send, plan=PLAN, seconds=1.1)
     assert run(task, seconds=0).best.cost == COST
-    notices = [COMPILING_NOTICE, FIRST_PLAN]
-    assert caplog.messages == notices
+    assert caplog.messages == [COMPILING_NOTICE]
     run(task, seconds=0, meanwhile=fake.hang)
-    assert caplog.messages == notices
+    assert caplog.messages == [COMPILING_NOTICE]
 
 
 def test_a_long_compilation_gives_a_quick_plan_and_ends_once_part_is_kept(
