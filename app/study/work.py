@@ -26,7 +26,7 @@ from rmtp.study.own_method import OwnMethod
 from rmtp.study.plan_folder import read_run
 from rmtp.study.records import BoundRecord, RunRecord, digest
 
-_SECONDS_PER_KEY = 1e-7
+_SECONDS_PER_KEY = 1e-6
 """Roughly what DE spends on one farm of one vector. It only serves the estimate of time left."""
 
 

@@ -24,7 +24,8 @@ def topping_up_pays(arrays: DayArrays, work: Workspace, added: float) -> bool:
     progress, tank = work.progress[0], arrays.tank_capacity
     room = tank - progress.shift_volume - added
     left = work.total_milk - progress.collected - added - work.dust
-    return room > work.dust and math.ceil((left - room) / tank) < math.ceil(left / tank)
+    has_room = work.dust < room < math.inf
+    return has_room and math.ceil((left - room) / tank) < math.ceil(left / tank)
 
 
 @subroutine

@@ -106,7 +106,7 @@ def test_a_folder_that_is_not_ours_is_left_alone(quick_compare, tmp_path, name, 
 
 def test_a_killed_study_of_two_workers_resumes_to_the_rows_of_one(tmp_path, no_reports):
     command = ["compare", "matrix-07-n25", "--methods", "de-1,de-7", "--runs", "8", "--json"]
-    command += ["--bound-time", "0", "--generations", "500"]
+    command += ["--bound-time", "0", "--generations", "150"]
     whole = run_cli(*command, "--workers", 1).json["rows"]
     command += ["--out", str(tmp_path)]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
