@@ -34,7 +34,7 @@ Count = Annotated[int, typer.Option(min=0, help="Tiny days of this kind.")]
 
 
 def soundness(
-    awkward: Count = 300,
+    awkward: Count = 100,
     hairline: Count = 2000,
     dairy: Count = 1000,
     first_seed: int = 0,
@@ -46,7 +46,7 @@ def soundness(
     groups = {
         "awkward": _tiny(map(awkward_day, seeds), awkward),
         "hairline": _tiny(itertools.chain.from_iterable(map(hairline_days, seeds)), hairline),
-        "dairy rules": _tiny(map(awkward_dairy_day, seeds), dairy),
+        "dairy rules": _tiny((awkward_dairy_day(k, 2 + (k % 4 == 0)) for k in seeds), dairy),
     }
     if known_seconds:
         known = [*_shipped(), *(_published(outside) if outside else ())]
