@@ -45,6 +45,8 @@ class Control:
     """Takes each better valid plan as soon as it is found, so that none is lost at a kill."""
     on_bound: Callable[[Bound], None] = lambda bound: None
     """Takes each better bound, likewise."""
+    on_evidence: Callable[[object], None] | None = None
+    """Takes what a certificate of the bound is made from. None if no certificate is wanted."""
 
     def seconds_left(self) -> float:
         return max(0.0, self.deadline - time.monotonic())

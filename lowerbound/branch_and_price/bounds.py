@@ -9,6 +9,7 @@ from rmtp.lowerbound.branch_and_price import effort, rows
 from rmtp.lowerbound.branch_and_price.column_generation import ColumnGeneration
 from rmtp.lowerbound.branch_and_price.nodes import NodeSolver, PricedNode
 from rmtp.lowerbound.branch_and_price.pool import Pool
+from rmtp.lowerbound.branch_and_price.recording import Recorder
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.lowerbound.pricing.features import FeatureSpace, cost_vector
 from rmtp.lowerbound.pricing.round_pricing import RoundPricing, TooManyLabelsError
@@ -58,6 +59,8 @@ class BranchAndPrice:
         self.times = build_time_line(day, self.pricing.shortest_ride(), effort.cells_for(day))
         self.space = FeatureSpace(day, self.times.cells)
         self.no_plan_above = 2 * dearest_optimum(day.arrays) + self.farm_price
+        send = control.on_evidence
+        self.recorder = send and Recorder(incumbent.day, self.pricing, self.times, send)
 
     def run(self, with_shifts: bool) -> Iterator[Bound]:
         """Rounds come first either way: they are quick, and their duals give shifts a start."""
@@ -73,7 +76,11 @@ class BranchAndPrice:
         most = day.fewest_shifts + min(spare_rounds, _MOST_EXTRA_SHIFTS)
         # Plans with more shifts than the tree covers are bounded by the rounds and their number.
         beyond = math.inf if most >= day.most_rounds else self._with_shifts(root, most + 1).bound
-        for leaf in self._shift_tree(root, most).search(self.control):
+        tree = self._shift_tree(root, most)
+        if self.recorder:
+            by_shifts = sorted(tree.leaves, key=lambda leaf: leaf.limits[0].lower)
+            self.recorder.roots([(leaf.limits[0], leaf.bound) for leaf in by_shifts], beyond)
+        for leaf in tree.search(self.control):
             yield self._bound(min(leaf.bound, beyond), leaf.parts, "shifts")
 
     def _round_tree(self, branching: bool) -> Tree[PricedNode]:
@@ -90,7 +97,7 @@ class BranchAndPrice:
         ]
         root = PricedNode(self.counted.total, cost_vector(self.counted), duals)
         generation = ColumnGeneration(pool, RoundSubproblem(self.pricing))
-        solver = NodeSolver(generation, self._cutoff, self.control, branching)
+        solver = NodeSolver(generation, self._cutoff, self.control, self.recorder, branching)
         return Tree([root], solver.expand, self._cutoff)
 
     def _shift_tree(self, rounds: PricedNode, most: int) -> Tree[PricedNode]:
@@ -110,7 +117,8 @@ class BranchAndPrice:
             root.limits = (*rows.shift_count_limits(space, least, highest),)
         roots[0].duals = rounds.duals
         subproblem = ShiftSubproblem(self.pricing, self.times, self.farm_price)
-        solver = NodeSolver(ColumnGeneration(pool, subproblem), self._cutoff, self.control)
+        generation = ColumnGeneration(pool, subproblem)
+        solver = NodeSolver(generation, self._cutoff, self.control, self.recorder)
         return Tree(roots, solver.expand, self._cutoff)
 
     def _with_shifts(self, rounds: PricedNode, count: int) -> PricedNode:

@@ -8,6 +8,7 @@ import numpy as np
 
 from rmtp.lowerbound.branch_and_price.column_generation import ColumnGeneration, Goal, Progress
 from rmtp.lowerbound.branch_and_price.cuts import capacity_cuts
+from rmtp.lowerbound.branch_and_price.recording import Recorder
 from rmtp.lowerbound.branch_and_price.rows import Row
 from rmtp.lowerbound.branch_and_price.strong_branching import Branch, StrongBranching
 from rmtp.lowerbound.tree import Expansion, Node
@@ -34,10 +35,11 @@ class NodeSolver:
         generation: ColumnGeneration,
         cutoff: Callable[[], float],
         control: Control,
+        recorder: Recorder | None,
         branching: bool = True,
     ) -> None:
         self._generation, self._pool = generation, generation.pool
-        self._cutoff, self._control = cutoff, control
+        self._cutoff, self._control, self._recorder = cutoff, control, recorder
         self._branching = StrongBranching(generation) if branching else None
         self._waiting_cuts: list[Row] = []
         self._last_duals: list[tuple[Row, float]] = []
@@ -70,6 +72,9 @@ class NodeSolver:
             for progress in self._generation.run(duals, goal, control):
                 if progress.bound > node.bound:
                     node.bound, node.parts = progress.bound, progress.solution.parts
+                    if self._recorder:  # A bound rises only just after its duals were priced.
+                        priced = pool.rows, progress.duals, self._generation.subproblem
+                        self._recorder.proved(node.limits, node.bound, *priced)
                 duals = progress.duals
                 yield
             node.duals = [(pool.rows[number], duals[number]) for number in np.flatnonzero(duals)]

@@ -21,6 +21,9 @@ class Priced(NamedTuple):
 class Subproblem(Protocol):
     def price(self, prices: Prices, shift_counts: range, exact: bool) -> Priced: ...
 
+    def ceilings(self) -> list[Ceiling]:
+        """For each clock, as low as the last pricing allows. They speed up a certificate's check."""
+
 
 class RoundSubproblem:
     def __init__(self, pricing: RoundPricing) -> None:
@@ -36,6 +39,9 @@ class RoundSubproblem:
         # A plan's rounds load exactly the day's milk, at best all at the lowest cost per step.
         return Priced(float(per_step.min(initial=0.0) * self.pricing.day.need.sum()), columns)
 
-    def _ceiling(self, known: Candidates) -> Ceiling:
-        per_step = _CEILING_SHARE * (known["cost"] / known["load"]).min(initial=0.0)
+    def ceilings(self) -> list[Ceiling]:
+        return [self._ceiling(self.pricing.best, share=1.0)] * len(self.pricing.clocks)
+
+    def _ceiling(self, known: Candidates, share: float = _CEILING_SHARE) -> Ceiling:
+        per_step = share * (known["cost"] / known["load"]).min(initial=0.0)
         return Ceiling(per_step * np.arange(self.pricing.day.largest_load + 1)[None, :])

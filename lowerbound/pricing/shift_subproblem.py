@@ -7,6 +7,7 @@ import numpy as np
 from rmtp.lowerbound.pricing.completion import Ceiling
 from rmtp.lowerbound.pricing.composing import add_by_node, compose, waiting_costs
 from rmtp.lowerbound.pricing.features import Column, Prices
+from rmtp.lowerbound.pricing.network import ANY_WINDOW
 from rmtp.lowerbound.pricing.round_pricing import Candidates, RoundPricing, rows_of
 from rmtp.lowerbound.pricing.round_subproblem import Priced
 from rmtp.lowerbound.pricing.shift_tables import cheapest_day, day_table, round_table, shift_table
@@ -44,6 +45,11 @@ class ShiftSubproblem:
         ]
         columns += self._variations(found, days, [cell for cell, _ in run])
         return Priced(float(days[count, 0]), columns)
+
+    def ceilings(self) -> list[Ceiling]:
+        best, is_timed = self.pricing.best, self.times.cells > 1
+        windows = (clock.window if is_timed else ANY_WINDOW for clock in self.pricing.clocks)
+        return [self._ceiling(best[best["window"] == window], exact=True) for window in windows]
 
     def _ceiling(self, known: Candidates, exact: bool) -> Ceiling:
         """The cost at which a known round beats a new one of the same load and no shorter ride."""

@@ -1,0 +1,1 @@
+"""Certificates of lower bounds: the evidence that the solver records, a writer and a checker."""
