@@ -26,7 +26,8 @@ if TYPE_CHECKING:
     from rmtp.report.page import write_report
     from rmtp.report.plots import plot_compartments, plot_costs, plot_routes, plot_schedule
     from rmtp.results.outcomes import ModelResult, Result, Validation
-    from rmtp.solving.api import bound, solve, validate
+    from rmtp.results.verification import Verification
+    from rmtp.solving.api import bound, solve, validate, verify
     from rmtp.study.authoring import KeyDecoder, complete_routes
     from rmtp.study.harness import compare
     from rmtp.study.result import Study
@@ -43,6 +44,7 @@ __all__ = [
     "SoundnessError",
     "Study",
     "Validation",
+    "Verification",
     "bound",
     "build_model",
     "check_rows",
@@ -64,6 +66,7 @@ __all__ = [
     "solve",
     "solve_model",
     "validate",
+    "verify",
     "write_day",
     "write_plan",
     "write_report",
@@ -71,7 +74,7 @@ __all__ = [
 
 # Each name is imported on first use, so that a command pays only for the libraries it needs.
 _HOMES = {
-    "solving.api": "bound solve validate",
+    "solving.api": "bound solve validate verify",
     "study.authoring": "KeyDecoder complete_routes",
     "data.days": "day_names",
     "data.generator": "generate_day",
@@ -87,6 +90,7 @@ _HOMES = {
     "report.page": "write_report",
     "report.plots": "plot_compartments plot_costs plot_routes plot_schedule",
     "results.outcomes": "ModelResult Result Validation",
+    "results.verification": "Verification",
     "study.harness": "compare",
     "study.result": "Study",
 }

@@ -101,7 +101,10 @@ class Incumbent:
         return True
 
     def _check_bound(self) -> None:
-        bound = self.bound
+        self.check(self.bound)
+
+    def check(self, bound: Bound | None) -> None:
+        """Raise `SoundnessError` if a bound is above the plan's cost."""
         if bound is not None and bound.value > self.cost + FLOAT_NOISE * max(self.cost, 1.0):
             claim = "no plan" if bound.proves_no_plan else f"a bound of {bound.value}"
             raise SoundnessError(

@@ -30,6 +30,7 @@ def in_process(monkeypatch):
             best_plan=lambda: best.plan,
             on_plan=partial(best.offer_plan, source=entrant.name),
             on_bound=best.offer_bound,
+            on_evidence=race.on_evidence,
         )
         try:
             entrant.task(best.day, control.within(race.time_limit))

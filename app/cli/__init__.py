@@ -20,6 +20,7 @@ from rmtp.cli.generate import generate
 from rmtp.cli.solve import solve
 from rmtp.cli.template import template
 from rmtp.cli.validate import validate
+from rmtp.cli.verify import verify
 from rmtp.model.errors import InputError, SoundnessError
 from rmtp.results.text import printable
 
@@ -39,6 +40,7 @@ app = new_app("Plan a dairy's raw milk collection and prove how good the plan is
 app.command()(solve)
 app.command()(bound)
 app.command()(validate)
+app.command()(verify)
 app.command()(export)
 app.command()(formulations)
 app.command()(compare)

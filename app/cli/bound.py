@@ -7,6 +7,7 @@ import typer
 
 from rmtp.cli.common import (
     NO_VALID_PLAN,
+    CertificateOption,
     DayArgument,
     JsonFlag,
     SeedOption,
@@ -29,19 +30,22 @@ def bound(
     seed: SeedOption = 0,
     start: StartOption = None,
     workers: WorkersOption = None,
+    certificate: CertificateOption = None,
     as_json: JsonFlag = False,
     **reading: Unpack[ReadOptions],
 ) -> None:
     """Prove a cost that no plan for the day can beat."""
     started = time.monotonic()
     from rmtp.cli.display import show_bound
+    from rmtp.cli.outputs import check_outputs
     from rmtp.cli.progress import run_progress
     from rmtp.files.inputs import gather, read_day_and_start
     from rmtp.solving import api
 
-    inputs, _ = gather(
+    inputs, *_ = gather(
         lambda: read_day_and_start(day, start, **reading),
         lambda: check_bound_options(method, time_limit, seed, workers),
+        lambda: check_outputs(None, None, [day, start], certificate),
     )
     with run_progress() as on_progress:
         result = api.bound(
@@ -51,6 +55,7 @@ def bound(
             seed=seed,
             start=inputs.start,
             workers=workers,
+            certificate=certificate,
             on_progress=on_progress,
         )
     if as_json:

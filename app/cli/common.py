@@ -30,6 +30,9 @@ WorkersOption = Annotated[
 StartOption = Annotated[
     str | None, typer.Option(metavar="PLAN", help="A valid plan to start from, and to measure.")
 ]
+CertificateOption = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Write a proof of the bound, for `rmtp verify`.")
+]
 ReportOption = Annotated[str | None, typer.Option(metavar="FILE", help="Write an HTML report.")]
 
 

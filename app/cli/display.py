@@ -10,6 +10,7 @@ from rmtp.model.timeline import Costs, TimedRound, Timeline, cost_parts
 from rmtp.results.outcomes import Result, Validation
 from rmtp.results.plan_text import load_decimals, window_remark
 from rmtp.results.text import counted, money, printable, quantity
+from rmtp.results.verification import Verification
 
 _MEANINGS = {
     "optimal": "the plan is valid, and no plan is more than 0.01% cheaper",
@@ -47,13 +48,33 @@ def show_validation(validation: Validation) -> None:
     if validation.feasible:
         say(f"The plan is valid, and costs {cost}.")
         return
-    say(f"The plan is NOT valid: {counted(len(validation.violations), 'violation')}.")
-    for violation in validation.violations:
-        say(f"  {printable(str(violation))}")
+    _show_violations(validation)
     if validation.notes:
         say("No plan for this day can keep the rules:")
     for note in validation.notes:
         say(f"  {printable(note)}")
+
+
+def show_verification(result: Verification) -> None:
+    show_day(result.day)
+    currency = printable(result.day.currency)
+    if result.lower_bound is None:
+        say(printable(f"The certificate is NOT valid: {result.reason}."))
+    else:
+        bound = f"{money(result.lower_bound)} {currency}"
+        say(f"The certificate is valid: no plan costs less than {bound} ({result.seconds:.1f} s).")
+    if result.cost is not None:
+        gap = result.percent_diff
+        measured = "" if gap is None else f" Its %diff is {gap:.2f}, by Equation (41)."
+        say(f"The plan is valid, and costs {money(result.cost)} {currency}.{measured}")
+    elif result.validation is not None:
+        _show_violations(result.validation)
+
+
+def _show_violations(validation: Validation) -> None:
+    say(f"The plan is NOT valid: {counted(len(validation.violations), 'violation')}.")
+    for violation in validation.violations:
+        say(f"  {printable(str(violation))}")
 
 
 def show_broken_rows(rows: Sequence[Mapping[str, Any]]) -> None:
@@ -142,6 +163,8 @@ def _show_outcome(result: Result, meanings: Mapping[str, str]) -> None:
         say(f"Cost         {money(result.cost)} {currency}{found}")
     if result.lower_bound is not None:
         say(f"Lower bound  {money(result.lower_bound)} {currency}, by {result.bound_method}")
+    if result.certified_bound is not None:
+        say(f"Certified    {money(result.certified_bound)} {currency}")
     if result.percent_diff is not None:
         say(f"%diff        {result.percent_diff:.2f}, by Equation (41)")
     if result.start_cost is not None:

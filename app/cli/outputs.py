@@ -1,6 +1,7 @@
 """The files that `--out` and `--report` name: checked before the work, and written after it."""
 
 from collections.abc import Sequence
+from itertools import combinations
 from pathlib import Path
 
 from rmtp.cli.common import say
@@ -14,13 +15,21 @@ from rmtp.results.outcomes import Result, Validation
 from rmtp.results.text import printable
 
 
-def check_outputs(out: str | None, report: str | None, inputs: Sequence[str | None]) -> None:
+def check_outputs(
+    out: str | None,
+    report: str | None,
+    inputs: Sequence[str | None],
+    certificate: str | None = None,
+) -> None:
     gather(
         lambda: None if out is None else check_plan_output(out, inputs),
         lambda: None if report is None else check_output(report, inputs),
+        lambda: None if certificate is None else check_output(certificate, inputs),
     )
-    if out is not None and report is not None and Path(out).resolve() == Path(report).resolve():
-        raise InputError([Fault("--out and --report name the same file", file=out)])
+    named = {"--out": out, "--report": report, "--certificate": certificate}
+    for (one, path), (other, its_path) in combinations(named.items(), 2):
+        if path and its_path and Path(path).resolve() == Path(its_path).resolve():
+            raise InputError([Fault(f"{one} and {other} name the same file", file=path)])
 
 
 def check_output_suits(day: Day, out: str | None) -> None:

@@ -8,6 +8,7 @@ import typer
 from rmtp.cli import de_options as de
 from rmtp.cli.common import (
     NO_VALID_PLAN,
+    CertificateOption,
     DayArgument,
     JsonFlag,
     ReportOption,
@@ -42,6 +43,7 @@ def solve(
         str | None, typer.Option(metavar="PLAN", help="Write the plan: .json, .xlsx, .csv or .sol.")
     ] = None,
     report: ReportOption = None,
+    certificate: CertificateOption = None,
     as_json: JsonFlag = False,
     solver: Annotated[
         str | None, typer.Option(metavar="NAME", help="milp: a Pyomo solver in place of HiGHS.")
@@ -75,13 +77,15 @@ def solve(
         population, scale, crossover, disturbance, cooling, truck_order, decoder, generations
     )
     method = method or ("milp" if without else "auto")
-    options = MethodOptions(start, de_flags.given() or None, iterations, solver, workers)
+    options = MethodOptions(
+        start, de_flags.given() or None, iterations, solver, workers, certificate
+    )
     inputs, de_options, *_ = gather(
         lambda: read_day_and_start(day, start, **reading),
         lambda: de_flags.applied_to(DEOptions()) if de_flags.given() else None,
         lambda: check_solve_options(method, time_limit, seed, options),
-        lambda: _check_without(method, start, report) if without else None,
-        lambda: check_outputs(out, report, [day, start]),
+        lambda: _check_without(method, start, report, certificate) if without else None,
+        lambda: check_outputs(out, report, [day, start], certificate),
     )
     check_output_suits(inputs.day, out)
     seconds = max(0.0, started + time_limit - time.monotonic())
@@ -106,6 +110,7 @@ def solve(
             iterations=iterations,
             solver=solver,
             workers=workers,
+            certificate=certificate,
             on_progress=on_progress,
         )
     try:
@@ -119,6 +124,8 @@ def solve(
         raise typer.Exit(NO_VALID_PLAN)
 
 
-def _check_without(method: str, start: str | None, report: str | None) -> None:
-    if method != "milp" or start is not None or report is not None:
-        raise InputError("--without goes only with the method milp, and no --start or --report")
+def _check_without(method: str, *others: str | None) -> None:
+    if method != "milp" or any(other is not None for other in others):
+        raise InputError(
+            "--without goes only with the method milp, and no --start or --report or --certificate"
+        )

@@ -75,6 +75,7 @@ def _run(job: Job, parent: _Parent) -> object:
             best_plan=lambda: parent.best_plan,
             on_plan=parent.send,
             on_bound=parent.send,
+            on_evidence=parent.send if job.wants_evidence else None,
         )
         if attempt:
             parent.send(NewDeadline(control.deadline))

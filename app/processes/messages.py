@@ -34,6 +34,8 @@ class Job:
     """Time spent compiling puts the deadline off, but not beyond this."""
     meanwhile: Callable[[Day, Control], Plan | None] | None = None
     """Gives a plan quickly, if the task turns out to need compiling and there is none yet."""
+    wants_evidence: bool = False
+    """For a certificate of the bound."""
 
 
 @dataclass(frozen=True)

@@ -108,6 +108,8 @@ class Result(_PlanTables):
     """(seconds, cost, lower_bound) each time that either improved."""
     start_cost: float | None = None
     """The cost of the starting plan, whatever cheaper one the run found."""
+    certified_bound: float | None = None
+    """What the certificate proves, if one was asked for. It is never above `lower_bound`."""
     _bound_parts: Costs | None = field(repr=False)
     _parts_are_estimates: bool = field(default=False, repr=False)
 
@@ -147,6 +149,7 @@ class Result(_PlanTables):
             "method": self.method,
             "cost": self.cost,
             "lower_bound": self.lower_bound,
+            "certified_bound": self.certified_bound,
             "bound_method": self.bound_method,
             "percent_diff": self.percent_diff,
             "start_cost": self.start_cost,

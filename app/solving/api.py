@@ -1,14 +1,28 @@
-"""Solve a day, bound it, or validate a plan for it."""
+"""Solve a day, bound it, validate a plan for it, or verify a certificate of its bound."""
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Unpack
 
+from rmtp.files.certificates import (
+    CertificateSource,
+    read_certificate,
+    shipped_certificate,
+    write_certificate,
+)
+from rmtp.files.days import read_day
 from rmtp.files.inputs import DaySource, PlanSource, gather, judge_plan, read_day_and_start
 from rmtp.files.options import ReadOptions
+from rmtp.files.output import PathLike, check_output
 from rmtp.heuristics.de.options import DEOptions
+from rmtp.model.control import Bound
+from rmtp.model.errors import InputError
+from rmtp.model.incumbent import Incumbent
 from rmtp.results.outcomes import Result, Validation
 from rmtp.results.progress import Progress
+from rmtp.results.verification import Verification
+from rmtp.solving import certifying
 from rmtp.solving.methods import begin_race, run_bound, run_solve
 from rmtp.solving.options import (
     DEFAULT_SECONDS,
@@ -16,6 +30,7 @@ from rmtp.solving.options import (
     check_bound_options,
     check_solve_options,
 )
+from rmtp.solving.race import Race
 
 
 def solve(
@@ -29,6 +44,7 @@ def solve(
     iterations: int | None = None,
     solver: str | None = None,
     workers: int | None = None,
+    certificate: PathLike | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Result:
@@ -45,6 +61,7 @@ def solve(
         iterations: Ends `search` after so many steps, which makes it repeatable.
         solver: For `milp`: a solver that Pyomo knows, in place of HiGHS.
         workers: How many cores `auto` and `search` use. The default is all of them.
+        certificate: A file to write a proof of the bound to, which `verify` checks.
         on_progress: Called with (seconds, cost, lower_bound) each time that either improves.
         reading: The keywords of `read_day`, such as `max_visits` and `rounding`.
 
@@ -52,13 +69,14 @@ def solve(
         InputError: The day, the starting plan or an option is faulty.
     """
     started = time.monotonic()
-    options = MethodOptions(start, de_options, iterations, solver, workers)
-    inputs, _ = gather(
+    options = MethodOptions(start, de_options, iterations, solver, workers, certificate)
+    inputs, *_ = gather(
         lambda: read_day_and_start(day, start, **reading),
         lambda: check_solve_options(method, time_limit, seed, options),
+        lambda: certificate is None or check_output(certificate, [day, start]),
     )
     race = begin_race(inputs, on_progress, started, float(time_limit))
-    return run_solve(race, method, int(seed), options)
+    return _certified(race, lambda: run_solve(race, method, int(seed), options), certificate)
 
 
 def bound(
@@ -69,6 +87,7 @@ def bound(
     seed: int = 0,
     start: PlanSource | None = None,
     workers: int | None = None,
+    certificate: PathLike | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Result:
@@ -78,12 +97,75 @@ def bound(
     alone, so that they can be compared. The other arguments are those of `solve`.
     """
     started = time.monotonic()
-    inputs, _ = gather(
+    inputs, *_ = gather(
         lambda: read_day_and_start(day, start, **reading),
         lambda: check_bound_options(method, time_limit, seed, workers),
+        lambda: certificate is None or check_output(certificate, [day, start]),
     )
     race = begin_race(inputs, on_progress, started, float(time_limit))
-    return run_bound(race, method, int(seed), workers)
+    return _certified(race, lambda: run_bound(race, method, int(seed), workers), certificate)
+
+
+def _certified(race: Race, run: Callable[[], Result], path: PathLike | None) -> Result:
+    if path is None:
+        return run()
+    certify = certifying.prepare(race)
+    result = run()
+    document, notes = certify()
+    try:
+        if document is not None:
+            write_certificate(document, path)
+    except InputError as error:  # A full disk must not lose the plan.
+        document, notes = None, [str(error)]
+    return replace(
+        result,
+        certified_bound=None if document is None else document["lower_bound"],
+        notes=(*result.notes, *notes),
+        seconds=time.monotonic() - race.started,
+    )
+
+
+def verify(
+    day: DaySource,
+    certificate: CertificateSource | None = None,
+    *,
+    plan: PlanSource | None = None,
+    **reading: Unpack[ReadOptions],
+) -> Verification:
+    """Check that a certificate proves its lower bound for a day. No solver is run.
+
+    Args:
+        day: A `Day`, a path, or the name of a shipped day.
+        certificate: A path, or parsed JSON. The default is the one that ships for the day.
+        plan: A plan to validate, and to measure against the bound by Equation (41).
+        reading: The keywords of `read_day`.
+
+    Raises:
+        InputError: The day or the plan is faulty, or the file is no certificate at all.
+    """
+    from rmtp.lowerbound.certificate.checker import CertificateError, check
+    from rmtp.lowerbound.certificate.writer import as_json
+
+    started = time.monotonic()
+    validation = None if plan is None else judge_plan(day, plan, **reading)
+    day = read_day(day, **reading) if validation is None else validation.day
+    document = read_certificate(shipped_certificate(day) if certificate is None else certificate)
+    try:
+        proved, reason = check(as_json(day), document), None
+    except CertificateError as error:
+        proved, reason = None, str(error)
+    if proved is not None and validation is not None:
+        best = Incumbent(day)
+        best.take_plan(validation.plan)
+        best.check(Bound(proved, "the certificate"))
+    return Verification(
+        day=day,
+        valid=proved is not None,
+        lower_bound=proved,
+        reason=reason,
+        seconds=time.monotonic() - started,
+        validation=validation,
+    )
 
 
 def validate(

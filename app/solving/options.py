@@ -23,6 +23,7 @@ class MethodOptions(NamedTuple):
     iterations: int | None = None
     solver: str | None = None
     workers: int | None = None
+    certificate: Any = None
 
 
 def check_solve_options(method: str, time_limit: float, seed: int, options: MethodOptions) -> None:
@@ -51,6 +52,8 @@ def _method_faults(method: str, options: MethodOptions) -> Iterator[Fault]:
         yield Fault(f"the options of de-1 to de-8 do not apply to {method}", "method")
     if options.solver is not None and method != "milp":
         yield Fault(f"applies only to the method milp, not to {method}", "solver")
+    if options.certificate is not None and method not in ("auto", "milp"):
+        yield Fault(f"{method} computes no bound; use the method auto", "certificate")
     yield from _workers_faults(method, options.workers)
     if options.iterations is not None:
         yield from range_fault("iterations", options.iterations, 1, 10**15, whole=True)

@@ -4,8 +4,10 @@ import logging
 import math
 import time
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
+from rmtp.lowerbound.certificate.evidence import Finding, Relaxation
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
@@ -60,6 +62,7 @@ class Race:
         self.excuses: list[str] = []
         self.refusals: list[InputError] = []
         self.crashes: list[str] = []
+        self.on_evidence: Callable[[Any], None] | None = None
         self._on_progress = on_progress
         self._supervisor = Supervisor(_GRACE_WITHOUT_PLAN_SECONDS, _GRACE_AFTER_CTRL_C_SECONDS)
         self._told_of_compiling = self._told_of_first_plan = False
@@ -102,6 +105,7 @@ class Race:
     def _start(self, entrant: Entrant, latest: float) -> None:
         deadline = time.monotonic() + entrant.share * self.seconds_left
         job = Job(entrant.task, self.best.day, deadline, self.best.plan, latest, entrant.meanwhile)
+        job = replace(job, wants_evidence=self.on_evidence is not None)
         self._supervisor.start(entrant.name, job)
 
     def _is_compiling(self) -> bool:
@@ -120,6 +124,8 @@ class Race:
                 self.best.offer_plan(plan, "construction")
             case Bound():
                 self.best.offer_bound(message)
+            case Relaxation() | Finding() if self.on_evidence:
+                self.on_evidence(message)
             case Compiling() if not self._told_of_compiling:
                 self._told_of_compiling = True
                 _log.warning(COMPILING_NOTICE)

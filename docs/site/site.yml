@@ -40,6 +40,7 @@ nav:
   - Bounds and plans:
       - Lower bounds: bounds.md
       - Why the bounds are true: proofs.md
+      - Certificates: certificates.md
       - Exact proofs: exact.md
       - Search: search.md
       - Differential evolution: de.md

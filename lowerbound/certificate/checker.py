@@ -15,6 +15,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache, cached_property
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -164,7 +165,9 @@ class Day:
             waiting_cost_per_hour opens"""
         plant = record(day["plant"], "the plant", keys, "last_return x y latitude longitude")
         optional = "windows service_minutes trucks x y latitude longitude name address phone notes"
-        farms = [record(f, "a farm", "id supply", optional) for f in items(day["farms"], "farms", 1)]
+        farms = [
+            record(f, "a farm", "id supply", optional) for f in items(day["farms"], "farms", 1)
+        ]
 
         self.node = {name(farm["id"]): node for node, farm in enumerate(farms, start=1)}
         require(len(self.node) == len(farms), "two farms have one id")
@@ -211,7 +214,9 @@ class Day:
         self.type_of: dict[str, int] = {}
         for truck in trucks:
             record(truck, "a truck", "id compartments cost_per_km cleaning_cost", "fixed_cost")
-            sizes = [number(s, "a size", 1e-9) for s in items(truck["compartments"], "sizes", 1, 50)]
+            sizes = [
+                number(s, "a size", 1e-9) for s in items(truck["compartments"], "sizes", 1, 50)
+            ]
             kind = Truck(
                 tuple(map(Fraction, sorted(sizes, reverse=True))),
                 number(truck["cost_per_km"], "cost_per_km"),
@@ -281,7 +286,9 @@ def counting_bound(day: Day, unit: Fraction) -> int:
     roads = down(day.km, Fraction(min(rate for _, rate in payloads)) / unit, DEAR)
     np.fill_diagonal(roads, DEAR)
     calls = [containers(milk, max(payloads)[0]) for milk in [day.milk, *day.supply[1:]]]
-    entering = max(np.array(calls, dtype=object) @ roads.min(axis).astype(object) for axis in (0, 1))
+    entering = max(
+        np.array(calls, dtype=object) @ roads.min(axis).astype(object) for axis in (0, 1)
+    )
     travel = max(carrying * (1 - NOISE), entering)
     return math.floor((cleaning + least_price(day.milk, trucks, 0)) / unit + travel)
 
@@ -298,12 +305,18 @@ CREDIT = PLACES  # Of a path to the plant: the waiting that its last leg can sav
 def undominated(groups: Ints, keys: Ints, sets: Ints) -> Ints:
     """Which lines to keep. One may go if another of its group has no greater key, and a subset."""
     left, kept = np.lexsort((keys[:, 0], groups)), [np.arange(0)]
+    varying = [key.copy() for key in keys.T[1:] if (key != key[:1]).any()]
     while len(left):
         group = groups[left]
         is_first = np.concatenate(([True], group[1:] != group[:-1]))
         kept.append(left[is_first])
         first = kept[-1][is_first.cumsum() - 1]
-        left = left[(keys[left] < keys[first]).any(1) | (sets[first] & ~sets[left]).any(1)]
+        is_better = np.zeros(len(left), dtype=bool)  # Never in the first key, which is sorted.
+        for key in varying:
+            is_better |= key[left] < key[first]
+        for word in sets.T:
+            is_better |= word[first] & ~word[left] != 0
+        left = left[is_better]
     return np.sort(np.concatenate(kept))
 
 
@@ -337,12 +350,12 @@ class RelaxedDay:
         require(0 < sum(need) <= MOST_STEPS, "the step is too large or too small")
         self.need, self.farms = np.array(need), np.flatnonzero(need)
         self.tank = min(containers(day.tank, self.step), sum(need))
-        sizes = [[min(containers(s, self.step), self.tank) for s in t.sizes] for t in day.types]
+        sizes = [list(accumulate(truck.sizes)) for truck in day.types]
         widest = max(map(len, sizes))
         # By type and number of compartments: the most steps; 0 if it has not so many.
         self.room = np.zeros((len(sizes), widest + 1), dtype=np.int64)
-        for room, steps in zip(self.room, sizes, strict=True):
-            room[1 : len(steps) + 1] = np.minimum(np.cumsum(steps), self.tank)
+        for room, sums in zip(self.room, sizes, strict=True):
+            room[1 : len(sums) + 1] = [min(containers(s, self.step), self.tank) for s in sums]
         self.largest_load = int(self.room.max())
         require(self.largest_load <= MOST_LOAD, "the step is too small")
 
@@ -643,7 +656,12 @@ class Labelling:
 
         By load, node, band of the span and places: first on arriving, and then on leaving.
         """
-        ceiling, between, exits, origins = self.ceiling, self.between, self.exits, self.roads.origins
+        ceiling, between, exits, origins = (
+            self.ceiling,
+            self.between,
+            self.exits,
+            self.roads.origins,
+        )
         bands = np.arange(ceiling.cost.shape[1])
         layers = self.cleaning.shape[1] if len(bands) == 1 else 1
         shape = len(self.loads), self.relaxed.nodes, len(bands), layers
@@ -694,7 +712,9 @@ class Labelling:
             return np.flatnonzero(cost + bounds[node, band, places % bounds.shape[2]] < 0)
 
         def best(labels: Ints, load: int) -> Ints:
-            fits = (labels[:, SPAN] <= longest_span[load]) & (labels[:, WORKED] <= longest_work[load])
+            fits = (labels[:, SPAN] <= longest_span[load]) & (
+                labels[:, WORKED] <= longest_work[load]
+            )
             labels = labels[fits & (labels[:, PLACES] < self.cleaning.shape[1])]
             labels[:, LOAD] = load
             return labels[undominated(labels[:, NODE], labels[:, COST:LOAD], labels[:, SEEN:])]
@@ -830,7 +850,9 @@ class Checker:
             row = row_of(count, self.relaxed, most)
             lower, upper = limits.get(count, (-math.inf, math.inf))
             side = max(lower, row.lower) if dual > 0 else min(upper, row.upper)
-            require(math.isfinite(side), f"{list(count)!r:.60} has no limit for a dual of that sign")
+            require(
+                math.isfinite(side), f"{list(count)!r:.60} has no limit for a dual of that sign"
+            )
             total += dual * int(side)
         return total + self._least(index, fewest, most)
 

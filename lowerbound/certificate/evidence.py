@@ -1,8 +1,9 @@
 """What branch and price tells the writer of certificates, in the certificate's own terms."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rmtp.model.numeric.arrays import Floats
+if TYPE_CHECKING:
+    from rmtp.model.numeric.arrays import Floats
 
 Count = tuple[str | int, ...]
 
@@ -24,7 +25,7 @@ class Side(NamedTuple):
 class Ceiling(NamedTuple):
     band_minutes: float
     leg_minutes: float
-    rounds: Floats
+    rounds: "Floats"
     """Lines of load, band and reduced cost."""
 
 

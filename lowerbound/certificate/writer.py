@@ -26,8 +26,6 @@ MOST_PROOFS = 60
 _DEEPEST = 150
 _SPARE_TIME = 0.3
 """The share of the time that is kept for leaves that take longer than the roots did."""
-_CEILING_MARGIN = 100
-"""In money units. Just under the best rounds, a ceiling spares the checker all their equals."""
 
 
 @dataclass(eq=False)
@@ -158,7 +156,9 @@ class _Draft:
     def _written(self, proof: Proof) -> Document:
         ceilings = []
         for ceiling in proof.ceilings:
-            rounds = np.floor(ceiling.rounds / [1, 1, self._unit]) - [0, 0, _CEILING_MARGIN]
+            rounds = np.floor(ceiling.rounds / [1, 1, self._unit])
+            # Just under the best rounds, a ceiling spares the checker all their equals.
+            rounds[:, 2] -= rounds[:, 0]
             rounds = rounds[abs(rounds[:, 2]) < checker.DEAR].astype(np.int64).tolist()
             band = float(np.clip(ceiling.band_minutes + 1e-5, 1e-5, 1e7))
             ceilings.append(ceiling._asdict() | {"band_minutes": band, "rounds": rounds})

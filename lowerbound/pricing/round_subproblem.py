@@ -22,7 +22,7 @@ class Subproblem(Protocol):
     def price(self, prices: Prices, shift_counts: range, exact: bool) -> Priced: ...
 
     def ceilings(self) -> list[Ceiling]:
-        """For each clock, as low as the last pricing allows. They speed up a certificate's check."""
+        """For each clock, as low as the last pricing allows. They speed up a checker."""
 
 
 class RoundSubproblem:

@@ -19,7 +19,15 @@ from support import plan_of, run_cli, small_day, trip
 FROZEN = Path(__file__).parents[1] / "samples" / "public-surface.txt"
 MIXED = plan_of([480], trip("T2", 360, 1, ("A", 3), ("B", 2), ("C", 1)))
 QUICK = ("--time-limit", 600, "--json")
-RESULTS = (rmtp.Result, rmtp.Validation, rmtp.ModelResult, rmtp.Judgement, rmtp.Study, Violation)
+RESULTS = (
+    rmtp.Verification,
+    rmtp.Result,
+    rmtp.Validation,
+    rmtp.ModelResult,
+    rmtp.Judgement,
+    rmtp.Study,
+    Violation,
+)
 
 
 def arguments(name, function):
@@ -84,14 +92,15 @@ def keys_in(value, path):
 
 
 def json_keys(folder):
-    day, plan = folder / "day.json", folder / "plan.json"
+    day, plan, proof = folder / "day.json", folder / "plan.json", folder / "proof.json"
     rmtp.write_day(small_day(), day)
     rmtp.write_plan(MIXED, day, plan)
     study = ("--methods", "de-1,de-2", "--runs", 1, "--bound-time", 0, "--workers", 1)
     commands = {
         "solve": ("solve", day, "--method", "de-1", *QUICK),
         "solve --without": ("solve", day, "--without", "mixing", *QUICK),
-        "bound": ("bound", day, "--method", "counting", *QUICK),
+        "bound": ("bound", day, "--method", "counting", *QUICK, "--certificate", proof),
+        "verify": ("verify", day, proof, "--json"),
         "validate": ("validate", day, plan, "--rows", "--json"),
         "compare": ("compare", day, *study, "--json"),
         "export": ("export", day, folder / "day.lp", "--json"),

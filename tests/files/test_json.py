@@ -150,7 +150,7 @@ def test_the_published_schemas_have_not_drifted():
 
 
 def test_the_schemas_agree_with_the_readers(samples):
-    day, plan = (json.loads(text) for text in schemas().values())
+    day, plan, _ = (json.loads(text) for text in schemas().values())
     jsonschema.validate(json.loads((samples / "day.json").read_bytes()), day)
     jsonschema.validate(json.loads((samples / "plan.json").read_bytes()), plan)
     jsonschema.validate(json.loads(day_to_json(read_day(day_names()[0]))), day)
