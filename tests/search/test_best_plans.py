@@ -12,6 +12,11 @@ from rmtp.model.validator import check_plan
 from support import ROOT, plan_of, small_day, trip
 
 
+@pytest.mark.parametrize("name", [name for name in day_names() if name.startswith("dairy")])
+def test_each_dairy_day_has_a_valid_plan(name):
+    assert check_plan(shipped_day(name), best_plan(name)).feasible
+
+
 @pytest.mark.parametrize("name", [name for name in day_names() if "dairy" not in name])
 def test_each_shipped_plan_is_valid_and_no_dearer_than_its_reference(name):
     known, plan = (reference_costs() | tiny_optima())[name], best_plan(name)
