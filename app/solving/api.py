@@ -73,7 +73,7 @@ def solve(
     inputs, *_ = gather(
         lambda: read_day_and_start(day, start, **reading),
         lambda: check_solve_options(method, time_limit, seed, options),
-        lambda: certificate is None or check_output(certificate, [day, start]),
+        lambda: None if certificate is None else check_output(certificate, [day, start]),
     )
     race = begin_race(inputs, on_progress, started, float(time_limit))
     return _certified(race, lambda: run_solve(race, method, int(seed), options), certificate)
@@ -100,7 +100,7 @@ def bound(
     inputs, *_ = gather(
         lambda: read_day_and_start(day, start, **reading),
         lambda: check_bound_options(method, time_limit, seed, workers),
-        lambda: certificate is None or check_output(certificate, [day, start]),
+        lambda: None if certificate is None else check_output(certificate, [day, start]),
     )
     race = begin_race(inputs, on_progress, started, float(time_limit))
     return _certified(race, lambda: run_bound(race, method, int(seed), workers), certificate)
