@@ -1,6 +1,7 @@
 """Compile every method's loops together, so that only the very first run waits for the compiler."""
 
 from functools import cache
+from itertools import islice
 
 from rmtp.lowerbound.branch_and_price.bounds import rising_bounds
 from rmtp.lowerbound.enumeration import enumeration_bound
@@ -44,5 +45,7 @@ def _run_every_method() -> None:
             "distances": [[10 + row + column for column in range(4)] for row in range(4)],
         }
     )
-    next(bound for bound in rising_bounds(day, Control(), True) if bound.method == "shifts")
+    # The first pricing of shifts has no ceiling yet, and so leaves some code out.
+    by_shifts = (bound for bound in rising_bounds(day, Control(), True) if bound.method == "shifts")
+    list(islice(by_shifts, 5))
     enumeration_bound(day, Control())
