@@ -1,3 +1,4 @@
+import gc
 import json
 import shutil
 import socket
@@ -125,15 +126,16 @@ def test_a_killed_study_of_two_workers_resumes_to_the_rows_of_one(tmp_path, no_r
 def test_no_plan_but_the_best_is_kept_in_memory(quick_compare):
     def peak(runs):
         options = rmtp.DEOptions(generations=1, population=4)
+        gc.collect()  # Or the peak depends on when the collector happens to be due.
         tracemalloc.start()
         quick_compare("matrix-16-n45", methods="de-1", runs=runs, de_options=options)
         bytes_at_peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return bytes_at_peak
 
-    peak(1)  # Imports and caches.
+    quick_compare("matrix-16-n45", methods="de-1", runs=1)  # Imports and caches, slow if traced.
     # A plan of 45 farms takes over 50 kB, and a row of the table of runs about 1.
-    assert (peak(16) - peak(4)) / 12 < 15_000
+    assert (peak(40) - peak(10)) / 30 < 15_000
 
 
 def test_a_cluster_that_shares_no_folder_gives_the_same_rows(quick_compare, tmp_path):
