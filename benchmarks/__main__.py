@@ -2,6 +2,7 @@ from benchmarks.certify import certify
 from benchmarks.de_tuning import de_tuning
 from benchmarks.findings import findings
 from benchmarks.first_run import first_run
+from benchmarks.morning import morning
 from benchmarks.optima import optima
 from benchmarks.published import published
 from benchmarks.reading import reading
@@ -16,6 +17,7 @@ app.command()(certify)
 app.command()(de_tuning)
 app.command()(findings)
 app.command()(first_run)
+app.command()(morning)
 app.command()(optima)
 app.command()(published)
 app.command()(reading)

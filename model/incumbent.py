@@ -6,6 +6,7 @@ from typing import Literal
 from rmtp.model.control import FLOAT_NOISE, OPTIMALITY_GAP, Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.errors import SoundnessError
+from rmtp.model.familiarity import Familiarity
 from rmtp.model.plan import Plan
 from rmtp.model.validator import certified_cost, check_plan
 
@@ -16,16 +17,21 @@ class Incumbent:
     """Validates every plan, and passes each better plan and bound on through the control.
 
     A bound above a valid plan's cost raises `SoundnessError`, whichever of the two comes first.
+    With a price on moves, the plan that is kept is the cheapest with its moves paid for. The cost,
+    the bound and the status know nothing of that price.
     """
 
-    def __init__(self, day: Day, control: Control | None = None) -> None:
-        self.day = day
+    def __init__(
+        self, day: Day, control: Control | None = None, familiarity: Familiarity | None = None
+    ) -> None:
+        self.day, self.familiarity = day, familiarity
         self.plan: Plan | None = None
         self.cost = math.inf
         """The validator's cost of `plan`, or infinity while there is none."""
         self.bound: Bound | None = None
         self._control = control or Control()
         self._callers_plan: Plan | None = None
+        self._score = self._least_cost = math.inf
 
     def offer_plan(self, plan: Plan, source: str) -> bool:
         """Take a plan that `source` holds to be valid. Says whether it is the cheapest yet."""
@@ -87,29 +93,33 @@ class Incumbent:
     @property
     def is_proved(self) -> bool:
         """Whether the plan is proved optimal, or the day proved to have none."""
+        if self._score > self.cost:
+            return False  # A plan with fewer moves may be better still.
         return self.status in ("optimal", "infeasible")
 
     def _keep(self, plan: Plan, cost: float) -> bool:
-        if self.plan is not None and math.isclose(cost, self.cost, rel_tol=1e-12):
-            # Of two plans that cost the same, the one with fewer stops is kept.
-            if (_stops(plan), cost) >= (_stops(self.plan), self.cost):
-                return False
-        elif cost >= self.cost:
-            return False
-        self.plan, self.cost = plan, cost
+        self._least_cost = min(self._least_cost, cost)
         self._check_bound()
+        score = cost + (self.familiarity.surcharge(plan) if self.familiarity else 0.0)
+        if self.plan is not None and math.isclose(score, self._score, rel_tol=1e-12):
+            # Of two plans that cost the same, the one with fewer stops is kept.
+            if (_stops(plan), score) >= (_stops(self.plan), self._score):
+                return False
+        elif score >= self._score:
+            return False
+        self.plan, self.cost, self._score = plan, cost, score
         return True
 
     def _check_bound(self) -> None:
         self.check(self.bound)
 
     def check(self, bound: Bound | None) -> None:
-        """Raise `SoundnessError` if a bound is above the plan's cost."""
-        if bound is not None and bound.value > self.cost + FLOAT_NOISE * max(self.cost, 1.0):
+        """Raise `SoundnessError` if a bound is above any valid plan's cost."""
+        cost = self._least_cost
+        if bound is not None and bound.value > cost + FLOAT_NOISE * max(cost, 1.0):
             claim = "no plan" if bound.proves_no_plan else f"a bound of {bound.value}"
             raise SoundnessError(
-                f"{bound.method} claims {claim} for {self.day.name}, "
-                f"but a valid plan costs {self.cost}"
+                f"{bound.method} claims {claim} for {self.day.name}, but a valid plan costs {cost}"
             )
 
 

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from math import fsum
 
 from rmtp.model.day import Day, Farm, Truck
-from rmtp.model.errors import Fault, refuse
+from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.plan import Plan, Round
 
 MINUTE_NOISE = 1e-6
@@ -114,6 +114,15 @@ class Timeline:
         """The trucks in the day's order, and each one's rounds as it drives them."""
         order = {truck.id: index for index, truck in enumerate(day.trucks)}
         return sorted(self.by_departure(), key=lambda round_: order[round_.truck.id])
+
+
+def fits_day(plan: Plan, day: Day) -> bool:
+    """Whether the day has every farm, truck and compartment that the plan names."""
+    try:
+        derive_timeline(day, plan)
+    except InputError:
+        return False
+    return True
 
 
 def derive_timeline(day: Day, plan: Plan) -> Timeline:

@@ -24,6 +24,10 @@ def show_solution(result: Result) -> None:
     show_day(result.day)
     if result._timeline is not None:
         show_plan(result.day, result._timeline)
+    if result.changes:
+        say("\nChanges from the starting plan:")
+    for change in result.changes:
+        say(f"  {printable(change)}")
     _show_outcome(result, _MEANINGS)
 
 
@@ -154,7 +158,8 @@ def _show_costs(day: Day, columns: dict[str, Costs | None]) -> None:
 
 
 def _show_outcome(result: Result, meanings: Mapping[str, str]) -> None:
-    _show_costs(result.day, {"Plan": result._plan_parts, "Bound": result._bounds_own_parts})
+    columns = {"Yours": result._start_parts, "Plan": result._plan_parts}
+    _show_costs(result.day, columns | {"Bound": result._bounds_own_parts})
     currency = printable(result.day.currency)
     say()
     if result.cost is not None:
@@ -171,6 +176,8 @@ def _show_outcome(result: Result, meanings: Mapping[str, str]) -> None:
         gap = result.start_percent_diff
         measured = "" if gap is None else f", and its %diff is {gap:.2f}"
         say(f"Your plan    {money(result.start_cost)} {currency}{measured}")
+    if result.moves is not None:
+        say(f"Moves        {counted(result.moves, 'pickup')} on another truck or round")
     ending = "interrupted after" if result.interrupted else "in"
     meaning = meanings[result.status]
     say(f"Status       {result.status}: {meaning} ({ending} {result.seconds:.1f} s)")

@@ -13,7 +13,6 @@ from rmtp.cli.common import (
     JsonFlag,
     ReportOption,
     SeedOption,
-    StartOption,
     TimeLimitOption,
     WorkersOption,
     print_json,
@@ -37,7 +36,16 @@ def solve(
     ] = None,
     time_limit: TimeLimitOption = DEFAULT_SECONDS,
     seed: SeedOption = 0,
-    start: StartOption = None,
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="PLAN", help="A plan to start from. One for a like day is mended."),
+    ] = None,
+    move_price: Annotated[
+        float | None,
+        typer.Option(
+            metavar="COST", help="What it is worth to keep a farm on its round of --start."
+        ),
+    ] = None,
     workers: WorkersOption = None,
     out: Annotated[
         str | None, typer.Option(metavar="PLAN", help="Write the plan: .json, .xlsx, .csv or .sol.")
@@ -70,7 +78,7 @@ def solve(
     from rmtp.cli.display import show_solution
     from rmtp.cli.outputs import check_output_suits, check_outputs, write_outputs
     from rmtp.cli.progress import run_progress
-    from rmtp.files.inputs import gather, read_day_and_start
+    from rmtp.files.inputs import gather, read_day_and_like_plan
     from rmtp.solving import api
 
     de_flags = de.DEFlags(
@@ -78,10 +86,10 @@ def solve(
     )
     method = method or ("milp" if without else "auto")
     options = MethodOptions(
-        start, de_flags.given() or None, iterations, solver, workers, certificate
+        start, de_flags.given() or None, iterations, solver, workers, certificate, move_price
     )
     inputs, de_options, *_ = gather(
-        lambda: read_day_and_start(day, start, **reading),
+        lambda: read_day_and_like_plan(day, start, **reading),
         lambda: de_flags.applied_to(DEOptions()) if de_flags.given() else None,
         lambda: check_solve_options(method, time_limit, seed, options),
         lambda: _check_without(method, start, report, certificate) if without else None,
@@ -106,6 +114,7 @@ def solve(
             time_limit=seconds,
             seed=seed,
             start=inputs.start,
+            move_price=move_price,
             de_options=de_options,
             iterations=iterations,
             solver=solver,

@@ -70,8 +70,10 @@ def day_to_tables(day: Day | PathLike) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def plan_from_frame(frame: pd.DataFrame, day: Day, decimal: str | None) -> Plan:
-    return plan_from_sheet(_sheet(frame, "plan", MAX_STOPS), day, decimal)
+def plan_from_frame(
+    frame: pd.DataFrame, day: Day, decimal: str | None, lenient: bool = False
+) -> Plan:
+    return plan_from_sheet(_sheet(frame, "plan", MAX_STOPS), day, decimal, lenient=lenient)
 
 
 def _sheet(table: Any, name: str, limit: int | None) -> Sheet:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar, Unpack
 
 from rmtp.files.days import read_day
 from rmtp.files.options import ReadOptions
-from rmtp.files.plans import PlanSource, read_day_and_plan
+from rmtp.files.plans import PlanSource, read_day_and_plan, read_like_plan
 from rmtp.model.day import Day
 from rmtp.model.diagnosis import why_no_plan
 from rmtp.model.errors import Fault, InputError, refuse
@@ -78,6 +78,18 @@ def read_day_and_start(
         causes = (f"a starting plan must be valid: {broken}" for broken in validation.violations)
         raise InputError(Fault(cause, file=file) for cause in causes)
     return Inputs(validation.day, validation.plan)
+
+
+def read_day_and_like_plan(
+    day: DaySource, start: PlanSource | None, **reading: Unpack[ReadOptions]
+) -> Inputs:
+    """The plan may break rules, and name farms and trucks that the day lacks."""
+    if start is None:
+        return Inputs(read_day(day, **reading), None)
+    if str(start if isinstance(start, str | os.PathLike) else "").lower().endswith(".sol"):
+        return Inputs(*read_day_and_plan(day, start, **reading))  # It numbers the day's own farms.
+    day = read_day(day, **reading)
+    return Inputs(day, read_like_plan(start, day, reading.get("encoding"), reading.get("decimal")))
 
 
 def warn_of_units(day: Day) -> None:

@@ -14,7 +14,7 @@ from rmtp.files.options import ReadOptions
 from rmtp.files.output import PathLike, check_output, write_atomically
 from rmtp.files.text import read_text
 from rmtp.model.day import Day
-from rmtp.model.errors import InputError, naming_file
+from rmtp.model.errors import Fault, InputError, naming_file
 from rmtp.model.json_format import plan_from_json, plan_to_json
 from rmtp.model.plan import Plan
 from rmtp.model.timeline import derive_timeline
@@ -45,6 +45,29 @@ def read_plan(
     A `Plan`, a dictionary with its keys, and a result that holds one are taken too.
     A plan that breaks a rule is read as it is. One that names what `day` lacks is an `InputError`.
     """
+    return _plan_from(source, day, encoding, decimal, lenient=False)
+
+
+def read_like_plan(source: PlanSource, day: Day, encoding: str | None, decimal: str | None) -> Plan:
+    """The plan of a day that had some other farms or trucks."""
+    plan = _plan_from(source, day, encoding, decimal, lenient=True)
+    farms = {stop.farm for round_ in plan.rounds for stop in round_.stops}
+    if 2 * len(strangers := sorted(farms - {farm.id for farm in day.farms})) > len(farms):
+        cause = (
+            f"is not a plan for a like day: most of its farms are unknown, as {strangers[0]!r} is"
+        )
+        file = str(source) if isinstance(source, str | os.PathLike) else "start"
+        raise InputError([Fault(cause, file=file)])
+    return plan
+
+
+def _plan_from(
+    source: PlanSource,
+    day: Day | PathLike,
+    encoding: str | None,
+    decimal: str | None,
+    lenient: bool,
+) -> Plan:
     if not hasattr(source, "columns"):  # A DataFrame may have a column called plan.
         source = getattr(source, "plan", source)
     if isinstance(source, Plan):
@@ -57,10 +80,11 @@ def read_plan(
             raise _not_a_plan(source)
         from rmtp.files.frames import plan_from_frame
 
-        return plan_from_frame(source, day, decimal)
+        return plan_from_frame(source, day, decimal, lenient)
     with naming_file(source):
-        plan = _read(Path(source), day, encoding, decimal)
-        derive_timeline(day, plan)  # Raises here, where the file is known.
+        plan = _read(Path(source), day, encoding, decimal, lenient)
+        if not lenient:
+            derive_timeline(day, plan)  # Raises here, where the file is known.
         return plan
 
 
@@ -119,14 +143,14 @@ def _not_a_plan(given: object) -> InputError:
     return InputError(f"the plan must be {forms} (got {type(given).__name__})")
 
 
-def _read(path: Path, day: Day, encoding: str | None, decimal: str | None) -> Plan:
+def _read(path: Path, day: Day, encoding: str | None, decimal: str | None, lenient: bool) -> Plan:
     suffix = path.suffix.lower()
     if suffix == ".geojson":
         raise InputError("GeoJSON holds only a map of a plan; use .json, .xlsx or .csv")
     if suffix in WORKBOOK_SUFFIXES:
         from rmtp.files.tables.plan_reader import read_plan_workbook
 
-        return read_plan_workbook(path, day, decimal)
+        return read_plan_workbook(path, day, decimal, lenient)
     text = read_text(path, encoding)
     is_json = suffix == ".json" or text[:2000].lstrip().startswith("{")
     if suffix == ".sol" or (not is_json and re.search(r"(?im)^route ?#? ?\d+ ?:", text[:2000])):
@@ -139,5 +163,5 @@ def _read(path: Path, day: Day, encoding: str | None, decimal: str | None) -> Pl
     if suffix in TABLE_SUFFIXES and not is_json:
         from rmtp.files.tables.plan_reader import plan_from_csv
 
-        return plan_from_csv(text, path, day, decimal)
+        return plan_from_csv(text, path, day, decimal, lenient)
     return plan_from_json(text)

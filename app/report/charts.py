@@ -91,6 +91,7 @@ class CostRow(NamedTuple):
     label: str
     plan: float | None
     bound: float | None
+    start: float | None = None
 
 
 class Charts:
@@ -136,14 +137,15 @@ class Charts:
         """The parts, then the total."""
         result = self.result
         plan = None if result.plan is None else self.timeline.costs
-        parts, bound = None, None
+        parts, bound, start = None, None, None
         if not isinstance(result, Validation):
-            parts, bound = result._bounds_own_parts, result.lower_bound
+            parts, bound, start = result._bounds_own_parts, result.lower_bound, result._start_parts
         rows = [
             CostRow(
                 part.replace("_", " ").capitalize(),
                 getattr(plan, part, None),
                 getattr(parts, part, None),
+                getattr(start, part, None),
             )
             for part in cost_parts(plan, parts)
         ]

@@ -107,7 +107,12 @@ class Result(_PlanTables):
     history: tuple[Progress, ...] = field(repr=False)
     """(seconds, cost, lower_bound) each time that either improved."""
     start_cost: float | None = None
-    """The cost of the starting plan, whatever cheaper one the run found."""
+    """The cost of the starting plan, whatever cheaper one the run found. None if it was mended."""
+    changes: tuple[str, ...] = field(default=(), repr=False)
+    """Sentences on how the day and the routes differ from the starting plan's."""
+    moves: int | None = None
+    """Pickups on another truck or round than in the starting plan."""
+    _start_parts: Costs | None = field(default=None, repr=False)
     certified_bound: float | None = None
     """What the certificate proves, if one was asked for. It is never above `lower_bound`."""
     _bound_parts: Costs | None = field(repr=False)
@@ -131,7 +136,8 @@ class Result(_PlanTables):
     @property
     def costs(self) -> "DataFrame":
         """The cost parts of the plan and of the bound. Only the bound's sum is a bound."""
-        return tables.costs_table(plan=self._plan_parts, bound=self._bound_parts)
+        start = {"start": self._start_parts} if self._start_parts else {}
+        return tables.costs_table(plan=self._plan_parts, bound=self._bound_parts, **start)
 
     @property
     def _bounds_own_parts(self) -> Costs | None:
@@ -154,6 +160,9 @@ class Result(_PlanTables):
             "percent_diff": self.percent_diff,
             "start_cost": self.start_cost,
             "start_percent_diff": self.start_percent_diff,
+            "start_costs": _parts_dict(self._start_parts),
+            "changes": list(self.changes),
+            "moves": self.moves,
             "seconds": self.seconds,
             "costs": _parts_dict(self._plan_parts),
             "bound_parts": _parts_dict(self._bound_parts),

@@ -12,13 +12,23 @@ from rmtp.files.certificates import (
     write_certificate,
 )
 from rmtp.files.days import read_day
-from rmtp.files.inputs import DaySource, PlanSource, gather, judge_plan, read_day_and_start
+from rmtp.files.inputs import (
+    DaySource,
+    Inputs,
+    PlanSource,
+    gather,
+    judge_plan,
+    read_day_and_like_plan,
+    read_day_and_start,
+)
 from rmtp.files.options import ReadOptions
 from rmtp.files.output import PathLike, check_output
 from rmtp.heuristics.de.options import DEOptions
 from rmtp.model.control import Bound
 from rmtp.model.errors import InputError
 from rmtp.model.incumbent import Incumbent
+from rmtp.model.familiarity import Familiarity
+from rmtp.results.changes import changes_in_day, changes_in_routes
 from rmtp.results.outcomes import Result, Validation
 from rmtp.results.progress import Progress
 from rmtp.results.verification import Verification
@@ -31,6 +41,7 @@ from rmtp.solving.options import (
     check_solve_options,
 )
 from rmtp.solving.race import Race
+from rmtp.solving.starting import as_valid, start_from_mended
 
 
 def solve(
@@ -40,6 +51,7 @@ def solve(
     time_limit: float = DEFAULT_SECONDS,
     seed: int = 0,
     start: PlanSource | None = None,
+    move_price: float | None = None,
     de_options: DEOptions | None = None,
     iterations: int | None = None,
     solver: str | None = None,
@@ -56,7 +68,9 @@ def solve(
             or their control `random`.
         time_limit: Wall seconds. `auto` and `milp` stop sooner when they have a proof.
         seed: For the heuristics' random choices.
-        start: A valid plan to improve on, or its path. Not for `de-*`.
+        start: A plan to improve on, or its path. One for a like day is mended. Not for `de-*`.
+        move_price: What it is worth to keep a farm on the truck and round that it has in `start`.
+            It steers the search, and is no part of the cost or the bound.
         de_options: The settings of `de-*` and `random`.
         iterations: Ends `search` after so many steps, which makes it repeatable.
         solver: For `milp`: a solver that Pyomo knows, in place of HiGHS.
@@ -69,14 +83,26 @@ def solve(
         InputError: The day, the starting plan or an option is faulty.
     """
     started = time.monotonic()
-    options = MethodOptions(start, de_options, iterations, solver, workers, certificate)
-    inputs, *_ = gather(
-        lambda: read_day_and_start(day, start, **reading),
+    options = MethodOptions(start, de_options, iterations, solver, workers, certificate, move_price)
+    (today, given), *_ = gather(
+        lambda: read_day_and_like_plan(day, start, **reading),
         lambda: check_solve_options(method, time_limit, seed, options),
         lambda: None if certificate is None else check_output(certificate, [day, start]),
     )
-    race = begin_race(inputs, on_progress, started, float(time_limit))
-    return _certified(race, lambda: run_solve(race, method, int(seed), options), certificate)
+    valid = given and as_valid(today, given)
+    familiarity = Familiarity(valid or given, move_price) if move_price else None
+    race = begin_race(Inputs(today, valid), on_progress, started, float(time_limit), familiarity)
+    if given and not valid:
+        start_from_mended(race, given)
+    result = _certified(race, lambda: run_solve(race, method, int(seed), options), certificate)
+    if given is None:
+        return result
+    changes = [] if valid else [*changes_in_day(today, given)]
+    if result.plan is None:
+        return replace(result, changes=tuple(changes))
+    changes += changes_in_routes(today, valid or given, result.plan)
+    moves = Familiarity(valid or given, 0.0).moves(result.plan)
+    return replace(result, changes=tuple(changes), moves=moves)
 
 
 def bound(
@@ -94,7 +120,8 @@ def bound(
     """Prove a cost that no plan can beat. There is an answer at any size and time limit.
 
     `auto` also searches for plans, since a good one shortens the proof. Each other method runs
-    alone, so that they can be compared. The other arguments are those of `solve`.
+    alone, so that they can be compared. `start` is measured, so it must be valid: it is never
+    mended. The other arguments are those of `solve`.
     """
     started = time.monotonic()
     inputs, *_ = gather(

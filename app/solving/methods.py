@@ -9,6 +9,9 @@ from rmtp.files.inputs import Inputs, warn_of_units
 from rmtp.heuristics.de import DEOptions
 from rmtp.model.control import Bound
 from rmtp.model.diagnosis import why_no_plan
+from rmtp.model.familiarity import Familiarity
+from rmtp.model.timeline import derive_timeline
+from rmtp.processes.messages import Task
 from rmtp.results.outcomes import Result
 from rmtp.results.progress import Progress
 from rmtp.solving import tasks
@@ -27,14 +30,15 @@ def begin_race(
     on_progress: Callable[[Progress], None] | None,
     started: float,
     time_limit: float,
+    familiarity: Familiarity | None = None,
 ) -> Race:
     """A race that is settled already if a simple argument shows that the day has no plan."""
     day, start = inputs
-    race = Race(day, started, time_limit, on_progress)
+    race = Race(day, started, time_limit, on_progress, familiarity)
     warn_of_units(day)
     if start is not None:
         race.best.offer_plan(start, "the starting plan")
-        race.start_cost = race.best.cost
+        race.start_costs = derive_timeline(day, start).costs
     if reasons := why_no_plan(day):
         race.best.offer_bound(Bound(math.inf, "diagnosis"))
         race.remarks += reasons
@@ -49,7 +53,7 @@ def run_solve(race: Race, method: str, seed: int, options: MethodOptions) -> Res
         race.run([Entrant(method, partial(tasks.milp_task, solver=options.solver or "highs"))])
     elif method == "search":
         cores = _cores(options.workers or (options.iterations and _REPEATABLE_SEARCHES))
-        search = partial(tasks.search_task, seed=seed, workers=cores, iterations=options.iterations)
+        search = _search_task(race, seed, cores, options.iterations)
         race.run([Entrant(method, search, meanwhile=tasks.first_plan)])
     else:
         settings = options.de_options or DEOptions()
@@ -79,7 +83,7 @@ def _run_auto(race: Race, seed: int, workers: int) -> None:
     """One core proves and the others search. If the proof can go no further, its core searches."""
 
     def search(seed: int, cores: int = 1, share: float = 1.0) -> Entrant:
-        task = partial(tasks.search_task, seed=seed % SEEDS, workers=cores)
+        task = _search_task(race, seed % SEEDS, cores)
         return Entrant("search", task, share, meanwhile=tasks.first_plan)
 
     _offer_counting_bound(race)
@@ -90,6 +94,18 @@ def _run_auto(race: Race, seed: int, workers: int) -> None:
         race.run([search(seed, share=_LONE_SEARCH_SHARE)], [prover, second_search], longest)
     else:
         race.run([search(seed, workers - 1), prover], [second_search], longest)
+
+
+def _search_task(race: Race, seed: int, cores: int, iterations: int | None = None) -> Task:
+    familiarity = race.best.familiarity
+    return partial(
+        tasks.search_task,
+        seed=seed,
+        workers=cores,
+        iterations=iterations,
+        draft=race.draft if familiarity or race.best.plan is None else None,
+        familiarity=familiarity,
+    )
 
 
 def _cores(asked: int | None) -> int:
@@ -131,7 +147,8 @@ def _result(race: Race, method: str) -> Result:
         interrupted=race.interrupted,
         history=tuple(race.history),
         seconds=time.monotonic() - race.started,
-        start_cost=race.start_cost,
+        start_cost=race.start_costs.total if race.start_costs else None,
+        _start_parts=race.start_costs,
         _bound_parts=best.bound.parts if best.bound else None,
         _parts_are_estimates=bool(best.bound and best.bound.parts_are_estimates),
     )

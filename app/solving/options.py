@@ -13,6 +13,7 @@ DEFAULT_SECONDS = 60.0
 SEEDS = 2**32
 _LONGEST_SECONDS = 10**9
 _MOST_WORKERS = 256
+_HIGHEST_MOVE_PRICE = 10**9
 
 
 class MethodOptions(NamedTuple):
@@ -24,6 +25,7 @@ class MethodOptions(NamedTuple):
     solver: str | None = None
     workers: int | None = None
     certificate: Any = None
+    move_price: float | None = None
 
 
 def check_solve_options(method: str, time_limit: float, seed: int, options: MethodOptions) -> None:
@@ -48,6 +50,12 @@ def _method_faults(method: str, options: MethodOptions) -> Iterator[Fault]:
     """An option that the method would ignore is refused, or it would seem to have had an effect."""
     if options.start is not None and method in DE_METHODS:
         yield Fault(f"{method} begins from random vectors, and takes no starting plan", "start")
+    if options.move_price is not None:
+        yield from range_fault("move price", options.move_price, 0, _HIGHEST_MOVE_PRICE)
+        if options.start is None:
+            yield Fault("needs a starting plan, from which moves are counted", "move price")
+        if method not in ("auto", "search"):
+            yield Fault(f"applies only to auto and search, not to {method}", "move price")
     if options.de_options is not None and method not in DE_METHODS:
         yield Fault(f"the options of de-1 to de-8 do not apply to {method}", "method")
     if options.solver is not None and method != "milp":

@@ -11,8 +11,10 @@ from rmtp.lowerbound.certificate.evidence import Finding, Relaxation
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
+from rmtp.model.familiarity import Familiarity
 from rmtp.model.incumbent import Incumbent
 from rmtp.model.plan import Plan
+from rmtp.model.timeline import Costs
 from rmtp.processes.messages import Compiling, Crashed, Finished, Job, Stopgap, Task, TimedOut
 from rmtp.processes.supervisor import Supervisor
 from rmtp.processes.worker import Worker
@@ -34,6 +36,9 @@ SHORT_OF_TIME_NOTICE = (
     "Compiling took much of this run's time. What is compiled is kept, so the next run will do "
     "better."
 )
+NOT_COMPILED_NOTICE = (
+    "The solvers are not compiled yet. A run with a longer time limit will do that."
+)
 
 
 class Entrant(NamedTuple):
@@ -53,10 +58,16 @@ class Race:
         started: float,
         time_limit: float,
         on_progress: Callable[[Progress], None] | None = None,
+        familiarity: Familiarity | None = None,
     ) -> None:
-        self.best = Incumbent(day, Control(on_plan=self._record, on_bound=self._record))
+        self.best = Incumbent(
+            day, Control(on_plan=self._record, on_bound=self._record), familiarity
+        )
         self.started, self.time_limit = started, time_limit
-        self.start_cost: float | None = None
+        self.start_costs: Costs | None = None
+        self.draft: Plan | None = None
+        """The starting plan, mended. It may leave milk."""
+        self.waits_for_compiler = True
         self.history: list[Progress] = []
         self.remarks: list[str] = []
         self.excuses: list[str] = []
@@ -86,8 +97,10 @@ class Race:
         longest_with_compiling: float = math.inf,
     ) -> None:
         """Each of the `reserves` in turn takes the place of a solver that ends with time left."""
-        if self.best.is_proved:
+        if self.best.is_proved or not (self.waits_for_compiler or self.seconds_left > 0):
             return
+        if not self.waits_for_compiler:
+            longest_with_compiling = self.time_limit
         waiting, latest = list(reserves), self.started + longest_with_compiling
         with self._supervisor as supervisor:
             for entrant in entrants:
@@ -100,7 +113,9 @@ class Race:
                 elif waiting and len(supervisor.workers) < len(entrants) and self._may_start():
                     self._start(waiting.pop(0), latest)
         if self._told_of_compiling and time.monotonic() > latest and not self.best.is_proved:
-            self.remarks.append(SHORT_OF_TIME_NOTICE)
+            self.remarks.append(
+                SHORT_OF_TIME_NOTICE if self.waits_for_compiler else NOT_COMPILED_NOTICE
+            )
 
     def _start(self, entrant: Entrant, latest: float) -> None:
         deadline = time.monotonic() + entrant.share * self.seconds_left
@@ -128,7 +143,8 @@ class Race:
                 self.on_evidence(message)
             case Compiling() if not self._told_of_compiling:
                 self._told_of_compiling = True
-                _log.warning(COMPILING_NOTICE)
+                if self.waits_for_compiler:
+                    _log.warning(COMPILING_NOTICE)
             case Finished(str(excuse)) if excuse:
                 self.excuses.append(excuse)
             case TimedOut():

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from rmtp.model.control import Control
 from rmtp.model.day import Day
+from rmtp.model.familiarity import Familiarity
 from rmtp.model.plan import Plan
 
 if TYPE_CHECKING:
@@ -15,12 +16,27 @@ if TYPE_CHECKING:
 
 
 def search_task(
-    day: Day, control: Control, *, seed: int, workers: int, iterations: int | None = None
+    day: Day,
+    control: Control,
+    *,
+    seed: int,
+    workers: int,
+    iterations: int | None = None,
+    draft: Plan | None = None,
+    familiarity: Familiarity | None = None,
 ) -> str:
     from rmtp.heuristics.search import search
 
-    start = control.best_plan()
-    outcome = search(day, control, seed=seed, start=start, iterations=iterations, workers=workers)
+    start = draft or control.best_plan()
+    outcome = search(
+        day,
+        control,
+        seed=seed,
+        start=start,
+        iterations=iterations,
+        workers=workers,
+        familiarity=familiarity,
+    )
     if outcome.plan is not None:
         control.on_plan(outcome.plan)  # It may be the start, which the search does not pass on.
     return outcome.message

@@ -89,7 +89,7 @@ def _describe(arrays: DayArrays, routes: list[Route], loads: list[Floats]) -> li
     described = []
     turns: Counter[int] = Counter()
     for route, load in zip(routes, loads, strict=True):
-        options = list(_options(arrays, route, load.sum(axis=1)))
+        options = list(timing_options(arrays, route, load.sum(axis=1)))
         on_time = [option for option in options if lateness(option.trip, 0.0) == 0]
         if not on_time:  # No timing can mend this route, so the search is not asked to.
             window, trip = min(options, key=lambda option: option.trip.late)
@@ -102,7 +102,7 @@ def _describe(arrays: DayArrays, routes: list[Route], loads: list[Floats]) -> li
     return described
 
 
-def _options(arrays: DayArrays, route: Route, amounts: Floats) -> Iterator[Option]:
+def timing_options(arrays: DayArrays, route: Route, amounts: Floats) -> Iterator[Option]:
     nodes = np.array(route.nodes)
     for window in range(len(arrays.windows)):
         if not route.nodes:

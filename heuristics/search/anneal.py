@@ -24,6 +24,7 @@ def _max_routing(problem: Problem, state: State, tolerance: float) -> float:
     totals = state.totals
     idle_room = max(0.0, totals.cleaning - problem.unit_cost * problem.total_supply)
     other_savings = min(idle_room + totals.waiting, problem.step_cost)
+    other_savings += problem.move_price * totals.moves
     if (totals.shifts - 1) * problem.day.tank_capacity >= problem.total_supply:
         other_savings += problem.day.shift_cost
     if uniform(state) < problem.chance:

@@ -100,7 +100,7 @@ class Chain:
         problem, prices = self.problem, self.state.prices
         step, fixed = strictness * problem.step_cost, problem.day.fixed_cost.max()
         extra_round = problem.day.shift_cost + 3 * problem.compartment_cost + 10 * problem.step_cost
-        prices.truck = strictness * (extra_round + fixed)
+        prices.truck = strictness * (extra_round + fixed + problem.move_price)
         prices.milk = 4 * prices.truck / min(problem.small_load, problem.total_supply or 1.0)
-        prices.farm = step
+        prices.farm = step + strictness * problem.move_price
         prices.minute = step * self._minute_price

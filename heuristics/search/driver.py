@@ -17,12 +17,13 @@ from rmtp.heuristics.search.convert import from_plan
 from rmtp.heuristics.search.edits import copy_plan
 from rmtp.heuristics.search.evaluation import is_valid
 from rmtp.heuristics.search.outcome import SearchOutcome, obstacles
-from rmtp.heuristics.search.problem import build_problem
+from rmtp.heuristics.search.problem import build_familiar_problem, build_problem
 from rmtp.heuristics.search.reporting import Reporter
 from rmtp.heuristics.search.state import State
 from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
+from rmtp.model.familiarity import Familiarity
 from rmtp.model.numeric.arrays import to_arrays
 from rmtp.model.optional_rules import DAIRY_RULES, decline_uncovered
 from rmtp.model.plan import Plan
@@ -40,6 +41,7 @@ _FIRST_CYCLE, _LONGEST_CYCLE, _GROWTH = 4, 500, 8
 _SHORT_RUNS, _REHEATS, _SLOW_RUN = 0.25, 0.2, 0.4
 """Shares of a cycle. The rest goes to reheating the best plan."""
 _MAX_SHORT_RUNS = 24
+_FAMILIAR_REHEATS = 24
 _LARGE_DAY = 200
 """With more farms there is time for one cooling, so it pays to start from a well-timed plan."""
 
@@ -52,6 +54,7 @@ def search(
     start: Plan | None = None,
     iterations: int | None = None,
     workers: int = 2,
+    familiarity: Familiarity | None = None,
 ) -> SearchOutcome:
     """Look for cheap plans until the deadline, or for `iterations` moves over all workers.
 
@@ -67,7 +70,8 @@ def search(
         if start is not None:
             control.on_plan(start)
     with ThreadPoolExecutor(workers) as pool:
-        return _Search(day, control, seed, Budget(control, iterations), pool, workers).run(start)
+        budget = Budget(control, iterations)
+        return _Search(day, control, seed, budget, pool, workers, familiarity).run(start)
 
 
 def _short_run(day: Day) -> int:
@@ -77,11 +81,23 @@ def _short_run(day: Day) -> int:
 
 class _Search:
     def __init__(
-        self, day: Day, control: Control, seed: int, budget: Budget, pool: Executor, workers: int
+        self,
+        day: Day,
+        control: Control,
+        seed: int,
+        budget: Budget,
+        pool: Executor,
+        workers: int,
+        familiarity: Familiarity | None = None,
     ) -> None:
         decline_uncovered(day, "The search", DAIRY_RULES)
-        self._day, self._problem = day, build_problem(to_arrays(day))
-        self._reporter = Reporter(day, self._problem, control)
+        self._day = day
+        self._problem = (
+            build_familiar_problem(day, familiarity)
+            if familiarity
+            else build_problem(to_arrays(day))
+        )
+        self._reporter = Reporter(day, self._problem, control, familiarity)
         self._keeper = Chain(self._problem, np.random.default_rng(seed))
         self._best = self._keeper.best
         self._next_sweep = 0
@@ -105,7 +121,9 @@ class _Search:
             self._cool(chains, _MILD, self._short_run, share=0.15)
         budget.hold_back(2 * self._reporter.seconds)
         length = _FIRST_CYCLE * self._short_run
-        while not budget.is_over():
+        if self._problem.move_price:
+            self._stay_near(origin)
+        while not (budget.is_over() or self._problem.move_price):
             expected = budget.expected()
             if expected < 2 * _FIRST_CYCLE * self._short_run:
                 self._single_cooling(expected)
@@ -118,6 +136,14 @@ class _Search:
             return SearchOutcome(incumbent.plan, incumbent.cost, budget.spent)
         hardest = tuple(rule for rule, _ in self._obstacles.most_common(4))
         return SearchOutcome(None, None, budget.spent, hardest)
+
+    def _stay_near(self, origin: State | None) -> None:
+        """With a price on moves, a fresh start is of no use. Reheat the start and the best plan."""
+        for reheat in range(_FAMILIAR_REHEATS):
+            if not self._budget.is_over():
+                source = origin if reheat % 4 == 1 else self._best_state() or origin
+                chains = self._new_chains(self._workers, source)
+                self._cool(chains, _HOT if reheat % 2 else _WARM, 2 * self._short_run, share=0.4)
 
     def _cycle(self, length: float, expected: float) -> None:
         """Spend `length` of the `expected` iterations."""

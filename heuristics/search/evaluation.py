@@ -7,7 +7,7 @@ others in the order in which they were unloaded.
 
 import math
 
-from rmtp.heuristics.search.problem import Problem, TruckType
+from rmtp.heuristics.search.problem import LAST_TURN, Problem, TruckType
 from rmtp.heuristics.search.state import NONE, State
 from rmtp.heuristics.search.trips import as_segment, list_trips, saved_trip
 from rmtp.model.numeric.subroutines import subroutine
@@ -99,6 +99,17 @@ def _wait(problem: Problem, state: State, round_id: int, start: float) -> float:
 
 
 @subroutine
+def _count_moves(problem: Problem, state: State, round_id: int, turn: int) -> None:
+    round_ = state.rounds[round_id]
+    truck, visit_id = problem.configs[round_.config].truck, round_.first
+    while visit_id != NONE:
+        visit = state.visits[visit_id]
+        is_usual = problem.usual_turns[truck, visit.farm] >> min(turn, LAST_TURN) & 1
+        state.totals.moves += visit.amount > problem.dust and not is_usual
+        visit_id = visit.after
+
+
+@subroutine
 def _run_shift(problem: Problem, state: State, shift_id: int, tank_free: float) -> float:
     """Time a shift and add up its rounds. Return when the tank is free again."""
     day, shift, totals = problem.day, state.shifts[shift_id], state.totals
@@ -120,6 +131,8 @@ def _run_shift(problem: Problem, state: State, shift_id: int, tank_free: float) 
         if round_.truck != _NO_TRUCK:
             truck, queue = state.trucks[round_.truck], state.queues[config.truck_type]
             truck.ready = truck_ready(day, start, volume, config.compartments)
+            if problem.move_price > 0:
+                _count_moves(problem, state, round_id, truck.rounds)
             truck.rounds += 1
             if truck.rounds < day.max_rounds:
                 truck_type = problem.truck_types[config.truck_type]
@@ -136,7 +149,7 @@ def evaluate(problem: Problem, state: State) -> None:
     totals = state.totals
     totals.routing = totals.cleaning = totals.waiting = totals.hiring = 0.0
     totals.unpacked = totals.minutes_late = totals.milk_left = 0.0
-    totals.trucks_short = totals.farms_left = totals.stops = 0
+    totals.trucks_short = totals.farms_left = totals.stops = totals.moves = 0
     for type_id in range(len(state.queues)):
         queue = state.queues[type_id]
         queue.head = queue.length = queue.started = 0
@@ -160,7 +173,8 @@ def is_valid(state: State) -> bool:
 @subroutine
 def merit(problem: Problem, state: State) -> float:
     """The cost, and a trifle for each stop: of two plans that cost the same, the simpler wins."""
-    return state.totals.cost + 2e-5 * problem.step_cost * state.totals.stops
+    steering = problem.move_price * state.totals.moves
+    return state.totals.cost + steering + 2e-5 * problem.step_cost * state.totals.stops
 
 
 @subroutine

@@ -122,6 +122,7 @@ def _try_round(problem: Problem, state: State, round_id: int) -> None:
             problem, state, round_id, stop.farm, amount, to_beat
         )
         stop.stops += 1
+        stop.surcharge += problem.move_price * (problem.usual_turns[config.truck, stop.farm] == 0)
     stop.surcharge += state.strategy.noise * uniform(state)
     if not stop.km * config.cost_per_km + stop.surcharge < state.insertion.score:
         return
@@ -198,6 +199,7 @@ def try_new_round(problem: Problem, state: State, shift_id: int, farm: int) -> N
         usable = min(room, config.capacity)
         score = fixed + km * config.cost_per_km + round_cost(problem, state, config)
         score += _cost_of_rest(problem, state, farm, need - usable)
+        score += problem.move_price * (problem.usual_turns[config.truck, farm] == 0)
         score -= _worth_of_room(problem, state, usable, min(need, usable))
         rank = score - trip_per_unit * min(usable, state.totals.milk_left)
         is_better = rank < lowest and day.access[config.truck, farm]

@@ -8,11 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
+from rmtp.model.day import Day
+from rmtp.model.familiarity import Familiarity
+from rmtp.model.numeric.arrays import DayArrays, Floats, Ints, to_arrays
 from rmtp.model.numeric.packing import least_milk
 from rmtp.model.numeric.roads import shortcuts
 from rmtp.model.numeric.tables import Row, Table, table
 
+LAST_TURN = 62
+"""Later ones share its bit."""
 _SMALL_DAY = 12
 _NEIGHBOURS = 32
 _MAX_CONFIGS_PER_TYPE = 32
@@ -95,6 +99,9 @@ class Problem(NamedTuple):
     """The dearest type's."""
     step_cost: float
     """The size of a typical small change in cost."""
+    move_price: float
+    usual_turns: Ints
+    """By truck and node, as bits: the turns in which a pickup is no move."""
 
 
 def build_problem(day: DayArrays) -> Problem:
@@ -145,7 +152,23 @@ def build_problem(day: DayArrays) -> Problem:
         cost_per_km=float(day.cost_per_km.min()),
         hire_cost=float(truck_types["hire_cost"].max()),
         step_cost=_step_cost(day, short_leg),
+        move_price=0.0,
+        usual_turns=np.full(day.access.shape, -1, dtype=np.int64),
     )
+
+
+def build_familiar_problem(day: Day, familiarity: Familiarity) -> Problem:
+    """It now matters which truck drives a round, so each is a type of its own."""
+    types = np.arange(len(day.trucks), dtype=np.int64)
+    problem = build_problem(to_arrays(day)._replace(truck_type=types))
+    trucks = {truck.id: index for index, truck in enumerate(day.trucks)}
+    for node, farm in enumerate(day.farms, start=1):
+        if farm.id in familiarity.usual:
+            problem.usual_turns[:, node] = 0
+        for truck, turn in familiarity.usual.get(farm.id, ()):
+            if truck in trucks:
+                problem.usual_turns[trucks[truck], node] |= 1 << min(turn, LAST_TURN)
+    return problem._replace(move_price=float(familiarity.price))
 
 
 def compartment_choices(compartments: Floats) -> list[tuple[float, ...]]:

@@ -9,6 +9,7 @@ from rmtp.heuristics.search.problem import Problem
 from rmtp.heuristics.search.state import State
 from rmtp.model.control import Control
 from rmtp.model.day import Day
+from rmtp.model.familiarity import Familiarity
 from rmtp.model.incumbent import Incumbent
 
 _REPORTING_SHARE = 0.05
@@ -16,8 +17,10 @@ _REPORTING_SHARE = 0.05
 
 
 class Reporter:
-    def __init__(self, day: Day, problem: Problem, control: Control) -> None:
-        self.incumbent = Incumbent(day, control)
+    def __init__(
+        self, day: Day, problem: Problem, control: Control, familiarity: Familiarity | None = None
+    ) -> None:
+        self.incumbent = Incumbent(day, control, familiarity)
         self.seconds = 0.0
         """What the last report took."""
         self._day, self._problem = day, problem

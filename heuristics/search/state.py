@@ -103,6 +103,8 @@ class Totals(Row):
     hiring: float
     cost: float
     stops: int
+    moves: int
+    """Pickups on an unfamiliar round, if those have a price."""
     milk_left: float
     farms_left: int
     unpacked: float

@@ -125,11 +125,11 @@ def test_all_faulty_arguments_are_reported_together():
             method="serch",
             time_limit=float("nan"),
             seed=-1,
-            start=plan_of([400], FULL_ROUND),
+            start=plan_of([400], trip("T2", 360, 1, ("Z", 3))),
             solver="cbc",
         )
     start, *options = caught.value.faults
-    assert "a starting plan must be valid: shift-arrival" in start.cause
+    assert "is not a plan for a like day" in start.cause
     assert [fault.place for fault in options] == ["method", "time limit", "seed", "solver"]
     assert "did you mean 'search'" in options[0].cause
 

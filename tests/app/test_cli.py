@@ -110,7 +110,7 @@ def test_a_likely_mix_up_of_units_is_warned_of(command):
         (["--out", "nowhere/plan.json"], "there is no folder"),
         (["--out", "plan.pdf"], "a plan is written as"),
         (["--out", "both.json", "--report", "./both.json"], "the same file"),
-        (["--start", "late.json"], "late.json: a starting plan must be valid"),
+        (["--move-price", "5"], "needs a starting plan"),
         (["--method", "de-1", "--population", "2"], "population"),
         (["--generations", "5"], "do not apply to auto"),
         (["--without", "mixing", "--method", "search"], "only with the method milp"),

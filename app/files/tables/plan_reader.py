@@ -23,7 +23,8 @@ from rmtp.model.errors import InputError, refuse
 from rmtp.model.fields import MINUTES_PER_DAY, clock
 from rmtp.model.limits import MAX_ROUNDS, MAX_STOPS, check_limit
 from rmtp.model.plan import Plan
-from rmtp.model.timeline import TimedStop, derive_timeline
+from rmtp.model.timeline import TimedStop, derive_timeline, fits_day
+from rmtp.model.validator import check_plan
 from rmtp.results.plan_text import window_text
 
 _SHEET_NAMES = ("plan", "stops", "routes")
@@ -40,12 +41,14 @@ Rounds = dict[tuple[str, int], list[Line]]
 """The lines of each truck and round."""
 
 
-def plan_from_csv(text: str, path: Path, day: Day, decimal: str | None) -> Plan:
+def plan_from_csv(
+    text: str, path: Path, day: Day, decimal: str | None, lenient: bool = False
+) -> Plan:
     sheet = sheet_from_csv(text, MAX_STOPS, PLAN_COLUMNS.recognise)
-    return plan_from_sheet(sheet, day, decimal, path)
+    return plan_from_sheet(sheet, day, decimal, path, lenient)
 
 
-def read_plan_workbook(path: Path, day: Day, decimal: str | None) -> Plan:
+def read_plan_workbook(path: Path, day: Day, decimal: str | None, lenient: bool = False) -> Plan:
     book = open_workbook(path)
     names = [name for key in _SHEET_NAMES for name in book.names if key_of(name) == key][:1]
     names = names or book.names
@@ -58,22 +61,31 @@ def read_plan_workbook(path: Path, day: Day, decimal: str | None) -> Plan:
         )
     if others := [name for name in book.names if name not in (*names, *_DERIVED_SHEETS)]:
         warn(path, f"not used: {', '.join(f'sheet {name!r}' for name in others)}")
-    return plan_from_sheet(book.sheet(names[0], MAX_STOPS), day, decimal, path)
+    return plan_from_sheet(book.sheet(names[0], MAX_STOPS), day, decimal, path, lenient)
 
 
-def plan_from_sheet(sheet: Sheet, day: Day, decimal: str | None, path: Path | None = None) -> Plan:
+def plan_from_sheet(
+    sheet: Sheet, day: Day, decimal: str | None, path: Path | None = None, lenient: bool = False
+) -> Plan:
+    """If `lenient`, farms, trucks and compartments that the day lacks are kept as written."""
     account = Account()
     table = Table(sheet, PLAN_COLUMNS, account)
     table.account_for_the_rest()
     if hidden := [str(row.number) for row in table.rows if row.number in sheet.hidden_rows]:
         cause = f"hidden or struck-out rows are read like the others: {', '.join(hidden[:20])}"
         account.warn(sheet.fault(cause))
-    plan, stops = _read(table, day, decimal, account.faults)
+    plan, stops = _read(table, day, decimal, account.faults, lenient)
     if any(line.quantity is None for line in stops):
         account.understand(sheet.fault("has no quantities, so they are worked out"))
-    _check_derived_columns(table, stops, plan, day, account)
+    if not lenient or _is_of(plan, day):
+        _check_derived_columns(table, stops, plan, day, account)
     account.report(path)
     return plan
+
+
+def _is_of(plan: Plan, day: Day) -> bool:
+    """Another day's times differ without anyone's editing them."""
+    return fits_day(plan, day) and check_plan(day, plan).feasible
 
 
 def _has_plan_columns(sheet: Sheet) -> bool:
@@ -110,11 +122,13 @@ def _is_same_time(cell: Any, ours: str) -> bool:
     return min(apart, MINUTES_PER_DAY - apart) <= 1
 
 
-def _read(table: Table, day: Day, decimal: str | None, faults: Faults) -> tuple[Plan, list[Line]]:
+def _read(
+    table: Table, day: Day, decimal: str | None, faults: Faults, lenient: bool
+) -> tuple[Plan, list[Line]]:
     """The plan, and the first line of each of its stops."""
     named = {(str(t), str(r)) for t, r in zip(*map(table.cells, ("truck", "round")), strict=True)}
     check_limit(len(named), MAX_ROUNDS, "rounds")
-    lines = list(LineReader(table, day, decimal, faults).lines())
+    lines = list(LineReader(table, day, decimal, faults, lenient).lines())
     refuse(faults)
     rounds: Rounds = defaultdict(list)
     for line in lines:
@@ -154,8 +168,27 @@ def _stops(lines: list[Line]) -> list[dict[str, Any]]:
 
 
 def _completed(day: Day, trucks: list[str], stops: list[list[dict[str, Any]]]) -> dict[str, Any]:
-    routes = ([(stop["farm"], stop["quantity"]) for stop in route] for route in stops)
-    return draft_plan(day, zip(trucks, routes, strict=True)).model_dump()
+    """What the day lacks cannot be completed, and is put back as it is written."""
+    fleet, farms = {truck.id for truck in day.trucks}, {farm.id for farm in day.farms}
+    routes = list(zip(trucks, stops, strict=True))
+    known = [
+        (truck, [(stop["farm"], stop["quantity"]) for stop in route if stop["farm"] in farms])
+        for truck, route in routes
+        if truck in fleet
+    ]
+    document = draft_plan(day, known).model_dump()
+    completed, rounds = iter(document["rounds"]), []
+    for truck, route in routes:
+        lost = [stop for stop in route if truck not in fleet or stop["farm"] not in farms]
+        untimed = {"truck": truck, "depart": len(rounds), "shift": 1, "stops": ()}
+        round_ = next(completed) if truck in fleet else untimed
+        supplies = {farm.id: farm.supply for farm in day.farms} if lost else {}
+        loads = (
+            {"farm": s["farm"], "load": [s["quantity"] or supplies.get(s["farm"], 0.0)]}
+            for s in lost
+        )
+        rounds.append(round_ | {"stops": [*round_["stops"], *loads]})
+    return document | {"rounds": rounds}
 
 
 def _stated_timing(

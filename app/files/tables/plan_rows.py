@@ -15,7 +15,8 @@ from rmtp.files.tables.times import time_of_day
 from rmtp.files.units import unit_clash, unit_in
 from rmtp.model.day import Day
 from rmtp.model.faults import did_you_mean
-from rmtp.model.fields import LARGEST_NUMBER, LATEST_MINUTE
+from rmtp.model.fields import LARGEST_NUMBER, LATEST_MINUTE, id_text
+from rmtp.model.limits import MAX_COMPARTMENTS
 from rmtp.model.repair import last_digit, load_leeway
 
 TIMING = ("depart", "shift", "shift start")
@@ -39,8 +40,10 @@ class Line:
 
 
 class LineReader:
-    def __init__(self, table: Table, day: Day, decimal: str | None, faults: Faults) -> None:
-        self._table, self._faults = table, faults
+    def __init__(
+        self, table: Table, day: Day, decimal: str | None, faults: Faults, lenient: bool = False
+    ) -> None:
+        self._table, self._faults, self._lenient = table, faults, lenient
         self._compartments = table.compartment_columns()
         self._trucks = {truck.id: truck for truck in day.trucks}
         self._names = {"truck": list(self._trucks), "farm": [farm.id for farm in day.farms]}
@@ -101,6 +104,8 @@ class LineReader:
                 return name
             if is_blank(cell):
                 raise CellError("is empty")
+            if self._lenient:
+                return str(id_text(cell)).strip()
             raise CellError(f"unknown {kind}{did_you_mean(str(cell), self._names[kind])}")
 
         return self._read(row, kind, find)
@@ -143,7 +148,7 @@ class LineReader:
         return self._read(row, name, self._whole if name == "shift" else minute)
 
     def _load(self, row: Row, truck: str, quantity: float | None) -> tuple[float, ...]:
-        width, before = len(self._trucks[truck].compartments), len(self._faults)
+        before = len(self._faults)
         if self._compartments:
             loads = {
                 number: self._read(row, name, self._quantity)
@@ -154,7 +159,11 @@ class LineReader:
             loads = {self._read(row, "compartment", self._whole): quantity} if quantity else {}
         if quantity is None or len(self._faults) > before:
             return ()
-        if beyond := [number for number, milk in loads.items() if milk and not 0 < number <= width]:
+        width = len(self._trucks[truck].compartments) if truck in self._trucks else 0
+        beyond = [number for number, milk in loads.items() if milk and not 0 < number <= width]
+        if self._lenient and (beyond or not width):
+            return (*loads.values(), *[0.0] * width)[:MAX_COMPARTMENTS]
+        if beyond:
             cause = f"truck {truck!r} has {width} compartments, and none is number {beyond[0]}"
             self._faults.add(self._table.sheet.fault(cause, row))
         total = math.fsum(loads.values())
