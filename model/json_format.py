@@ -50,8 +50,8 @@ def day_to_json(day: Day) -> str:
     return _layout(document)
 
 
-def plan_to_json(plan: Plan) -> str:
-    return _layout(plan.model_dump(mode="json"))
+def plan_to_json(plan: Plan, partial: str | None = None) -> str:
+    return _layout(({"partial": partial} if partial else {}) | plan.model_dump(mode="json"))
 
 
 def _time(minutes: float) -> str | float:

@@ -8,7 +8,7 @@ from rmtp.model.day import Day
 from rmtp.model.fields import clock
 from rmtp.model.timeline import Costs, TimedRound, Timeline, cost_parts
 from rmtp.results.outcomes import Result, Validation
-from rmtp.results.plan_text import load_decimals, window_remark
+from rmtp.results.plan_text import PARTIAL, load_decimals, partial_notice, window_remark
 from rmtp.results.text import counted, money, printable, quantity
 from rmtp.results.verification import Verification
 
@@ -28,7 +28,16 @@ def show_solution(result: Result) -> None:
         say("\nChanges from the starting plan:")
     for change in result.changes:
         say(f"  {printable(change)}")
+    if result.partial is not None:
+        say(f"\n{PARTIAL}:")
+        show_plan(result.day, result.partial._timeline)
     _show_outcome(result, _MEANINGS)
+    if result.partial is not None:
+        say(f"\n{partial_notice(result.day, result.partial._verdict)}")
+        for note in result.partial.notes:
+            say(f"  {note}")
+    elif result.plan is None:
+        say("  solve --partial plans for the milk that fits, and looks for a change that helps.")
 
 
 def show_bound(result: Result) -> None:

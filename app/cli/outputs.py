@@ -48,7 +48,7 @@ def _write_plan(result: Result | Validation, path: str | None) -> None:
         return
     if result.plan is None:
         say(printable(f"There is no plan, so {path} was not written."), stderr=True)
-    elif isinstance(result, Validation) and not result.feasible:
+    elif type(result) is Validation and not result.feasible:
         say(printable(f"The plan is not valid, so {path} was not written."), stderr=True)
     else:
         write_plan(result.plan, result.day, path)

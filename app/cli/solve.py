@@ -46,6 +46,12 @@ def solve(
             metavar="COST", help="What it is worth to keep a farm on its round of --start."
         ),
     ] = None,
+    partial: Annotated[
+        bool,
+        typer.Option(
+            "--partial", help="If the milk does not fit, leave as little as can be found."
+        ),
+    ] = False,
     workers: WorkersOption = None,
     out: Annotated[
         str | None, typer.Option(metavar="PLAN", help="Write the plan: .json, .xlsx, .csv or .sol.")
@@ -86,7 +92,14 @@ def solve(
     )
     method = method or ("milp" if without else "auto")
     options = MethodOptions(
-        start, de_flags.given() or None, iterations, solver, workers, certificate, move_price
+        start,
+        de_flags.given() or None,
+        iterations,
+        solver,
+        workers,
+        certificate,
+        move_price,
+        partial,
     )
     inputs, de_options, *_ = gather(
         lambda: read_day_and_like_plan(day, start, **reading),
@@ -115,6 +128,7 @@ def solve(
             seed=seed,
             start=inputs.start,
             move_price=move_price,
+            partial=partial,
             de_options=de_options,
             iterations=iterations,
             solver=solver,
@@ -123,7 +137,7 @@ def solve(
             on_progress=on_progress,
         )
     try:
-        write_outputs(result, out, report)
+        write_outputs(result.partial or result, out, report)
     finally:  # A full disk must not lose the plan.
         if as_json:
             print_json(result.to_dict())

@@ -9,6 +9,7 @@ from rmtp.model.fields import clock
 from rmtp.model.plan import Plan
 from rmtp.model.repair import check_with_repair
 from rmtp.model.timeline import TimedRound
+from rmtp.results.plan_text import partial_notice
 from rmtp.results.text import counted
 
 Feature = dict[str, Any]
@@ -24,6 +25,7 @@ def require_degrees(day: Day) -> None:
 def plan_to_geojson(plan: Plan, day: Day) -> str:
     require_degrees(day)
     verdict = check_with_repair(day, plan)
+    notice = partial_notice(day, verdict)
     farms = {farm.id: farm for farm in day.farms}
     visits: dict[str, list[str]] = {farm.id: [] for farm in day.farms}
     for round_ in verdict.timeline.by_departure():
@@ -53,6 +55,7 @@ def plan_to_geojson(plan: Plan, day: Day) -> str:
             milk=round(round_.trip.volume, 6),
             unit=day.unit,
             plan_is_valid=verdict.feasible,
+            **({"partial": notice} if notice else {}),
         )
 
     features = [

@@ -17,7 +17,9 @@ from rmtp.model.day import Day
 from rmtp.model.errors import Fault, InputError, naming_file
 from rmtp.model.json_format import plan_from_json, plan_to_json
 from rmtp.model.plan import Plan
-from rmtp.model.timeline import derive_timeline
+from rmtp.model.repair import check_with_repair
+from rmtp.model.timeline import derive_timeline, fits_day
+from rmtp.results.plan_text import partial_notice
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -121,6 +123,7 @@ def write_plan(plan: PlanSource, day: Day | PathLike, path: PathLike) -> None:
     check_plan_output(path)
     suffix = Path(path).suffix.lower()
     with naming_file(path):
+        notice = partial_notice(day, check_with_repair(day, plan)) if fits_day(plan, day) else None
         if suffix in (".xlsx", ".csv"):
             from rmtp.files.tables.plan_writer import plan_to_csv, plan_to_workbook
 
@@ -131,9 +134,13 @@ def write_plan(plan: PlanSource, day: Day | PathLike, path: PathLike) -> None:
         elif suffix == ".sol":
             from rmtp.files.classic.solution import plan_to_solution
 
+            if notice:
+                raise InputError(
+                    "a .sol file cannot mark a plan as partial; use .json, .xlsx or .csv"
+                )
             write_atomically(path, plan_to_solution(plan, day))
         else:
-            write_atomically(path, plan_to_json(plan))
+            write_atomically(path, plan_to_json(plan, notice))
 
 
 def _not_a_plan(given: object) -> InputError:

@@ -12,7 +12,7 @@ from rmtp.model.rules import Violation
 from rmtp.model.timeline import Costs, TimedRound, TimedShift, Timeline, cost_parts
 from rmtp.report.layout import Layout, lay_out
 from rmtp.results.outcomes import ModelResult, Result, Validation
-from rmtp.results.plan_text import window_text
+from rmtp.results.plan_text import partial_notice, window_text
 
 Drawable = Result | Validation | ModelResult
 
@@ -100,6 +100,9 @@ class Charts:
         self.day = result.day
         self.timeline = result._timeline or Timeline((), (), Costs())
         self.violations = result.violations if isinstance(result, Validation) else ()
+        self.partial_notice = (
+            partial_notice(self.day, result._verdict) if isinstance(result, Validation) else None
+        )
         self.node_of = {farm.id: node for node, farm in enumerate(self.day.farms, start=1)}
 
     @cached_property
@@ -149,7 +152,10 @@ class Charts:
             )
             for part in cost_parts(plan, parts)
         ]
-        return [*rows, CostRow("Total", plan.total if plan else None, bound)]
+        return [
+            *rows,
+            CostRow("Total", plan.total if plan else None, bound, start.total if start else None),
+        ]
 
     def fills(self, round_: TimedRound) -> Iterator[Fill]:
         broken = self.violations_at("round", round_.number)
@@ -206,6 +212,8 @@ def _judged(drawn: Drawable) -> Result | Validation:
         if drawn.plan is None:
             raise InputError(f"there is no plan to draw: the solver says {drawn.solver_status}")
         return judge_plan(drawn.day, drawn.plan, strict=True)
+    if isinstance(drawn, Result) and drawn.partial is not None:
+        return drawn.partial
     if isinstance(drawn, Result | Validation):
         return drawn
     raise InputError(

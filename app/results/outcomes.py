@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rmtp.lowerbound.gap import percent_diff
 from rmtp.model.day import Day
@@ -12,6 +12,7 @@ from rmtp.model.rules import Violation
 from rmtp.model.timeline import Costs, Timeline, derive_timeline
 from rmtp.model.validator import Verdict
 from rmtp.results import tables
+from rmtp.results.plan_text import partial_notice
 from rmtp.results.progress import Progress
 
 if TYPE_CHECKING:
@@ -83,6 +84,35 @@ class Validation(_PlanTables):
         }
 
 
+class Remedy(NamedTuple):
+    """One change to a day with no plan, the day with that change, and a valid plan for it."""
+
+    change: str
+    day: Day
+    plan: Plan
+
+
+@dataclass(frozen=True, kw_only=True)
+class PartialPlan(Validation):
+    """A plan that leaves milk and keeps every other rule. It is not valid, and has no cost."""
+
+    left: dict[str, float]
+    """By farm."""
+    is_least: bool
+    """Whether it is proved that no plan leaves less."""
+    remedies: tuple[Remedy, ...] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "feasible": False,
+            "left": self.left,
+            "is_least": self.is_least,
+            "remedies": [remedy.change for remedy in self.remedies],
+            "plan": {"partial": partial_notice(self.day, self._verdict)}
+            | self.plan.model_dump(mode="json"),
+        }
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result(_PlanTables):
     """The best plan and the best bound of a run, and how far apart they are."""
@@ -112,6 +142,8 @@ class Result(_PlanTables):
     """Sentences on how the day and the routes differ from the starting plan's."""
     moves: int | None = None
     """Pickups on another truck or round than in the starting plan."""
+    partial: PartialPlan | None = None
+    """If it was asked for, and there is no valid plan."""
     _start_parts: Costs | None = field(default=None, repr=False)
     certified_bound: float | None = None
     """What the certificate proves, if one was asked for. It is never above `lower_bound`."""
@@ -163,6 +195,7 @@ class Result(_PlanTables):
             "start_costs": _parts_dict(self._start_parts),
             "changes": list(self.changes),
             "moves": self.moves,
+            "partial": self.partial and self.partial.to_dict(),
             "seconds": self.seconds,
             "costs": _parts_dict(self._plan_parts),
             "bound_parts": _parts_dict(self._bound_parts),

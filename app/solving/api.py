@@ -52,6 +52,7 @@ def solve(
     seed: int = 0,
     start: PlanSource | None = None,
     move_price: float | None = None,
+    partial: bool = False,
     de_options: DEOptions | None = None,
     iterations: int | None = None,
     solver: str | None = None,
@@ -71,6 +72,7 @@ def solve(
         start: A plan to improve on, or its path. One for a like day is mended. Not for `de-*`.
         move_price: What it is worth to keep a farm on the truck and round that it has in `start`.
             It steers the search, and is no part of the cost or the bound.
+        partial: If no valid plan is found, put one that leaves milk in `Result.partial`.
         de_options: The settings of `de-*` and `random`.
         iterations: Ends `search` after so many steps, which makes it repeatable.
         solver: For `milp`: a solver that Pyomo knows, in place of HiGHS.
@@ -83,7 +85,9 @@ def solve(
         InputError: The day, the starting plan or an option is faulty.
     """
     started = time.monotonic()
-    options = MethodOptions(start, de_options, iterations, solver, workers, certificate, move_price)
+    options = MethodOptions(
+        start, de_options, iterations, solver, workers, certificate, move_price, partial
+    )
     (today, given), *_ = gather(
         lambda: read_day_and_like_plan(day, start, **reading),
         lambda: check_solve_options(method, time_limit, seed, options),

@@ -3,11 +3,12 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from rmtp.files.inputs import Inputs, warn_of_units
 from rmtp.heuristics.de import DEOptions
-from rmtp.model.control import Bound
+from rmtp.model.control import Bound, Control
 from rmtp.model.diagnosis import why_no_plan
 from rmtp.model.familiarity import Familiarity
 from rmtp.model.timeline import derive_timeline
@@ -20,6 +21,7 @@ from rmtp.solving.race import Entrant, Race
 
 # With the solvers' last words, a first run of `auto` then ends within 2.5 times its limit.
 _FIRST_RUN_FACTOR, _SHORTEST_FIRST_RUN_LIMIT = 2.2, 10.0
+_OUT_OF_TIME = "The time limit ran out before any plan was found."
 _LONE_SEARCH_SHARE = 1 / 3
 _REPEATABLE_SEARCHES = 2
 """With `iterations` the plan depends on the number of searches, so the machine must not set it."""
@@ -46,7 +48,12 @@ def begin_race(
 
 
 def run_solve(race: Race, method: str, seed: int, options: MethodOptions) -> Result:
-    if method == "auto":
+    if options.partial:
+        return _run_with_partial(race, method, seed, options._replace(partial=False))
+    if race.seconds_left <= 0 and not race.waits_for_compiler:
+        if method != "search":
+            _offer_counting_bound(race)
+    elif method == "auto":
         _run_auto(race, seed, _cores(options.workers))
     elif method == "milp":
         _offer_counting_bound(race)
@@ -77,6 +84,26 @@ def run_bound(race: Race, method: str, seed: int, workers: int | None) -> Result
         _offer_counting_bound(race)
     assert race.best.bound is not None
     return _result(race, race.best.bound.method)
+
+
+def _run_with_partial(race: Race, method: str, seed: int, options: MethodOptions) -> Result:
+    """Unless a first plan comes at once, half the time is kept for the partial one."""
+    if race.best.status == "unknown":
+        if plan := tasks.first_plan(race.best.day, Control().within(race.seconds_left / 4)):
+            race.best.offer_plan(plan, "construction")
+        else:
+            race.time_limit /= 2
+            run_solve(race, method, seed, options)
+            race.time_limit *= 2
+    if race.best.plan is None:
+        from rmtp.solving.partial import find_partial
+
+        if found := find_partial(race, seed):
+            return replace(_result(race, method), partial=found)
+    race.remarks = [note for note in race.remarks if not note.startswith(_OUT_OF_TIME)]
+    if race.interrupted:
+        return _result(race, method)
+    return run_solve(race, method, seed, options)
 
 
 def _run_auto(race: Race, seed: int, workers: int) -> None:
@@ -124,10 +151,7 @@ def _offer_counting_bound(race: Race) -> None:
 def _out_of_time(time_limit: float, method: str) -> str:
     longer = 10 * math.ceil(max(0.4 * time_limit, 1))
     other_method = "" if method == "auto" else ", or the method auto"
-    return (
-        "The time limit ran out before any plan was found. "
-        f"Try a longer one, such as {longer} s{other_method}."
-    )
+    return f"{_OUT_OF_TIME} Try a longer one, such as {longer} s{other_method}."
 
 
 def _result(race: Race, method: str) -> Result:

@@ -26,6 +26,7 @@ class MethodOptions(NamedTuple):
     workers: int | None = None
     certificate: Any = None
     move_price: float | None = None
+    partial: bool = False
 
 
 def check_solve_options(method: str, time_limit: float, seed: int, options: MethodOptions) -> None:
@@ -56,6 +57,8 @@ def _method_faults(method: str, options: MethodOptions) -> Iterator[Fault]:
             yield Fault("needs a starting plan, from which moves are counted", "move price")
         if method not in ("auto", "search"):
             yield Fault(f"applies only to auto and search, not to {method}", "move price")
+    if options.partial and method not in ("auto", "search"):
+        yield Fault(f"applies only to auto and search, not to {method}", "partial")
     if options.de_options is not None and method not in DE_METHODS:
         yield Fault(f"the options of de-1 to de-8 do not apply to {method}", "method")
     if options.solver is not None and method != "milp":

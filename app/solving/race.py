@@ -97,7 +97,7 @@ class Race:
         longest_with_compiling: float = math.inf,
     ) -> None:
         """Each of the `reserves` in turn takes the place of a solver that ends with time left."""
-        if self.best.is_proved or not (self.waits_for_compiler or self.seconds_left > 0):
+        if self.best.is_proved:
             return
         if not self.waits_for_compiler:
             longest_with_compiling = self.time_limit

@@ -7,7 +7,8 @@ from rmtp.model.repair import check_with_repair
 from rmtp.model.timeline import fits_day
 from rmtp.solving.race import Race
 
-_MENDING_SECONDS = 5.0
+_MENDING_SECONDS = 4.0
+"""At the most, whatever the time limit: a run may overrun by five."""
 _SHORTEST_WAIT_FOR_COMPILER = 3.0
 """Whoever gives less time than this wants the mended plan now."""
 
@@ -29,7 +30,7 @@ def start_from_mended(race: Race, start: Plan) -> None:
         f"The starting plan is not valid for this day{_first_fault(day, start)}, so it has no "
         "cost or %diff here. Its routes were the starting point."
     )
-    control = Control().within(min(max(race.seconds_left, 1.0), _MENDING_SECONDS))
+    control = Control().within(_MENDING_SECONDS)
     race.draft = mend(day, start, control)
     if race.best.is_proved:
         return

@@ -17,6 +17,7 @@ markdown_extensions:
 nav:
   - Start here: index.md
   - Using rmtp:
+      - Your own dairy: your-dairy.md
       - Command line: cli.md
       - Python API: api.md
       - Inputs: inputs.md

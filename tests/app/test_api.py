@@ -17,7 +17,7 @@ import rmtp
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.solving import tasks
 from rmtp.solving.race import Race
-from support import FULL_ROUND, plan_of, small_day
+from support import FULL_ROUND, plan_of, small_day, trip
 
 PLAN = plan_of([517], FULL_ROUND)
 QUICK_DE = {"method": "de-7", "de_options": rmtp.DEOptions(generations=5), "time_limit": 600}

@@ -11,13 +11,13 @@ from rmtp.model.plan import Plan
 from rmtp.model.repair import check_with_repair
 from rmtp.model.timeline import Timeline, derive_timeline
 from rmtp.model.validator import Verdict
-from rmtp.results.plan_text import load_decimals, window_text
+from rmtp.results.plan_text import PARTIAL, load_decimals, partial_notice, window_text
 
 Rows = list[list[Any]]
 
 
 def plan_to_csv(plan: Plan, day: Day) -> bytes:
-    return csv_bytes(_stops(day, plan))
+    return csv_bytes(_marked(_stops(day, plan), partial_notice(day, check_with_repair(day, plan))))
 
 
 def plan_to_workbook(plan: Plan, day: Day) -> bytes:
@@ -33,10 +33,22 @@ def plan_to_workbook(plan: Plan, day: Day) -> bytes:
     }
     if any(farm.contact for farm in day.farms):
         sheets["drivers"] = _drivers(day, verdict.timeline)
+    notice = partial_notice(day, verdict)
+    sheets = {name: _marked(rows, notice) for name, rows in sheets.items()}
     if verdict.violations:
         broken = ([v.rule, v.where, v.amount, v.message] for v in verdict.violations)
         sheets["violations"] = [["rule", "where", "by how much", "what is wrong"], *broken]
     return workbook_bytes(sheets)
+
+
+def _marked(rows: Rows, notice: str | None) -> Rows:
+    """A partial plan says so in every row, since any of them may be copied out alone."""
+    if notice is None:
+        return rows
+    remarks = ["note", notice, *[PARTIAL] * len(rows)]
+    width = len(rows[0])
+    padded = ([*row, *[None] * (width - len(row))] for row in rows)
+    return [[*row, remark] for row, remark in zip(padded, remarks, strict=False)]
 
 
 def _stops(day: Day, plan: Plan) -> Rows:
