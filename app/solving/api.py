@@ -26,8 +26,8 @@ from rmtp.files.output import PathLike, check_output
 from rmtp.heuristics.de.options import DEOptions
 from rmtp.model.control import Bound
 from rmtp.model.errors import InputError
-from rmtp.model.incumbent import Incumbent
 from rmtp.model.familiarity import Familiarity
+from rmtp.model.incumbent import Incumbent
 from rmtp.results.changes import changes_in_day, changes_in_routes
 from rmtp.results.outcomes import Result, Validation
 from rmtp.results.progress import Progress
