@@ -177,10 +177,10 @@ def _completed(day: Day, trucks: list[str], stops: list[list[dict[str, Any]]]) -
         if truck in fleet
     ]
     document = draft_plan(day, known).model_dump()
-    completed, rounds = iter(document["rounds"]), []
+    completed, rounds = iter(document["rounds"]), list[dict[str, Any]]()
     for truck, route in routes:
         lost = [stop for stop in route if truck not in fleet or stop["farm"] not in farms]
-        untimed = {"truck": truck, "depart": len(rounds), "shift": 1, "stops": ()}
+        untimed: dict[str, Any] = {"truck": truck, "depart": len(rounds), "shift": 1, "stops": ()}
         round_ = next(completed) if truck in fleet else untimed
         supplies = {farm.id: farm.supply for farm in day.farms} if lost else {}
         loads = (
