@@ -63,6 +63,8 @@ class Prices(NamedTuple):
     """By farm, for one unit."""
     visit: Floats
     """By set, for loading there."""
+    rewarded: int
+    """The farms where that earns something. Under a limit on visits it may cost instead."""
     whole: Floats
     """By set, for taking all its milk, on top of the visit."""
     best_first: Ints
@@ -114,7 +116,8 @@ def _scan(
             travel, time_room = _best_of_routes(tables, restrictions, prices, farms, configuration)
         room = min(configuration.capacity, time_room, tables.milk[farms])
         fixed = configuration.cleaning_cost - prices.configuration[number] - prices.visit[farms]
-        most_earned = prices.visit[farms & ~restrictions.split] + _fill(tables, prices, farms, room)
+        best_whole = farms & ~restrictions.split & (restrictions.unsplit | prices.rewarded)
+        most_earned = prices.visit[best_whole] + _fill(tables, prices, farms, room)
         if fixed + travel - most_earned >= limit:
             continue
         to_beat, first = limit, count

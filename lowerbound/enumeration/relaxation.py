@@ -11,7 +11,7 @@ import numpy as np
 
 from rmtp.lowerbound.enumeration.compiled import MINUTE_NOISE, NOISE
 from rmtp.lowerbound.enumeration.pricing import Pickup, Prices, Restrictions, best_of_each_option
-from rmtp.lowerbound.enumeration.routes import windowed_farms
+from rmtp.lowerbound.enumeration.routes import as_set, windowed_farms
 from rmtp.lowerbound.enumeration.subproblem import (
     Group,
     Subproblem,
@@ -267,6 +267,7 @@ class Relaxation:
             busy=np.ascontiguousarray(busy if busy.any() else busy[:, :0]),
             milk=milk,
             visit=sums_by_set(earned[at.visit]),
+            rewarded=as_set(earned[at.visit] > 0),
             whole=sums_by_set(earned[at.visit] + milk * self.arrays.supply[1:]),
             best_first=best_first,
             ranks=sums_by_set(rank_bits),

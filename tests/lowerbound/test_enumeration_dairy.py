@@ -94,6 +94,21 @@ def test_a_farm_that_needs_three_visits_has_no_plan_with_two():
     assert_proves(day.replace(max_visits_per_farm=2), math.inf)
 
 
+@pytest.mark.parametrize(("visits", "km"), [(2, 20 + 20 + 70), (3, 20 + 20 + 20)])
+def test_a_limit_on_visits_can_make_a_visit_cost_instead_of_earn(visits, km):
+    # All three trucks are full. One that cannot top up at A must drive between two other farms.
+    distances = [
+        [0, 5, 10, 10, 10],
+        [5, 0, 5, 5, 5],
+        [10, 5, 0, 50, 50],
+        [10, 5, 50, 0, 50],
+        [10, 5, 50, 50, 0],
+    ]
+    day = bare_day([9, 7, 7, 7], distances, (10,), trucks=3, plant={"cleaning_cost": 100})
+    limits = {"max_rounds_per_truck": 1, "max_farms_per_compartment": None}
+    assert_proves(day.replace(max_visits_per_farm=visits, **limits), km + 100)
+
+
 @pytest.mark.parametrize(("limit", "cost"), [(70, 21 + 49), (69.99, math.inf)])
 def test_idling_is_paid_and_counts_towards_the_duration(limit, cost):
     day = bare_day([1, 1], NEIGHBOURS, plant=PAID, max_round_minutes=limit, max_rounds_per_truck=1)

@@ -83,15 +83,16 @@ def reduced_costs(arrays, tables, restrictions, prices):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_pricing_finds_every_pickup_at_its_least_reduced_cost(seed):
+@pytest.mark.parametrize(("visits", "lowest_dual"), [(None, -50), (2, -2000)])
+def test_pricing_finds_every_pickup_at_its_least_reduced_cost(seed, visits, lowest_dual):
     arrays, tables = prepared(
-        seed, awkward_dairy_day if seed % 2 else awkward_day, max_visits_per_farm=None
+        seed, awkward_dairy_day if seed % 2 else awkward_day, max_visits_per_farm=visits
     )
     subproblem = Subproblem(
         1, (Group(0, 0, 2, all_options(arrays, tables)),), starts=((0.0, np.inf),)
     )
     relaxation = Relaxation(subproblem, arrays, tables)
-    duals = np.random.default_rng(seed).uniform(-50, 200, len(relaxation.least))
+    duals = np.random.default_rng(seed).uniform(lowest_dual, 200, len(relaxation.least))
     restrictions, prices = relaxation.restrictions[0], relaxation.price(duals, 0.0)[0].prices[0]
     expected = dict(reduced_costs(arrays, tables, restrictions, prices))
     limit = np.median(list(expected.values())) + 1e-6
