@@ -168,7 +168,7 @@ def _advance(
         choice.pickups[depth] = candidates.pickups[here.next - 1]
         opened = here.capacity + tables.configurations[choice.pickups[depth].configuration].capacity
         unused = opened - most_milk(tables.milk, arrays.tank_capacity, choice, depth + 1)
-        if tables.milk[-1] + unused > candidates.most_capacity + NOISE:
+        if tables.milk[len(tables.milk) - 1] + unused > candidates.most_capacity + NOISE:
             continue
         complete = depth + 1 == len(candidates.slots)
         if (

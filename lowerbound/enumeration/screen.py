@@ -202,7 +202,7 @@ def _find_least_loads(milk: Floats, tank: float, choice: Choice, count: int) -> 
     while farms:
         farms = (farms - 1) & shared
         excess = later_room + _room_for(farms, milk, tank, choice, count)
-        excess -= milk[-1] - milk[shared ^ farms]
+        excess -= milk[len(milk) - 1] - milk[shared ^ farms]
         if excess < -NOISE:
             return False
         for number in range(len(choice.shifts)):

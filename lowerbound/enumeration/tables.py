@@ -8,6 +8,7 @@ from rmtp.lowerbound.enumeration.compiled import compiled
 from rmtp.lowerbound.enumeration.packing import spare_room
 from rmtp.lowerbound.enumeration.routes import Route, as_set, optimistic_routes
 from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
+from rmtp.model.numeric.references import by_reference
 from rmtp.model.numeric.subroutines import subroutine
 from rmtp.model.numeric.tables import Row, Table, table
 
@@ -28,7 +29,10 @@ class Configuration(Row):
 
 
 class Tables(NamedTuple):
-    """Sets of farms are bit masks. The window after the day's last stands for any of them."""
+    """Sets of farms are bit masks. The window after the day's last stands for any of them.
+
+    Compiled code takes this by reference, so it must use no negative index.
+    """
 
     configurations: Table[Configuration]
     milk: Floats
@@ -56,7 +60,7 @@ def routes_of(tables: Tables, farms: int, window: int) -> tuple[int, int]:
 def in_working_units(arrays: DayArrays) -> DayArrays:
     """Measure milk in the largest compartment, so that noise means the same in any unit."""
     unit = float(arrays.compartments.max())
-    return arrays._replace(
+    scaled = arrays._replace(
         supply=arrays.supply / unit,
         compartments=arrays.compartments / unit,
         tank_capacity=arrays.tank_capacity / unit,
@@ -64,6 +68,7 @@ def in_working_units(arrays: DayArrays) -> DayArrays:
         unloading_minutes=arrays.unloading_minutes * unit,
         processing_minutes=arrays.processing_minutes * unit,
     )
+    return by_reference(scaled)
 
 
 def members(farms: int) -> list[int]:
@@ -97,7 +102,8 @@ def build_tables(arrays: DayArrays) -> Tables:
         spare.append(spare_room(sizes[sizes > 0], arrays.mixing_limit, most_farms, milk, size))
     routes, route_start = optimistic_routes(arrays)
     windows = len(arrays.windows)
-    return Tables(configurations, milk, size, np.concatenate(spare), routes, route_start, windows)
+    tables = Tables(configurations, milk, size, np.concatenate(spare), routes, route_start, windows)
+    return by_reference(tables)
 
 
 def _configurations(arrays: DayArrays) -> Table[Configuration]:

@@ -10,7 +10,7 @@ import pytest
 from rmtp.data.awkward import awkward_dairy_day, awkward_day
 from rmtp.lowerbound.enumeration import routes
 from rmtp.lowerbound.enumeration.routes import RouteLister, Rules, as_set, round_cost
-from rmtp.lowerbound.enumeration.tables import build_tables, routes_of
+from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units, routes_of
 from rmtp.model.numeric import timing
 from rmtp.model.numeric.arrays import to_arrays
 
@@ -20,7 +20,7 @@ DAYS = [(awkward_day, seed) for seed in range(6)] + [(awkward_dairy_day, s) for 
 def drawn_rounds(draw, seed):
     """A day, and for several rounds on it: loads by node, a window and a start of the shift."""
     day = draw(seed, max_farms=4).replace(max_visits_per_farm=None, plant={"tank_capacity": None})
-    arrays, rng = to_arrays(day), np.random.default_rng(seed)
+    arrays, rng = in_working_units(to_arrays(day)), np.random.default_rng(seed)
     rounds = []
     for _, window in product(range(6), range(len(arrays.windows))):
         loads = arrays.supply * rng.choice([0, rng.random(), 1], len(arrays.supply))
