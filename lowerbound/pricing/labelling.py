@@ -155,8 +155,8 @@ def _drive(run: Labelling, end: int, load: int) -> int:
                     start = _after_idling(run.day, run.clock, node, old.within + within)
                     new = Resources(old.cost + cost, start, old.worked + worked, old.places, 0)
                     if (
-                        (old.memory & (hubs | net.memory_bit[before, node]) != 0)
-                        | (start == math.inf)
+                        start == math.inf  # It has no band to be looked up in.
+                        or (old.memory & (hubs | net.memory_bit[before, node]) != 0)
                         | is_pruned(rest, bounds.bands_per_minute, new, load)
                     ):
                         continue

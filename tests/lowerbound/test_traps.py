@@ -8,6 +8,8 @@ import pytest
 from rmtp.lowerbound.branch_and_price import bounds, effort
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.lowerbound.master import RestrictedMaster
+from rmtp.lowerbound.pricing import round_pricing
+from rmtp.lowerbound.pricing.labelling import label_rounds
 from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.plan import Plan
@@ -229,3 +231,14 @@ def test_a_truck_may_serve_a_shift_twice_if_its_rounds_take_no_time():
     day = hired(make_day([8], [4], [[0, 0], [0, 0]], compartment_cleaning_minutes=0), 100)
     plan = plan_of([360], trip("T1", 360, 1, ("A", 4)), trip("T1", 360, 1, ("A", 4)))
     assert_bounded(day, plan, cost=20 + 40 + 100)
+
+
+def test_a_truck_that_comes_too_late_is_not_looked_up_in_a_table(monkeypatch):
+    # Compiled code checks no index, so Python runs the labelling here.
+    monkeypatch.setattr(round_pricing, "label_rounds", label_rounds.py_func)
+    monkeypatch.setattr(effort, "step_for", lambda arrays: 1.0)
+    day = make_day([2, 2], [4], TRIANGLE, {"waiting_cost_per_hour": 0}, loading_rate=10)
+    # B can be reached from A in time, but not after loading there.
+    day = with_rules(day, A={"windows": [(400, 400)]}, B={"windows": [(410, 410)]})
+    plan = plan_of([432], trip("T1", 390, 1, ("A", 2)), trip("T2", 400, 1, ("B", 2)))
+    assert_bounded(day, plan, cost=40 + 20 + 40)
