@@ -25,8 +25,12 @@ def least_milk_left(day: Day, unserved: Iterable[str], control: Control) -> floa
     within_visits, left = {}, math.fsum(unreachable.values())
     for farm in day.farms:
         if farm.id not in unreachable:
-            loads = sorted([payloads[truck] for truck in admitted[farm.id]] * rounds, reverse=True)
-            within_visits[farm.id] = min(farm.supply, sum(loads[: day.max_visits_per_farm]))
+            sizes = sorted((payloads[truck] for truck in admitted[farm.id]), reverse=True)
+            visits = day.max_visits_per_farm or rounds * len(sizes)
+            most = sum(
+                size * min(rounds, max(0, visits - k * rounds)) for k, size in enumerate(sizes)
+            )
+            within_visits[farm.id] = min(farm.supply, most)
             left += farm.supply - within_visits[farm.id]
     shortfalls = (
         math.fsum(milk for farm, milk in within_visits.items() if admitted[farm] <= trucks)
