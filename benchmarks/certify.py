@@ -24,25 +24,37 @@ def certify(
     keep: Annotated[
         Path | None, typer.Option(help="Save each plan that beats the one in this folder.")
     ] = None,
+    certificates: Annotated[
+        Path | None,
+        typer.Option(help="Also make and check certificates, and keep the best in this folder."),
+    ] = None,
 ) -> None:
     """Plan and bound together, by `auto`, with Equation (41) and the peak memory."""
+    from benchmarks.certificates import Certificates
     from benchmarks.search_runs import keep_if_cheaper
     from rmtp.solving.api import solve
 
     warm_up()
     rows, gaps = [], []
+    checks = certificates and Certificates(certificates)
     for name in days or [name for name in day_names() if name.startswith("matrix")]:
-        result = solve(name, time_limit=seconds, seed=seed)
+        result = solve(
+            name, time_limit=seconds, seed=seed, certificate=checks.draft if checks else None
+        )
         if result.interrupted:
             break
         if keep and result.plan and name in day_names():
             keep_if_cheaper(result.day, result.plan, keep)
+        if checks:
+            checks.add(result)
         rows.append(_row(result))
         gaps.append(result.percent_diff)
         typer.echo(" ".join(rows[-1]), err=True)
     if gaps and None not in gaps:
         rows.append(["Mean", "", "", figure(fmean(gap or 0.0 for gap in gaps)), "", "", ""])
     print(markdown_table(_HEADERS, rows))
+    if checks:
+        print(f"\n{checks.table()}")
     print(f"\nThe largest solver process took {peak_megabytes(of_children=True)} MB.")
 
 

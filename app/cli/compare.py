@@ -43,6 +43,9 @@ def compare(
     runs: Annotated[int | None, _option("N", "Seeds for each day and method (5).")] = None,
     seed: Annotated[int | None, _option("N", "The first seed (0).")] = None,
     bound_time: Annotated[float | None, _option("S", "Seconds for each bound (10).")] = None,
+    certificates: Annotated[
+        bool, typer.Option("--certificates", help="Keep a proof of each bound, with --out.")
+    ] = False,
     time_limit: Annotated[
         float | None, _option("S", "Seconds for each run (de-*: no limit; others: 10).")
     ] = None,
@@ -86,6 +89,7 @@ def compare(
             "runs": runs,
             "seed": seed,
             "bound_time": bound_time,
+            "certificates": certificates,
             "time_limit": time_limit,
             "de_options": attempt(faults, lambda: de_flags.applied_to(base)),
             "equal_evaluations": equal_evaluations,

@@ -32,7 +32,10 @@ def execute(
     runs = list_runs(days, request.methods, settings)
     ledger = Ledger(runs)
     to_run = _take_saved(runs, folder, ledger)
-    proofs = [Proof(day, day_digest(day), float(settings.bound_time)) for day in days]
+    proofs = [
+        Proof(day, day_digest(day), float(settings.bound_time), certify=settings.certificates)
+        for day in days
+    ]
     bounds = {proof.day.name: folder.load_bound(proof) for proof in proofs}
     to_prove = [proof for proof in proofs if bounds[proof.day.name] is None]
     pace = Pace([*to_run, *to_prove], workers.count, on_progress)
@@ -86,6 +89,7 @@ def _bound_row(day: Day, bound: BoundRecord | None, best_plan: Plan | None) -> d
         "instance": day.name,
         "farms": len(day.farms),
         "lower_bound": best.lower_bound,
+        "certified_bound": bound.certified,
         "status": best.status,
         "method": bound.method,
         "seconds": bound.seconds,

@@ -12,6 +12,7 @@ from typing import Any
 
 from rmtp.files.inputs import DaySource, several
 from rmtp.heuristics.de.options import DEOptions
+from rmtp.model.errors import Fault, InputError
 from rmtp.study.de_defaults import keep_defaults
 from rmtp.study.execution import execute
 from rmtp.study.methods import MethodSource
@@ -33,6 +34,7 @@ def compare(
     runs: int | None = None,
     seed: int | None = None,
     bound_time: float | None = None,
+    certificates: bool = False,
     time_limit: float | None = None,
     de_options: DEOptions | None = None,
     equal_evaluations: bool = False,
@@ -52,6 +54,7 @@ def compare(
         runs: How many seeds each method gets on each day (5).
         seed: The first of them (0).
         bound_time: Seconds for each day's bound (10).
+        certificates: Keep a certificate of each bound in `out`, and give its `certified_bound`.
         time_limit: Seconds for each run. By default DE has none, and other methods have 10.
         de_options: The settings of `de-*` and `random`. A saved study keeps its own defaults.
         equal_evaluations: Double the generations of de-1 and de-5, which decode half as often.
@@ -69,6 +72,7 @@ def compare(
         "runs": runs,
         "seed": seed,
         "bound_time": bound_time,
+        "certificates": certificates,
         "time_limit": time_limit,
         "de_options": de_options,
         "equal_evaluations": equal_evaluations,
@@ -84,6 +88,8 @@ def carry_out(
     out: str | os.PathLike[str] | None,
     on_progress: Callable[[StudyProgress], None] | None,
 ) -> Study:
+    if request.settings.certificates and out is None:
+        raise InputError([Fault("need a folder, given as out, to be kept in", "certificates")])
     with ExitStack() as stack:
         workers = stack.enter_context(open_workers(request.workers, request.scheduler))
         path = stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out

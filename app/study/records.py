@@ -5,7 +5,7 @@ import json
 from importlib.metadata import version
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from rmtp.heuristics.de import Improvement
 from rmtp.model.day import Day
@@ -59,6 +59,9 @@ class BoundRecord(BaseModel):
     seconds: float
     crashed: bool = False
     """Then the value is true but may be weak, and the next command proves it again."""
+    certified: float | None = None
+    certificate: dict[str, Any] | None = Field(default=None, exclude=True, repr=False)
+    """It is saved in a file of its own."""
     version: str = _VERSION
 
 

@@ -86,7 +86,8 @@ def assemble(
     histories: Mapping[str, Sequence[Improvement]],
 ) -> Study:
     run_table = pd.DataFrame(runs, columns=list(_RUN_COLUMNS)).astype(_RUN_COLUMNS)
-    bound_table = pd.DataFrame(bounds).astype({"lower_bound": float}).set_index("instance")
+    bound_table = pd.DataFrame(bounds).set_index("instance")
+    bound_table = bound_table.astype({"lower_bound": float, "certified_bound": float})
     rows = _cells(run_table[~run_table["equal_time"]], ["instance", "method"])
     rows.insert(3, "lower_bound", rows["instance"].map(bound_table["lower_bound"]))
     rows.insert(4, "percent_diff", list(map(percent_diff, rows["cost"], rows["lower_bound"])))

@@ -20,6 +20,7 @@ class Settings:
     seed: int = 0
     """Of the first run. The others count up from it."""
     bound_time: float = 10.0
+    certificates: bool = False
     time_limit: float | None = None
     """For every run, if it is given."""
     default_time_limit: float = 10.0

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from rmtp.files.certificates import write_certificate
 from rmtp.files.output import write_atomically
 from rmtp.heuristics.de import DEOptions
 from rmtp.model.errors import Fault, InputError
@@ -73,6 +74,9 @@ class StudyFolder:
 
     def save_bound(self, proof: Proof, record: BoundRecord) -> None:
         write_atomically(self.path / "days" / f"{proof.key}.json", day_to_json(proof.day))
+        if record.certificate is not None:
+            self._certificate(proof).parent.mkdir(exist_ok=True)
+            write_certificate(record.certificate, self._certificate(proof))
         text = record.model_dump_json()
         write_atomically(self.path / "bounds" / f"{proof.key}.json", text + "\n")
 
@@ -82,7 +86,12 @@ class StudyFolder:
             record = BoundRecord.model_validate_json(text)
         except _DAMAGED:
             return None
-        return None if record.crashed else record
+        is_certified = record.certified is not None and self._certificate(proof).exists()
+        lacks_certificate = proof.certify and record.value is not None and not is_certified
+        return None if record.crashed or lacks_certificate else record
+
+    def _certificate(self, proof: Proof) -> Path:
+        return self.path / "certificates" / f"{proof.key}.json"
 
     def save_reports(self, reports: Mapping[str, bytes | str]) -> None:
         """A report of an earlier command goes too, or it would pass for one of this."""

@@ -16,6 +16,7 @@ from rmtp.model.control import Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.plan import Plan
+from rmtp.solving import certifying
 from rmtp.solving.api import solve
 from rmtp.solving.methods import begin_race
 from rmtp.solving.race import COMPILING_NOTICE, Entrant
@@ -92,6 +93,7 @@ class Proof:
     time_limit: float
     start: Plan | None = None
     """The study's best plan. Any plan gives a true bound, so it is no part of the key."""
+    certify: bool = False
 
     @property
     def key(self) -> str:
@@ -105,6 +107,7 @@ class Proof:
         started = time.monotonic()
         race = begin_race(Inputs(self.day, self.start), None, started, self.time_limit)
         race.best.offer_bound(counting_bound(self.day))
+        certify = certifying.prepare(race) if self.certify else None
         if self.time_limit > 0:
             race.run([Entrant("bound", partial(bound_task, method="auto"))])
         if race.interrupted:
@@ -112,11 +115,15 @@ class Proof:
         bound = race.best.bound
         assert bound is not None
         value = None if bound.proves_no_plan else bound.value
+        seconds = time.monotonic() - started
+        certificate = certify().document if certify else None
         return BoundRecord(
             value=value,
             method=bound.method,
-            seconds=time.monotonic() - started,
+            seconds=seconds,
             crashed=bool(race.crashes),
+            certified=None if certificate is None else certificate["lower_bound"],
+            certificate=certificate,
         )
 
 

@@ -69,7 +69,8 @@ class Recorder:
         proof = Proof(
             method="rounds" if isinstance(subproblem, RoundSubproblem) else "shifts",
             # Any duals give a true bound, so that of a row which the checker lacks is left out.
-            duals=[(count, float(dual)) for count, dual in counts if count],
+            # So is that on the shifts, whose number pricing limits by itself.
+            duals=[(count, float(dual)) for count, dual in counts if count and count != SHIFTS],
             memory=detail.memory,
             keeps=[rule for rule, is_kept in rules if is_kept],
             ceilings=list(map(_corners, subproblem.ceilings())),

@@ -70,18 +70,17 @@ class Writer:
 
     def expected_bound(self) -> float:
         """By the solver's own figures."""
-        return max((_cut_back(root, MOST_PROOFS)[0] for _, root in self._trees), default=-math.inf)
+        return max(map(_promise, self._trees), default=-math.inf)
 
     def write(self, lower_bound: float, deadline: float) -> tuple[Document, float]:
         """The best certificate that can be checked in time, and what it proves.
 
         It claims no more than `lower_bound`. Counting is always there to fall back on.
         """
-        unit = 10.0 ** (math.floor(math.log10(lower_bound)) - 8) if lower_bound > 1e-20 else 1e-9
-        draft = _Draft(self.day, unit, deadline)
+        relaxation, root = max(self._trees, key=_promise, default=(None, _Node()))
+        draft = _Draft(self.day, _money_unit(lower_bound, root), deadline)
         best = draft.checked(_Node(), {})
-        if self._trees:
-            relaxation, root = max(self._trees, key=lambda tree: _cut_back(tree[1], MOST_PROOFS)[0])
+        if relaxation is not None:
             draft.document["relaxation"] = relaxation.choices
             # The rounds alone, then the roots, and then as many leaves as the time allows.
             with suppress(OutOfTimeError):
@@ -100,6 +99,19 @@ class Writer:
                         sizes = [each for each in sizes if each > size]
         document, proved = best
         return document | {"lower_bound": min(proved, lower_bound)}, proved
+
+
+def _promise(tree: tuple[Relaxation, _Node]) -> float:
+    return _cut_back(tree[1], MOST_PROOFS)[0]
+
+
+def _money_unit(bound: float, root: _Node) -> float:
+    """Fine beside the bound; but coarser for the large duals of a leaf that has no plan."""
+    proofs = _cut_back(root, MOST_PROOFS)[1].values()
+    largest = max((abs(dual) for proof in proofs if proof for _, dual in proof.duals), default=0)
+    bound = bound if bound > 1e-20 else 1.0
+    unit = np.clip(100 * largest / checker.DEAR, 1e-8 * bound, 1e-5 * bound)
+    return 10.0 ** math.floor(math.log10(unit))
 
 
 def _cut_back(root: _Node, most_proofs: int) -> tuple[float, dict[_Node, Proof | None]]:
