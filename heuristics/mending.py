@@ -92,11 +92,13 @@ class _Mender:
         for shift, rounds in enumerate(self._shifts):
             for truck, round_ in list(rounds.items()):
                 for place, (node, _) in enumerate(round_.stops):
-                    if self.left[node] > self._dust:
+                    if self.left[node] > self._dust and not self._control.expired():
                         self._fill(shift, truck, place)
 
     def place(self, node: int) -> None:
         """Find new stops for a farm's milk. One that has used all its visits starts afresh."""
+        if self._control.expired():
+            return
         before = list(self._shifts), self.left.copy(), self._visits.copy()
         if self.left[node] > self._dust and self._visits[node] >= self.day.max_visits:
             for shift, rounds in enumerate(before[0]):
@@ -105,12 +107,8 @@ class _Mender:
                     if others != round_.stops:
                         self._try(_Edit(shift, truck, others))
         while self.left[node] > self._dust and self._visits[node] < self.day.max_visits:
-            edits = (edit for _, edit in sorted(self._new_stops(node)))
-            in_time = (edit for edit in edits if self._control.expired() or self._try(edit))
-            if self._control.expired() or (edit := next(in_time, None)) is None:
+            if not self._add_stop(node):
                 break
-            if not self._control.expired():
-                self._fill(edit.shift, edit.truck, [stop[0] for stop in edit.stops].index(node))
         if self.left[node] > before[1][node]:
             self._shifts, self.left, self._visits = before
 
@@ -150,7 +148,7 @@ class _Mender:
 
     def _room(self, shift: int, truck: int) -> float:
         rounds = self._shifts[shift]
-        in_tank = self.day.tank_capacity - sum(round_.volume for round_ in rounds.values())
+        in_tank = self.day.tank_capacity - _volume(rounds)
         return min(in_tank, self._capacity[truck] - (truck in rounds and rounds[truck].volume))
 
     def _fill(self, shift: int, truck: int, place: int) -> None:
@@ -169,33 +167,50 @@ class _Mender:
                 too_much = amount
             amount = (fits + too_much) / 2
 
-    def _new_stops(self, node: int) -> Iterator[tuple[tuple[bool, float], _Edit]]:
-        """Each with its rank: a last visit should take all, and then a unit should cost little."""
-        day, need = self.day, self.left[node]
-        is_last_visit = self._visits[node] + 1 == day.max_visits
-        for cost, room, edit, place in self._openings(node):
-            for share in _SHARES if room > self._dust else ():
-                amount = share * (need if need <= room + self._dust else room)
-                stops = (*edit.stops[:place], (node, amount), *edit.stops[place:])
-                rank = is_last_visit and amount < need, (max(cost, 0.0) + 1e-9) / amount
-                yield rank, edit._replace(stops=stops)
+    def _add_stop(self, node: int) -> bool:
+        if self._control.expired():
+            return False
+        for edit, place in self._new_stops(node):
+            if self._control.expired():
+                break
+            if self._try(edit):
+                self._fill(edit.shift, edit.truck, place)
+                return True
+        return False
+
+    def _new_stops(self, node: int) -> Iterator[tuple[_Edit, int]]:
+        """Each with its place in the round, best first. A last visit should take all the milk."""
+        need, openings = self.left[node], list(self._openings(node))
+        costs, rooms = np.array([opening[:2] for opening in openings]).reshape(-1, 2).T
+        amounts = np.outer(np.where(need <= rooms + self._dust, need, rooms), _SHARES).ravel()
+        unit_costs = np.repeat(costs.clip(min=1e-9), len(_SHARES)) / amounts
+        leaves_milk = (amounts < need) & (self._visits[node] + 1 == self.day.max_visits)
+        for index in np.lexsort((unit_costs, leaves_milk)).tolist():
+            *_, edit, place = openings[index // len(_SHARES)]
+            stops = (*edit.stops[:place], (node, amounts[index]), *edit.stops[place:])
+            yield edit._replace(stops=stops), place
 
     def _openings(self, node: int) -> Iterator[tuple[float, float, _Edit, int]]:
         """The cost, the room, the round and the place in it of each possible stop."""
         day, km = self.day, self.day.km
+        in_tank = [day.tank_capacity - _volume(rounds) for rounds in self._shifts]
         for truck in np.flatnonzero(day.access[:, node]).tolist():
             made = sum(truck in rounds for rounds in self._shifts)
             alone = (km[PLANT, node] + km[node, PLANT]) * day.cost_per_km[truck]
             alone += day.compartment_cost[truck] + (0.0 if made else day.fixed_cost[truck])
             for shift, rounds in enumerate(self._shifts):
-                stops = rounds[truck].stops if truck in rounds else ()
+                stops, load = (
+                    (rounds[truck].stops, rounds[truck].volume) if truck in rounds else ((), 0.0)
+                )
+                if (room := min(in_tank[shift], self._capacity[truck] - load)) <= self._dust:
+                    continue
                 path, edit = [PLANT, *(n for n, _ in stops), PLANT], _Edit(shift, truck, stops)
                 if stops and node not in path:
                     for place, (a, b) in enumerate(pairwise(path)):
                         cost = (km[a, node] + km[node, b] - km[a, b]) * day.cost_per_km[truck]
-                        yield cost, self._room(shift, truck), edit, place
+                        yield cost, room, edit, place
                 elif not stops and made < day.max_rounds:
-                    yield alone, self._room(shift, truck), edit, 0
+                    yield alone, room, edit, 0
             room = min(day.tank_capacity, self._capacity[truck])
             for shift in range(len(self._shifts) + 1 if made < day.max_rounds else 0):
                 # A shift at the end of the day disturbs no other.
@@ -242,7 +257,7 @@ class _Mender:
         day, windows = self.day, {}
         ready, start = [0.0] * len(self._capacity), day.opens
         for shift, rounds in enumerate(shifts):
-            volume, backs = sum(round_.volume for round_ in rounds.values()), {}
+            volume, backs = _volume(rounds), {}
             if volume > day.tank_capacity + self._dust:
                 return None
             for truck, round_ in rounds.items():
@@ -259,6 +274,10 @@ class _Mender:
                 ready[truck] = truck_ready(day, start, volume, round_.compartments)
             start = shift_end(day, start, volume) if rounds else start
         return windows
+
+
+def _volume(rounds: dict[int, _Round]) -> float:
+    return sum(round_.volume for round_ in rounds.values())
 
 
 def _place_in_day(plan: Plan, round_: Round) -> tuple[float, int, float]:

@@ -7,7 +7,7 @@ from rmtp.model.control import Control
 from rmtp.model.day import Day, Farm
 from rmtp.model.diagnosis import why_no_plan
 
-_DROP = 1e-7
+_DROP = 1e-9
 """A share of a farm's milk."""
 
 

@@ -28,7 +28,7 @@ def find_remedies(
     day: Day, partial: Plan, left: Collection[str], control: Control, seed: int
 ) -> Iterator[Remedy]:
     """Of each kind of change, the smallest step for which a plan is found."""
-    kinds = list(_kinds_of_change(day, left))
+    kinds = [] if control.expired() else list(_kinds_of_change(day, left))
     for done, steps in enumerate(kinds):
         best, low, high = None, 0, len(steps)
         # Few kinds get past the quick arguments, so each may take more than an even share.

@@ -31,7 +31,7 @@ def start_from_mended(race: Race, start: Plan) -> None:
         "cost or %diff here. Its routes were the starting point."
     )
     control = Control().within(_MENDING_SECONDS)
-    race.draft = mend(day, start, control)
+    race.draft = mend(day, start, control.within(0.75 * _MENDING_SECONDS))
     if race.best.is_proved:
         return
     if not race.best.try_plan(race.draft) and (plan := construct(day, control)):

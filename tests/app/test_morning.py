@@ -154,7 +154,7 @@ def test_every_output_marks_a_partial_plan(tmp_path, monkeypatch):
         rmtp.write_plan("p.json", day, name)
     for name in ("p.json", "p.html", "p.csv", "p.geojson"):
         assert "PARTIAL plan" in (tmp_path / name).read_text()
-    for name, sheet in pd.read_excel("p.xlsx", sheet_name=None).items():
+    for name, sheet in pd.read_excel("p.xlsx", None, engine="openpyxl").items():
         assert name == "violations" or sheet["note"].str.startswith("PARTIAL").all()
     for name in ("p.json", "p.csv", "p.xlsx"):
         assert not rmtp.validate(day, name).feasible
