@@ -133,6 +133,16 @@ def test_loading_time_depends_on_the_split(closing, cost):
     assert_proves(day, cost)
 
 
+def test_a_shorter_route_does_not_stand_in_if_it_loads_its_part_after_idling():
+    # One truck takes 4 of B by way of A: 21 km. The other takes the rest, and C opens at 100.
+    # A, C, B is 22 km, but back at 113.5. A, B, C is 23 km, and back at 111.5.
+    distances = [[0, 10, 99, 99], [99, 0, 1, 1], [10, 99, 0, 1], [11, 99, 1, 0]]
+    plant = {"opens": 0, "last_return": 112}
+    day = bare_day([0, 6, 0.5], distances, trucks=2, plant=plant, loading_rate=60)
+    day = with_farms(day.replace(max_rounds_per_truck=1), C={"windows": [(100, 200)]})
+    assert_proves(day, 21 + 23)
+
+
 def test_a_fixed_cost_is_paid_once_for_each_truck_that_is_used():
     day = bare_day([8], ONE_FARM, trucks=2, plant={"cleaning_cost": 10})
     for fixed, cost in ((4, 40 + 10 + 2 * 4), (30, 40 + 20 + 30)):
@@ -143,7 +153,7 @@ def test_a_fixed_cost_is_paid_once_for_each_truck_that_is_used():
 @pytest.mark.parametrize(("closing", "cost"), [(39, 40 + 30), (38.9, 40 + 2 * 30)])
 def test_a_truck_is_busy_until_its_shift_is_unloaded_and_it_is_clean(closing, cost):
     # Back at 20, unloaded at 24 and clean at 29, it is at the farm again at 39.
-    plant = {"opens": 0, "unloading_rate": 60, "tank_capacity": 4}
+    plant = {"opens": 20, "unloading_rate": 60, "tank_capacity": 4}
     day = bare_day([8], ONE_FARM, trucks=2, plant=plant, compartment_cleaning_minutes=5)
     day = with_trucks(day, T1={"fixed_cost": 30}, T2={"fixed_cost": 30})
     assert_proves(with_farms(day, A={"windows": [(10, closing)]}), cost)
