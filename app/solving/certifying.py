@@ -15,7 +15,7 @@ _CERTIFIED_METHODS = ("counting", "rounds", "shifts")
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 0.1, 2.5
 _LONGEST_CHECK_SECONDS = 40.0
 _SMALL_DAY, _LARGE_DAYS_SHARE = 50, 0.25
-_CATCHING_UP_SHARE = 0.25
+_CATCHING_UP_SHARE, _LONGEST_CATCHING_UP_SECONDS = 0.5, 20.0
 _NEAR_ENOUGH = 0.998
 
 
@@ -64,7 +64,7 @@ def prepare(race: Race) -> Callable[[], Certified]:
 
 def _catch_up(race: Race, end: float) -> None:
     """Another method has closed the gap, so give branch and price some of the time that is left."""
-    seconds = min(_CATCHING_UP_SHARE * (end - time.monotonic()), _LONGEST_CHECK_SECONDS)
+    seconds = min(_CATCHING_UP_SHARE * (end - time.monotonic()), _LONGEST_CATCHING_UP_SECONDS)
     if seconds > 0.5 and not race.interrupted:
         second = Race(race.best.day, time.monotonic(), seconds)
         second.on_evidence = race.on_evidence

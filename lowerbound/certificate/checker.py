@@ -15,7 +15,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache, cached_property
-from itertools import accumulate
+from itertools import accumulate, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,11 +24,14 @@ from numpy.typing import ArrayLike, NDArray
 Ints = NDArray[np.int64]
 Count = tuple[str | int, ...]
 """Something that can be counted in a plan: its kind, and then its parameters."""
+Pause = Callable[[], None]
+"""It is called often, and may raise an exception to stop the work."""
 Limits = dict[Count, tuple[float, float]]
 
 FORMAT = "rmtp-certificate/1"
-MOST_BYTES = 20 * 10**6
-MOST_CELLS = 2000
+BY_COUNTING = {"method": "counting"}
+MOST_BYTES = 10**7
+MOST_CELLS, MOST_PROOFS, MOST_LEAVES, MOST_DUALS = 2000, 500, 5000, 10_000
 MOST_ENTRIES = 3 * 10**7  # In one table.
 
 TICKS = 10**6  # In a minute.
@@ -324,7 +327,7 @@ def matches(nodes: Ints, origins: Ints) -> tuple[Ints, Ints]:
     """Every pair of places at which the two agree. `origins` is sorted."""
     first = np.searchsorted(origins, nodes)
     counts = np.searchsorted(origins, nodes, side="right") - first
-    require(counts.sum() <= MOST_ENTRIES, "pricing needs too many labels")
+    require(counts.sum() <= MOST_ENTRIES // SEEN, "pricing needs too many labels")
     which = np.repeat(np.arange(len(nodes)), counts)
     return which, np.arange(len(which)) + (first + counts - counts.cumsum())[which]
 
@@ -341,9 +344,9 @@ class Roads(NamedTuple):
 class RelaxedDay:
     """Every plan has a relaxed plan in whole steps of milk that costs no more."""
 
-    def __init__(self, day: Day, unit: Fraction, choices: Any) -> None:
+    def __init__(self, day: Day, unit: Fraction, choices: Any, pause: Pause) -> None:
         record(choices, "the relaxation", "step hubs neighbours cells cell_minutes")
-        self.day, self.unit, self.nodes = day, unit, len(day.supply)
+        self.day, self.unit, self.pause, self.nodes = day, unit, pause, len(day.supply)
         require(self.nodes <= 1001 and len(day.types) <= 100, "the day is too large to price")
         self.step = Fraction(number(choices["step"], "step", 1e-30))
         need = [math.floor(milk * (1 + NOISE) / self.step) for milk in day.supply]
@@ -360,12 +363,13 @@ class RelaxedDay:
         require(self.largest_load <= MOST_LOAD, "the step is too small")
 
         self.hubs = look_up(items(choices["hubs"], "hubs", most=4), day.node, "farm")
-        require(self.nodes**2 * len(sizes) << len(self.hubs) <= MOST_ENTRIES, "too many paths")
         lists = items(choices["neighbours"], "neighbours", self.nodes - 1, self.nodes - 1)
         self.neighbours = [[], *(look_up(some, day.node, "farm") for some in lists)]
         self.bit = np.zeros((self.nodes, self.nodes // 63 + 1), dtype=np.int64)
         for node in range(self.nodes):
             self.bit[node, node // 63] = 1 << node % 63
+        paths = self.nodes**2 * len(sizes) << len(self.hubs)
+        require(paths * (SEEN + self.bit.shape[1]) <= 3 * MOST_ENTRIES, "there are too many paths")
 
         self.cells = whole(choices["cells"], "cells", 1, MOST_CELLS)
         self.cell = int(number(choices["cell_minutes"], "cell_minutes", 1e-5, 1e9) * TICKS)
@@ -387,6 +391,7 @@ class RelaxedDay:
         """By set of hubs that may be passed, and two farms. This is Floyd and Warshall's method."""
         paths = roads[None] * (1 - np.eye(self.nodes, dtype=np.int64))
         for node in range(1, self.nodes):
+            self.pause()
             if self._is_passable(node) and node not in self.hubs:
                 paths = np.minimum(paths, paths[:, :, [node]] + paths[:, [node]])
         for hub in self.hubs:
@@ -445,6 +450,7 @@ class RelaxedDay:
             leaving = np.full((self.largest_load + 1, self.nodes), LONG)
             np.minimum.at(leaving[0], roads.exits[:, NODE], roads.exits[:, WORKED])
             for milk in range(1, len(leaving)):
+                self.pause()
                 taken = np.arange(milk, 0, -1)[:, None]
                 arriving = np.where(taken <= self.need, leaving[:milk], LONG).min(axis=0)
                 onward = roads.between[:, SPAN] + arriving[roads.between[:, NODE]]
@@ -455,8 +461,10 @@ class RelaxedDay:
     @cached_property
     def rounds_take_time(self) -> bool:
         """If so, a truck cannot serve one shift twice."""
-        outs = [paths[:, WORKED].min(initial=LONG) for r in self.roads for paths in (r[0], r[3])]
-        quickest = min(out + back for out, back in zip(outs[::2], outs[1::2], strict=True))
+        quickest = min(
+            roads.entries[:, WORKED].min(initial=LONG) + roads.exits[:, WORKED].min(initial=LONG)
+            for roads in self.roads
+        )
         return bool(quickest + down(self.day.truck_cleaning, TICKS, LONG) > SLACK)
 
 
@@ -553,13 +561,11 @@ class Ceiling(NamedTuple):
 class Pricing:
     """The cheapest relaxed rounds at some prices, by labelling over farms and loads."""
 
-    def __init__(
-        self, relaxed: RelaxedDay, prices: Prices, proof: dict[str, Any], pause: Callable[[], None]
-    ) -> None:
+    def __init__(self, relaxed: RelaxedDay, prices: Prices, proof: dict[str, Any]) -> None:
         for field, values in vars(prices).items():
             require(abs(values).max() <= DEAR, "the duals are too large")
             setattr(prices, field, values.astype(np.int64))
-        self.relaxed, self.prices, self.pause = relaxed, prices, pause
+        self.relaxed, self.prices = relaxed, prices
         self.cells = relaxed.cells if proof["method"] == "shifts" else 1
         keeps = items(proof["keeps"], "keeps")
         require(all(rule in ("span", "clock", "duration", "places") for rule in keeps), "bad keeps")
@@ -678,7 +684,7 @@ class Labelling:
         starts, first = np.unique(origins, return_index=True)
         places = self.places * (layers > 1)
         for load in self.loads[::-1]:
-            self.pricing.pause()
+            self.relaxed.pause()
             most = min(len(self.stop), len(self.loads) - load)
             for more in set(places[1:most].tolist()) & set(range(layers)):
                 taken = np.flatnonzero(places[1:most] == more) + 1
@@ -725,7 +731,7 @@ class Labelling:
             new[:, SPAN] = np.maximum(new[:, SPAN], new[:, WORKED] - SLACK - self.opening)
         arrived = best(self._arrive(new * pricing.kept), 0)
         for load in self.loads[1:]:
-            pricing.pause()
+            relaxed.pause()
             arrived = arrived[load - arrived[:, LOAD] <= relaxed.need[arrived[:, NODE]]]
             require(arrived.size <= MOST_ENTRIES, "pricing needs too many labels")
             taken, new = load - arrived[:, LOAD], arrived.copy()
@@ -802,28 +808,34 @@ def cheapest_shifts(relaxed: RelaxedDay, rounds: Ints, starts: Ints, counts: ran
 
 
 class Checker:
-    """`pause` is called often, and may raise an exception to stop the work."""
-
-    def __init__(self, day: Day, certificate: Any, pause: Callable[[], None] = lambda: None):
+    def __init__(self, day: Day, certificate: Any, pause: Pause = lambda: None) -> None:
         is_ours = isinstance(certificate, dict) and certificate.get("format") == FORMAT
         require(is_ours, f"the format must be {FORMAT!r}")
         keys = "format lower_bound money_unit proofs tree"
         self.certificate = record(certificate, "the certificate", keys, "instance relaxation")
         self.day, self.pause = day, pause
         self.unit = Fraction(number(certificate["money_unit"], "money_unit", 1e-30, 1e30))
-        self.proofs = items(certificate["proofs"], "proofs", 1)
+        self.proofs = items(certificate["proofs"], "proofs", 1, MOST_PROOFS)
         self._least = cache(self._least_reduced_cost)
         self._counting = cache(lambda: counting_bound(day, self.unit))
 
     @cached_property
     def relaxed(self) -> RelaxedDay:
-        return RelaxedDay(self.day, self.unit, self.certificate.get("relaxation"))
+        return RelaxedDay(self.day, self.unit, self.certificate.get("relaxation"), self.pause)
 
     def bound(self, tree: Any) -> Fraction:
         """The least bound of any leaf. Both sides of each branch are there, so no plan is lost."""
         shifts = {("shifts",): (self.day.fewest_shifts, self.day.most_rounds)}
-        leaves = list(self._leaves(tree, dict(shifts), depth=0))
-        return min(NEVER, *(self.leaf_bound(*leaf) for leaf in leaves)) * self.unit
+        leaves = list(islice(self._leaves(tree, dict(shifts), depth=0), MOST_LEAVES + 1))
+        require(len(leaves) <= MOST_LEAVES, f"the tree has more than {MOST_LEAVES} leaves")
+        # All the rows are checked before any pricing, so that a fault is found quickly.
+        parts = [
+            (self._limits_worth(index, limits), index, *map(int, limits[("shifts",)]))
+            for index, limits in leaves
+            if all(lower <= upper for lower, upper in limits.values())
+        ]
+        bounds = (worth + self._least(*leaf) for worth, *leaf in parts)
+        return min(bounds, default=NEVER) * self.unit
 
     def _leaves(self, tree: Any, limits: Limits, depth: int) -> Iterator[tuple[int, Limits]]:
         if not isinstance(tree, dict):
@@ -838,28 +850,25 @@ class Checker:
         for side, narrower in sides.items():
             yield from self._leaves(tree[side], limits | {count: narrower}, depth + 1)
 
-    def leaf_bound(self, index: int, limits: Limits) -> int:
-        """In the money unit: what one proof shows for the plans that keep these limits."""
-        if any(lower > upper for lower, upper in limits.values()):
-            return NEVER
-        fewest, most = map(int, limits[("shifts",)])
-        if self.proofs[index] == {"method": "counting"}:
-            return self._counting() + math.floor(fewest * Fraction(self.day.shift_cost) / self.unit)
+    def _limits_worth(self, index: int, limits: Limits) -> int:
+        """The sum of each dual times its count's limit, at a leaf with these branches."""
         total = 0
         for count, dual in self._duals(index):
-            row = row_of(count, self.relaxed, most)
+            row = row_of(count, self.relaxed, limits[("shifts",)][1])
             lower, upper = limits.get(count, (-math.inf, math.inf))
             side = max(lower, row.lower) if dual > 0 else min(upper, row.upper)
             require(
                 math.isfinite(side), f"{list(count)!r:.60} has no limit for a dual of that sign"
             )
             total += dual * int(side)
-        return total + self._least(index, fewest, most)
+        return total
 
     def _duals(self, index: int) -> Iterator[tuple[Count, int]]:
+        if self.proofs[index] == BY_COUNTING:
+            return
         proof = record(self.proofs[index], "a proof", "method duals memory keeps ceilings")
         require(proof["method"] in ("rounds", "shifts"), "a proof has an unknown method")
-        for entry in items(proof["duals"], "duals"):
+        for entry in items(proof["duals"], "duals", most=MOST_DUALS):
             self.pause()
             count, dual = items(entry, "a dual", 2, 2)
             if whole(dual, "a dual", -DEAR, DEAR):
@@ -867,12 +876,15 @@ class Checker:
 
     def _least_reduced_cost(self, index: int, fewest: int, most: int) -> int:
         """Of a relaxed plan with so many shifts: its trucks, and its rounds or shifts."""
-        relaxed, day, proof = self.relaxed, self.day, self.proofs[index]
-        prices = Prices(relaxed)
+        day, proof = self.day, self.proofs[index]
+        tank_cleaning = math.floor(fewest * Fraction(day.shift_cost) / self.unit)
+        if proof == BY_COUNTING:
+            return self._counting() + tank_cleaning
+        relaxed, prices = self.relaxed, Prices(self.relaxed)
         for count, dual in self._duals(index):
             for field, where, weights in row_of(count, relaxed, most).terms:
                 getattr(prices, field)[where] += dual * np.asarray(weights).astype(object)
-        rounds = Pricing(relaxed, prices, proof, self.pause).table()
+        rounds = Pricing(relaxed, prices, proof).table()
         fixed = relaxed.money([truck.fixed_cost for truck in day.types])
         trucks = int(np.minimum(fixed - prices.trucks, 0) @ day.fleet)
         if proof["method"] == "shifts":
@@ -880,7 +892,7 @@ class Checker:
         require(not prices.starts.any(), "a proof by rounds has a dual on shifts")
         milk, costs = int(relaxed.need.sum()), enumerate(rounds[1:, 0].tolist(), start=1)
         least = min(0, *(cost * milk // load for load, cost in costs))
-        return trucks + least + fewest * int(relaxed.money(day.shift_cost))
+        return trucks + least + tank_cleaning
 
 
 def check(day: Any, certificate: Any) -> float:

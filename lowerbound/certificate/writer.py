@@ -138,7 +138,7 @@ class _Draft:
 
     def __init__(self, day: Day, unit: float, deadline: float) -> None:
         self._unit, self._deadline = unit, deadline
-        self.proofs: list[Document] = [{"method": "counting"}]
+        self.proofs: list[Document] = [checker.BY_COUNTING]
         self._index = {id(None): 0}
         self.document: Document = {
             "format": checker.FORMAT,

@@ -104,7 +104,7 @@ def test_counting_agrees_with_the_solvers(name):
 def test_float_noise_costs_neither_a_step_nor_a_shift():
     day = checker.Day(as_json(small_day(farms=farms(4.1, 0.1, 0.2), plant={"tank_capacity": 4.4})))
     choices = {"step": 0.1, "hubs": [], "neighbours": [[]] * 3, "cells": 1, "cell_minutes": 1}
-    relaxed = checker.RelaxedDay(day, 1, choices)
+    relaxed = checker.RelaxedDay(day, 1, choices, lambda: None)
     assert (relaxed.need.tolist(), relaxed.tank, day.fewest_shifts) == ([0, 41, 1, 2], 44, 1)
 
 
@@ -215,7 +215,7 @@ def test_a_day_with_an_unknown_key_is_declined(day, part):
     [
         (lambda: SAMPLE.read_bytes()[:-40], "not whole, valid JSON"),
         (lambda: gzip.compress(SAMPLE.read_bytes())[:-4], "not whole"),
-        (lambda: gzip.compress(b" " * (checker.MOST_BYTES + 1), 1), "more than 20,000,000 bytes"),
+        (lambda: gzip.compress(b" " * (checker.MOST_BYTES + 1), 1), "more than 10,000,000 bytes"),
         (lambda: b"[" * 100_000, "not whole, valid JSON"),
         (lambda: b'{"tree": 0, "tree": 1}', "given twice"),
         (lambda: b'{"format": "rmtp-plan/1"}', "in the format"),
