@@ -40,7 +40,7 @@ def read_standard_input(day, control):
     return f"read {sys.stdin.read()!r} from the null device: {is_null}"
 
 
-def search_and_note_its_share(day, control, *, plan, file, seed, workers):
+def search_and_note_its_share(day, control, *, plan, file, workers, **_):
     if control.best_plan() is None:
         file.write_text(str([workers, control.seconds_left()]))
         control.on_plan(plan)
@@ -60,7 +60,8 @@ def send_and_fail(day, control, *, plan):
 
 
 def prove_the_incumbent_optimal(day, control, **_):
-    while control.best_plan() is None:
+    patience = control.within(120)  # If no plan ever comes, the test fails instead of hanging.
+    while control.best_plan() is None and not patience.expired():
         time.sleep(0.01)
     control.on_bound(Bound(check_plan(day, control.best_plan()).cost, "oracle"))
     hang(day, control)
