@@ -21,6 +21,10 @@ from rmtp.solving.race import Entrant, Race
 
 # With the solvers' last words, a first run of `auto` then ends within 2.5 times its limit.
 _FIRST_RUN_FACTOR, _SHORTEST_FIRST_RUN_LIMIT = 2.2, 10.0
+_NOT_SEARCHED = (
+    "The search was stopped before it gave a plan, so this one may be far from the cheapest. "
+    "Try a longer time limit."
+)
 _OUT_OF_TIME = "The time limit ran out before any plan was found."
 _LONE_SEARCH_SHARE = 1 / 3
 _REPEATABLE_SEARCHES = 2
@@ -70,6 +74,8 @@ def run_solve(race: Race, method: str, seed: int, options: MethodOptions) -> Res
         raise race.refusals[0]
     if race.best.status == "unknown" and race.seconds_left <= 0 and not race.interrupted:
         race.remarks.append(_out_of_time(race.time_limit, method))
+    elif race.best.status == "feasible" and race.was_cut_short("search"):
+        race.remarks.append(_NOT_SEARCHED)
     return _result(race, method)
 
 

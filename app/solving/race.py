@@ -71,6 +71,8 @@ class Race:
         self.history: list[Progress] = []
         self.remarks: list[str] = []
         self.excuses: list[str] = []
+        self._timed_out: set[str] = set()
+        self._sent_plans: set[str] = set()
         self.refusals: list[InputError] = []
         self.crashes: list[str] = []
         self.on_evidence: Callable[[Any], None] | None = None
@@ -117,6 +119,10 @@ class Race:
                 SHORT_OF_TIME_NOTICE if self.waits_for_compiler else NOT_COMPILED_NOTICE
             )
 
+    def was_cut_short(self, name: str) -> bool:
+        """Whether the solver was killed at the time limit before it had sent any plan."""
+        return name in self._timed_out - self._sent_plans
+
     def _start(self, entrant: Entrant, latest: float) -> None:
         deadline = time.monotonic() + entrant.share * self.seconds_left
         job = Job(entrant.task, self.best.day, deadline, self.best.plan, latest, entrant.meanwhile)
@@ -133,6 +139,7 @@ class Race:
     def _handle(self, worker: Worker, message: object) -> None:
         match message:
             case Plan():
+                self._sent_plans.add(worker.name)
                 if self.best.offer_plan(message, worker.name):
                     self._supervisor.broadcast(message)
             case Stopgap(plan):
@@ -148,6 +155,7 @@ class Race:
             case Finished(str(excuse)) if excuse:
                 self.excuses.append(excuse)
             case TimedOut():
+                self._timed_out.add(worker.name)
                 self.excuses.append(f"The {worker.name} process was stopped at the time limit.")
             case InputError():
                 self.refusals.append(message)

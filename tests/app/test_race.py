@@ -8,6 +8,7 @@ import sys
 import time
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -15,7 +16,10 @@ import pytest
 import fake_solvers as fake
 from rmtp.model.errors import SoundnessError
 from rmtp.processes.clock import Clock
+from rmtp.processes.messages import TimedOut
+from rmtp.processes.supervisor import Supervisor
 from rmtp.solving import race as race_module
+from rmtp.solving.methods import MethodOptions, run_solve
 from rmtp.solving.race import COMPILING_NOTICE, SHORT_OF_TIME_NOTICE, Entrant, Race
 from support import FULL_ROUND, plan_of, small_day
 
@@ -185,3 +189,18 @@ def test_a_run_that_ends_leaves_no_grandchild(patient, brisk, tmp_path):
 def test_a_workers_standard_input_is_not_the_pipe_that_its_thread_waits_on():
     """On Windows, SciPy could not be imported if it were."""
     assert run(fake.read_standard_input).excuses == ["read '' from the null device: True"]
+
+
+@pytest.mark.parametrize("has_sent_a_plan", [False, True])
+def test_a_search_that_is_killed_before_its_first_plan_is_noted(monkeypatch, has_sent_a_plan):
+    def messages(_):
+        search = SimpleNamespace(name="search")
+        return [(search, PLAN)] * has_sent_a_plan + [(search, TimedOut())]
+
+    monkeypatch.setattr(Supervisor, "start", lambda *_: None)
+    monkeypatch.setattr(Supervisor, "messages", messages)
+    race = Race(small_day(), time.monotonic(), HOUR, None)
+    race.best.offer_plan(PLAN, "start")
+    result = run_solve(race, "search", 0, MethodOptions())
+    assert result.status == "feasible"
+    assert any("search was stopped" in note for note in result.notes) != has_sent_a_plan
