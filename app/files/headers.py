@@ -11,6 +11,7 @@ Spellings = Mapping[str, Sequence[str]]
 
 _FARM = "(farm|farmer|supplier|producer|member|customer|client)"
 _TRUCK = "(truck|tanker|vehicle|lorry|lorrie)"
+_ROUND = "(round|trip|run|load)"
 _ID = "(id|code|no|nr|num|number|ref)"
 _MILK = "(milk|supply|quantity|qty|volume|amount|demand|yield|litres?|liters?|tonnes?|tons?|kg)"
 _WINDOW = "((farm|time|pickup|collection|visit|tw)?(window|slot)s?|tw|pickup|collection)"
@@ -121,9 +122,9 @@ PLAN: Spellings = {
 }
 
 SETTINGS: Spellings = {
-    "window": (r"(time|collection|pickup)?windows?\d*",),
+    "window": (r"(time|collection|pickup)?windows?\d*", "(collection|pickup)hours"),
     "speed": (f"(average|avg|driving|{_TRUCK})speed",),
-    "max_rounds_per_truck": (f"(max|maximum)?(rounds|trips)per{_TRUCK}|max(imum)?(rounds|trips)",),
+    "max_rounds_per_truck": (f"(max|maximum)?{_ROUND}sper{_TRUCK}|max(imum)?{_ROUND}s",),
     "max_visits_per_farm": ("(max|maximum)visits(perfarm)?|visitsperfarm",),
     "service_minutes": _SERVICE,
     "opens": ("(plant)?openingtime",),
@@ -136,6 +137,9 @@ PLANT_WORDS = ("plant", "depot", "factory", "โรงงาน")
 """Labels of the plant among the farms."""
 LIKELY_PLANT_WORDS = ("dairy", "creamery")
 """These are the plant only as a whole label, since farms have them in their names."""
+
+YES_OR_NO = ("yes", "no", "y", "n", "x", "true", "false")
+"""Cells that only tick a row."""
 
 ORDINALS = {
     **dict.fromkeys(("first", "1st", "am", "morning"), 1),

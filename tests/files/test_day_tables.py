@@ -73,7 +73,7 @@ def test_another_spelling_gives_the_same_day(folder, change):
         ({"trucks": "id,compartments,capacity,cost per km,cleaning cost\nT,3,12,2,1"}, "add up to"),
         ({"settings": ("tank_capacity,10", "tank_capacity,")}, "write a number, or the word none"),
         ({"settings": ("tank_capacity,10", "tank_capacity,0")}, "row 11, tank_capacity: must be"),
-        ({"settings": ("tank_capacity,10\n", "")}, "the setting 'tank_capacity' is missing"),
+        ({"settings": ("tank_capacity,10\n", "")}, "'tank_capacity' is missing. Most milk in one"),
         ({"settings": ("window,06", "windw,06")}, "unknown setting 'windw'; did you mean 'window'"),
         ({"settings": ("speed,60", "speed,53,7")}, "a value with a comma needs quotes"),
         ({"settings": ("speed,60", "speed (mph),60")}, "is in miles, but must be in km"),

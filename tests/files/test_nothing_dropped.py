@@ -72,6 +72,36 @@ def test_a_column_like_a_rule_is_refused_until_set_aside(
     assert warnings().count(header) == 1
 
 
+def test_the_advice_on_a_column_suits_its_cells(folder, faults):
+    [fault] = faults(read_day, folder(farms=FARMS.format("Narrow lane?", "yes")))
+    assert "'Allowed trucks'" in fault
+    assert "--read-as" not in fault
+    path = folder(farms=FARMS.format("Milked", "07:30"))
+    assert '--read-as "Milked=window_start"' in faults(read_day, path)[0]
+    assert read_day(path, read_as={"Milked": "window_start"}).farms[0].windows[0][0] == 450
+    path = folder(farms=FARMS.format("Milked", "07:30-08:00"))
+    assert '--read-as "Milked=windows"' in faults(read_day, path)[0]
+
+
+def test_a_note_below_the_total_is_no_farm(folder, faults, warnings):
+    farms, note = "id,supply\nA,3\nB,2\nC,1\n", "Ring B before you call"
+    assert read_day(folder(farms=f"{farms}Total,6\n{note}")) == small_day()
+    assert note in warnings()
+    for rest in (note, "Total,6\nHigh Moor Farm"):
+        assert "supply: is empty" in faults(read_day, folder(farms=farms + rest))[0]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        ("window,06", "Collection hours,06"),
+        ("max_rounds_per_truck", "Max loads per lorry"),
+    ],
+)
+def test_a_setting_is_known_by_its_everyday_name(folder, change):
+    assert read_day(folder(settings=change)) == small_day()
+
+
 @pytest.mark.parametrize(
     "header",
     [

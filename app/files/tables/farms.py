@@ -23,6 +23,7 @@ from rmtp.model.fields import MINUTES_PER_DAY
 AXES = ("x", "y", "latitude", "longitude")
 PLANT_KEYS = tuple(map(key_of, PLANT_WORDS))
 _LONGEST_DETAIL = 1000
+_MOST_WORDS_IN_A_NAME = 4
 
 
 @dataclass
@@ -176,12 +177,16 @@ class _FarmReader:
         """A totals row is known by its label or its lack of one, and it must add up."""
         table = self._table
         total = subtotal = 0.0
+        is_below_total = False
         for row in table.rows:
             label, amount = table.cell(row, "id"), self._amount(row)
             describes_a_farm = any(table.has(row, name) for name in AXES) or any(
                 self._rules.states(row, name) for name in self._rules.columns
             )
-            if not (is_blank(label) or is_total(label)):
+            if is_below_total and self._is_footnote(row):
+                self._draft.account.leave_out(f"row {row.number} ({show(label)})", table.sheet)
+            elif not (is_blank(label) or is_total(label)):
+                is_below_total = False
                 total, subtotal = total + (amount or 0), subtotal + (amount or 0)
                 yield row
             elif amount is None and not describes_a_farm:
@@ -189,7 +194,7 @@ class _FarmReader:
             elif amount is not None and not all(
                 abs(amount - s) > 5e-3 * s for s in (total, subtotal)
             ):
-                subtotal = 0.0
+                subtotal, is_below_total = 0.0, True
                 if is_blank(label):
                     self._draft.account.leave_out(f"row {row.number} (a total)", table.sheet)
             elif is_blank(label):
@@ -200,6 +205,12 @@ class _FarmReader:
                     f"{amount or 0:g}; if it is a farm, put an apostrophe before its id"
                 )
                 self._draft.faults.add(table.fault(cause, row))
+
+    def _is_footnote(self, row: Row) -> bool:
+        """A sentence alone in its row. A few words may be a farm whose milk was forgotten."""
+        label = _as_text(self._table.cell(row, "id"))
+        is_alone = sum(not is_blank(cell) for cell in row.cells) == 1
+        return is_alone and len(label.split()) > _MOST_WORDS_IN_A_NAME and not names_a_plant(label)
 
     def _judge(self, column: int, cells: list[Any], topic: str | None) -> str | None:
         if topic == MILK and ("supply" in self._table.explained or self._is_part_of_supply(column)):

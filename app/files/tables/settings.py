@@ -52,7 +52,8 @@ def read_settings(sheet: Sheet, draft: Draft) -> dict[str, Any]:
         found["windows"] = _windows(rows, draft)
     for name, setting in SETTINGS.items():
         if setting.required and setting.path not in found:
-            draft.give_up(setting.path, sheet.fault(f"the setting {name!r} is missing"))
+            cause = f"the setting {name!r} is missing. {setting.meaning}"
+            draft.give_up(setting.path, sheet.fault(cause))
     return found
 
 

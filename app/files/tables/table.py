@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from rmtp.files.headers import ACCESS, COST, HOURS, IN_USE, MILK, SERVICE
-from rmtp.files.names import role_of, whole_key
+from rmtp.files.headers import ACCESS, COST, HOURS, IN_USE, MILK, SERVICE, YES_OR_NO
+from rmtp.files.names import key_of, role_of, whole_key
 from rmtp.files.tables.account import Account, advice_to_ignore, advice_to_read_as
 from rmtp.files.tables.cells import is_blank
 from rmtp.files.tables.columns import MAX_COLUMNS, Columns, find_header
 from rmtp.files.tables.sheet import Row, Sheet, column_letters, show
+from rmtp.files.tables.times import is_range
 from rmtp.files.tables.unread import is_number, mostly, rule_in
 from rmtp.model.errors import Fault, InputError, refuse
 from rmtp.model.faults import did_you_mean
@@ -125,6 +126,14 @@ class Table:
             if topic == MILK:
                 cause = f"looks like {topic}, but the supply is read from {self.title('supply')!r}"
             meaning = _LIKELY_COLUMNS.get((self._kind.table, topic), "")
+            if meaning == "trucks" and all(key_of(cell) in YES_OR_NO for cell in cells):
+                cause += ". List the trucks that fit each such farm in a column 'Allowed trucks'"
+                meaning = ""
+            elif meaning == "windows" and not any(map(is_range, cells)):
+                cause += (
+                    ". A single time is a window_start (not before) or a window_end (not after)"
+                )
+                meaning = "window_start"
             where = self.sheet.fault("", self.header, title)
             self._account.refuse(self._name_of(column), cause, where, meaning)
         for name, column in self.columns.items():
