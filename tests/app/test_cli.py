@@ -47,7 +47,8 @@ def test_solve_shows_a_dispatcher_the_times_loads_shifts_and_costs(no_solver):
         "06:50-07:08 [ 3 | - ] farm A",
         "08:17 back, wait 20 min; unload in shift 1 at 08:37",
         "1 6 08:37 09:13 09:31 10:01",
-        "Tank cleaning 1,000.00 1,000.00",
+        "Cost (baht) Yours Plan Bound",
+        "Tank cleaning 1,000.00 1,000.00 1,000.00",
         "Cost 1,352.00 baht",
     ):
         assert expected in lines
