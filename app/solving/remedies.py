@@ -65,7 +65,7 @@ def _shown_to_work(
         search(changed, until_found, seed=seed, start=draft, iterations=iterations, workers=1)
         for plan in found:
             best.offer_plan(plan, "search")
-    return best.plan and Remedy(change[0], changed, best.plan)
+    return None if best.plan is None else Remedy(change[0], changed, best.plan)
 
 
 def _kinds_of_change(day: Day, left: Collection[str]) -> Iterator[Sequence[Change]]:
