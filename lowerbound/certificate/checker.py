@@ -31,7 +31,7 @@ Limits = dict[Count, tuple[float, float]]
 FORMAT = "rmtp-certificate/1"
 BY_COUNTING = {"method": "counting"}
 MOST_BYTES = 10**7
-MOST_CELLS, MOST_PROOFS, MOST_LEAVES, MOST_DUALS = 2000, 500, 5000, 10_000
+MOST_CELLS, MOST_PROOFS, MOST_LEAVES, MOST_DUALS = 2000, 500, 5000, 100_000
 MOST_ENTRIES = 3 * 10**7  # In one table.
 
 TICKS = 10**6  # In a minute.
@@ -303,6 +303,7 @@ def counting_bound(day: Day, unit: Fraction) -> int:
 # takes the columns from SEEN on, with a bit for each farm.
 NODE, COST, SPAN, WORKED, PLACES, LOAD, SEEN = range(7)
 CREDIT = PLACES  # Of a path to the plant: the waiting that its last leg can save.
+LAST_OF_FOUR = np.array([0, 0, 0, 1])  # Costs are compared both without that credit and with it.
 
 
 def undominated(groups: Ints, keys: Ints, sets: Ints) -> Ints:
@@ -423,7 +424,7 @@ class RelaxedDay:
 
         def best(groups: Ints, is_path: NDArray[np.bool_], *columns: Ints) -> tuple[Ints, Ints]:
             paths, groups = np.column_stack(columns)[is_path], groups[is_path]
-            keys = paths[:, [COST, SPAN, WORKED, COST]] - paths[:, [CREDIT]] * [0, 0, 0, 1]
+            keys = paths[:, [COST, SPAN, WORKED, COST]] - paths[:, [CREDIT]] * LAST_OF_FOUR
             kept = undominated(groups, keys, paths[:, SEEN:])
             return paths[kept], groups[kept]
 
@@ -604,7 +605,7 @@ class Pricing:
         return table
 
     def _ceiling(self, window: int) -> Ceiling:
-        given = {"band_minutes": 1, "leg_minutes": 0, "rounds": []}
+        given: dict[str, Any] = {"band_minutes": 1, "leg_minutes": 0, "rounds": []}
         if window < len(self.ceilings):
             given = record(self.ceilings[window], "a ceiling", " ".join(given))
         band = int(number(given["band_minutes"], "band_minutes", 1e-5, 1e7) * TICKS)
@@ -626,7 +627,7 @@ class Pricing:
         for kind in range(len(self.relaxed.room)):
             found += Labelling(self, kind, opening, ceiling).run()
         rounds = np.concatenate(found)
-        keys = rounds[:, [1, 2, 3, 1]] - rounds[:, [4]] * [0, 0, 0, self.cells > 1]
+        keys = rounds[:, [1, 2, 3, 1]] - rounds[:, [4]] * LAST_OF_FOUR * (self.cells > 1)
         return rounds[undominated(rounds[:, 0], keys, rounds[:, :0])]
 
 
@@ -816,7 +817,7 @@ class Checker:
         self.day, self.pause = day, pause
         self.unit = Fraction(number(certificate["money_unit"], "money_unit", 1e-30, 1e30))
         self.proofs = items(certificate["proofs"], "proofs", 1, MOST_PROOFS)
-        self._least = cache(self._least_reduced_cost)
+        self._duals, self._least = cache(self._read_duals), cache(self._least_reduced_cost)
         self._counting = cache(lambda: counting_bound(day, self.unit))
 
     @cached_property
@@ -825,9 +826,11 @@ class Checker:
 
     def bound(self, tree: Any) -> Fraction:
         """The least bound of any leaf. Both sides of each branch are there, so no plan is lost."""
-        shifts = {("shifts",): (self.day.fewest_shifts, self.day.most_rounds)}
-        leaves = list(islice(self._leaves(tree, dict(shifts), depth=0), MOST_LEAVES + 1))
+        shifts: Limits = {("shifts",): (self.day.fewest_shifts, self.day.most_rounds)}
+        leaves = list(islice(self._leaves(tree, shifts, depth=0), MOST_LEAVES + 1))
         require(len(leaves) <= MOST_LEAVES, f"the tree has more than {MOST_LEAVES} leaves")
+        duals = sum(len(self._duals(index)) for index, _ in leaves)
+        require(duals <= MOST_DUALS, f"the leaves have more than {MOST_DUALS} duals in all")
         # All the rows are checked before any pricing, so that a fault is found quickly.
         parts = [
             (self._limits_worth(index, limits), index, *map(int, limits[("shifts",)]))
@@ -857,22 +860,18 @@ class Checker:
             row = row_of(count, self.relaxed, limits[("shifts",)][1])
             lower, upper = limits.get(count, (-math.inf, math.inf))
             side = max(lower, row.lower) if dual > 0 else min(upper, row.upper)
-            require(
-                math.isfinite(side), f"{list(count)!r:.60} has no limit for a dual of that sign"
-            )
+            require(math.isfinite(side), f"{count!r:.60} has no limit for a dual of that sign")
             total += dual * int(side)
         return total
 
-    def _duals(self, index: int) -> Iterator[tuple[Count, int]]:
+    def _read_duals(self, index: int) -> list[tuple[Count, int]]:
         if self.proofs[index] == BY_COUNTING:
-            return
+            return []
         proof = record(self.proofs[index], "a proof", "method duals memory keeps ceilings")
         require(proof["method"] in ("rounds", "shifts"), "a proof has an unknown method")
-        for entry in items(proof["duals"], "duals", most=MOST_DUALS):
-            self.pause()
-            count, dual = items(entry, "a dual", 2, 2)
-            if whole(dual, "a dual", -DEAR, DEAR):
-                yield read_count(count), int(dual)
+        pairs = (items(entry, "a dual", 2, 2) for entry in items(proof["duals"], "duals"))
+        duals = [(read_count(count), whole(dual, "a dual", -DEAR, DEAR)) for count, dual in pairs]
+        return [(count, dual) for count, dual in duals if dual]
 
     def _least_reduced_cost(self, index: int, fewest: int, most: int) -> int:
         """Of a relaxed plan with so many shifts: its trucks, and its rounds or shifts."""

@@ -17,7 +17,7 @@ class Relaxation(NamedTuple):
 class Side(NamedTuple):
     """One side of a branch: the count is at most so much, or it is more."""
 
-    count: Count
+    counted: Count
     at_most: int
     is_more: bool
 

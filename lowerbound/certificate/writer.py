@@ -60,9 +60,9 @@ class Writer:
             return
         node = self._trees[-1][1]
         for side in message.sides:
-            if node.branch is None and side.count:
-                node.branch, node.children = (side.count, side.at_most), [_Node(), _Node()]
-            if node.branch != (side.count, side.at_most):
+            if node.branch is None and side.counted:
+                node.branch, node.children = (side.counted, side.at_most), [_Node(), _Node()]
+            if node.branch != (side.counted, side.at_most):
                 return
             node = node.children[side.is_more]
         if message.bound > node.bound:

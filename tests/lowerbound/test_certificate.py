@@ -17,6 +17,7 @@ from tight_days import tight_day
 
 import rmtp
 from rmtp.data.references import tiny_dairy_optima, tiny_optima
+from rmtp.files.certificates import SHIPPED, read_certificate
 from rmtp.files.schema import schemas
 from rmtp.lowerbound.certificate import checker, writer
 from rmtp.lowerbound.certificate.checker import CertificateError, Checker, check
@@ -276,3 +277,22 @@ def test_a_study_keeps_certificates_even_for_bounds_that_it_had_saved(tmp_path):
     assert verdict.lower_bound == study.bounds["certified_bound"].item() > 0
     with pytest.raises(rmtp.InputError, match="need a folder"):
         rmtp.compare("tiny-04", certificates=True)
+
+
+def test_a_huge_tree_is_refused_before_any_pricing(day, sample):
+    for _ in range(13):
+        half = sample["tree"]
+        sample["tree"] = {"count": ["rounds"], "at_most": 3, "then": half, "otherwise": half}
+    with pytest.raises(CertificateError, match="more than 5000 leaves"):
+        check(as_json(day), sample)
+
+
+def test_the_shipped_certificates_are_near_the_best_plans():
+    """Checking them all takes a minute, so one stands for the others."""
+    for path in SHIPPED.glob("*.json.gz"):
+        name, claim = path.name.removesuffix(".json.gz"), read_certificate(path)["lower_bound"]
+        cost = rmtp.validate(name, ROOT / "data" / "plans" / f"{name}.json").cost
+        assert 0.9 * cost < claim <= cost
+    assert rmtp.verify("matrix-01-n5").valid
+    with pytest.raises(rmtp.InputError, match="none ships"):
+        rmtp.verify("tiny-04")
