@@ -289,7 +289,9 @@ def test_a_huge_tree_is_refused_before_any_pricing(day, sample):
 
 def test_the_shipped_certificates_are_near_the_best_plans():
     """Checking them all takes a minute, so one stands for the others."""
-    for path in SHIPPED.glob("*.json.gz"):
+    paths = list(SHIPPED.glob("*.json.gz"))
+    assert len(paths) >= 16
+    for path in paths:
         name, claim = path.name.removesuffix(".json.gz"), read_certificate(path)["lower_bound"]
         cost = rmtp.validate(name, ROOT / "data" / "plans" / f"{name}.json").cost
         assert 0.9 * cost < claim <= cost
