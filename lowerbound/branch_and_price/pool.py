@@ -12,7 +12,7 @@ from rmtp.lowerbound.pricing.features import COST_PARTS, Column, FeatureSpace
 from rmtp.model.numeric.arrays import Floats
 
 _MOST_SPARE_ROWS = 80
-_COLUMNS_PER_NODE = 25
+_LEAST_COLUMNS, _COLUMNS_PER_NODE = 300, 25
 
 
 class Solution(NamedTuple):
@@ -96,7 +96,7 @@ class Pool:
 
     def tidy_columns(self, duals: Floats) -> None:
         """Once there are many, drop the worse half. Pricing finds them again if they matter."""
-        most = _COLUMNS_PER_NODE * self.space.day.nodes + 300
+        most = _LEAST_COLUMNS + _COLUMNS_PER_NODE * self.space.day.nodes
         if len(self.columns) < most:
             return
         reduced = self._parts.sum(axis=1) - self._counts @ self.prices(duals)

@@ -167,7 +167,8 @@ def test_the_schemas_agree_with_the_readers(samples):
 
 
 def test_the_reference_names_every_key():
-    page = (SCHEMAS.parent / "formats.md").read_text(encoding="utf-8")
+    pages = (SCHEMAS.parent / name for name in ("formats.md", "certificates.md"))
+    page = "".join(path.read_text(encoding="utf-8") for path in pages)
     for schema in map(json.loads, schemas().values()):
         for record in (schema, *schema["$defs"].values()):
             assert [key for key in record["properties"] if f"`{key}`" not in page] == []

@@ -54,6 +54,7 @@ def test_dropping_rows_or_columns_leaves_the_bound_true(monkeypatch, step, kept)
 
     monkeypatch.setattr(pool, "_MOST_SPARE_ROWS", 4)
     monkeypatch.setattr(pool, "_COLUMNS_PER_NODE", 0)
+    monkeypatch.setattr(pool, "_LEAST_COLUMNS", 120)
     monkeypatch.setattr(pool.Pool, step, watched)
     values = bounds_in(150)
     assert any(dropped)

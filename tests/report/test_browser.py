@@ -55,7 +55,8 @@ def scrolls_sideways(page):
 def test_the_report_shows_the_plan_to_scale(open_report, valid):
     page = open_report(valid)
     assert words(page.locator("#status")) == "valid"
-    assert words(page.locator("#costs tr").last) == f"Total 2,555.00 {valid.lower_bound:,.2f}"
+    plan_start_and_bound = f"Total 2,555.00 2,555.00 {valid.lower_bound:,.2f}"
+    assert words(page.locator("#costs tr").last) == plan_start_and_bound
     assert "this is not a map" in words(page.locator("#routes"))
     assert "06:50 07:08 Farm A 3 - 3" in words(page.locator(".sheet").first)
 
