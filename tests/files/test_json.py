@@ -171,7 +171,9 @@ def test_the_reference_names_every_key():
     page = "".join(path.read_text(encoding="utf-8") for path in pages)
     for schema in map(json.loads, schemas().values()):
         for record in (schema, *schema["$defs"].values()):
-            assert [key for key in record["properties"] if f"`{key}`" not in page] == []
+            objects = [form for form in record.get("oneOf", [record]) if "properties" in form]
+            keys = [key for form in objects for key in form["properties"]]
+            assert [key for key in keys if f"`{key}`" not in page] == []
 
 
 def test_the_example_in_the_reference_costs_what_it_says(saved):
