@@ -2,7 +2,7 @@
 
 from rmtp.model.numeric.compiled import cached_njit
 
-NOISE = 1e-9
+NOISE = 1e-7
 """Sums of quantities in working units that differ by less are taken as equal."""
 MINUTE_NOISE = 1e-6
 """Likewise for times."""

@@ -22,7 +22,7 @@ from rmtp.model.numeric.tables import Table
 from rmtp.model.numeric.timing import Segment, join, leave_plant, moment, return_to_plant
 from rmtp.model.schedule import DraftRound
 
-POLISH_TOLERANCE = 1e-10
+POLISH_TOLERANCE, EXCLUSION_TOLERANCE = 1e-10, 1e-8
 CRUMB = 1e-13
 """A smaller share of a farm's milk is the solver's rounding."""
 
@@ -84,12 +84,17 @@ class ChoiceMilp:
             return float(self.highs.getInfo().mip_dual_bound)
         return np.inf if status == highspy.HighsModelStatus.kInfeasible else None
 
-    def polish(self) -> bool | None:
+    def polish(self) -> bool:
         """Keep the solution's binaries, and find loads that need none of the MILP's tolerance.
 
-        Returns whether there are any, or None if the solver fails.
+        Returns False only if there are none even within the noise that the validator forgives.
         """
-        lp = new_highs(presolve="off", primal_feasibility_tolerance=POLISH_TOLERANCE)
+        if self._solve_fixed(POLISH_TOLERANCE) == highspy.HighsModelStatus.kOptimal:
+            return True
+        return self._solve_fixed(EXCLUSION_TOLERANCE) != highspy.HighsModelStatus.kInfeasible
+
+    def _solve_fixed(self, tolerance: float) -> highspy.HighsModelStatus:
+        lp = new_highs(presolve="off", primal_feasibility_tolerance=tolerance)
         model = self.highs.getLp()
         model.integrality_ = []
         lp.passModel(model)
@@ -98,8 +103,7 @@ class ChoiceMilp:
         lp.run()
         if lp.getModelStatus() == highspy.HighsModelStatus.kOptimal:
             self.values = np.array(lp.getSolution().col_value)
-            return True
-        return False if lp.getModelStatus() == highspy.HighsModelStatus.kInfeasible else None
+        return lp.getModelStatus()
 
     def exclude_solution(self) -> None:
         """Cut off the solution's binaries, and no others."""

@@ -255,12 +255,12 @@ class Search:
             bound = milp.solve(self.control)
             if bound is None or bound >= self.cutoff():
                 break
-            is_exact = milp.polish()
+            may_be_exact = milp.polish()
             plan = partial(schedule, self.day, self.day_arrays, milp.drafts(self.day_arrays.supply))
             is_valid = self.incumbent.try_plan(plan())
             if self.cutoff() > bound:  # Starting early may miss a better window at a farm.
                 is_valid |= self.incumbent.try_plan(plan(milp.shift_starts()))
-            if is_valid or is_exact is not False:
+            if is_valid or may_be_exact:
                 break
             milp.exclude_solution()
         return bound

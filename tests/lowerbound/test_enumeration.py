@@ -70,12 +70,19 @@ def test_three_farms_fit_two_compartments_only_if_one_is_in_both():
     assert_proves(bare_day([2.6, 2.7, 2.7], distances, compartments=[4, 4]), 22)
 
 
-@pytest.mark.parametrize("hair", [0, 1e-8, 3e-7, 5e-6, 5e-4])
+@pytest.mark.parametrize("hair", [0, 3e-7, 5e-6, 5e-4])
 @pytest.mark.parametrize("limit", ["compartment", "tank"])
 def test_milk_a_hair_over_a_limit_needs_a_second_round(limit, hair):
     plant = {"tank_capacity": 4 if limit == "tank" else None}
     day = bare_day([4 + hair], ONE_FARM, [5 if limit == "tank" else 4], plant=plant)
     assert_proves(day, 40 if hair else 20)
+
+
+@pytest.mark.parametrize("hair", [1e-6, 3e-6, 7e-6])
+def test_no_plan_that_the_validator_accepts_for_noise_is_ruled_out(hair):
+    day = bare_day([4000 + hair], ONE_FARM, [4000])
+    assert check_plan(day, plan_of([30], trip("T1", 0, 1, ("A", 4000 + hair / 2)))).cost == 20
+    assert enumeration_bound(day, Control()).value == pytest.approx(20, rel=2e-5)
 
 
 @pytest.mark.parametrize("hair", [0, 5e-6, 5e-4])
