@@ -12,6 +12,7 @@ from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
 from rmtp.model.incumbent import Incumbent
+from rmtp.model.plan import Plan
 
 METHODS = ("auto", "counting", "lp", "milp", "rounds", "shifts", "enumeration")
 
@@ -36,11 +37,14 @@ class _Prover:
     def __init__(self, day: Day, control: Control) -> None:
         self.day = day
         self.incumbent = Incumbent(day, control)
-        self.control = replace(control, on_bound=self.take)
+        self.control = replace(control, on_bound=self.take, on_plan=self._take_plan)
 
     def take(self, bound: Bound | None) -> None:
         if bound is not None:
             self.incumbent.offer_bound(bound)
+
+    def _take_plan(self, plan: Plan) -> None:
+        self.incumbent.offer_plan(plan, "the bounds")
 
     def is_over(self) -> bool:
         self.incumbent.refresh()
