@@ -4,7 +4,6 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from pathlib import Path
 from statistics import median
 from typing import Annotated
@@ -21,7 +20,7 @@ from rmtp.lowerbound.gap import percent_diff
 from rmtp.lowerbound.methods import prove
 from rmtp.model.control import FLOAT_NOISE, Control
 from rmtp.model.day import Day
-from rmtp.model.errors import InputError
+from rmtp.model.errors import InputError, SoundnessError
 from rmtp.model.plan import Plan
 from rmtp.model.validator import check_plan
 
@@ -75,9 +74,13 @@ def _run_alone(day: Day, methods: Iterable[str], seconds: float) -> tuple[float,
     plans: list[Plan] = []
     bounds = {}
     for method in methods:
-        with suppress(InputError):
+        try:
             if bound := prove(day, method, Control(on_plan=plans.append).within(seconds)):
                 bounds[method] = bound.value
+        except InputError:
+            continue
+        except SoundnessError:  # Its own plan contradicts it.
+            bounds[method] = math.inf
     costs = (check_plan(day, plan).cost for plan in plans)
     return min((cost for cost in costs if cost is not None), default=math.inf), bounds
 

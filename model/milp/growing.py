@@ -23,8 +23,10 @@ from rmtp.model.milp.size import Size, Sizing, fits, refuse_if_too_large, size_o
 from rmtp.model.numeric.arrays import Floats
 
 _DOUBLINGS_TO_FIND_A_PLAN = 3
-_TOLERANCES = (1e-6, 1e-8, 1e-9)
-"""HiGHS is surest at the first. It gets the next only if its optimum leant on the one before."""
+_TOLERANCES = (1e-6, 1e-8)
+"""HiGHS is surest at the first. It gets the second only if its optimum leant on the first.
+
+A smaller one would rule out plans that the validator accepts as floating-point noise."""
 
 
 class OutOfTimeError(Exception):

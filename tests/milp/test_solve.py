@@ -8,13 +8,14 @@ from rmtp.data.best_plans import best_plan
 from rmtp.data.days import shipped_day
 from rmtp.data.references import tiny_dairy_optima, tiny_optima
 from rmtp.model.control import Control
+from rmtp.model.day import Day
 from rmtp.model.errors import InputError, SoundnessError
 from rmtp.model.milp import ModelTooLarge, build_model, growing, lp_bound, solve_milp
 from rmtp.model.milp.assign import warm_start
 from rmtp.model.milp.highs import Matrix, Run
 from rmtp.model.milp.size import Size, Sizing
 from rmtp.model.validator import check_plan
-from support import plan_of, small_day, trip, truck
+from support import ROOT, plan_of, small_day, trip, truck
 
 
 def proved_optimum(day, **options):
@@ -234,3 +235,9 @@ def test_a_large_day_is_refused_with_what_to_use_instead():
     day = shipped_day("map-06-n450")
     with pytest.raises(ModelTooLarge, match="auto or search"):
         solve_milp(day)
+
+
+def test_a_tank_short_only_by_noise_gives_no_bound_above_a_plan_that_passes():
+    # It holds 5,999.99999 of 6,000 litres. With one shift, a plan costs 1,212.27.
+    day = Day.model_validate_json((ROOT / "tests/samples/tank-within-noise.json").read_text())
+    assert solve_milp(day).bound.value == pytest.approx(1212.27)
