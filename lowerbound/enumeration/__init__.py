@@ -7,20 +7,8 @@ import numpy as np
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.numeric.arrays import PLANT, DayArrays, to_arrays
-from rmtp.model.optional_rules import optional_rules
+from rmtp.model.optional_rules import DAIRY_RULES, optional_rules
 
-COVERED_RULES = frozenset(
-    {
-        "farm.windows",
-        "farm.service_minutes",
-        "farm.trucks",
-        "max_visits_per_farm",
-        "travel_minutes",
-        "truck.fixed_cost",
-        "plant.last_return",
-    }
-)
-"""The optional keys that the proof covers. A day with any other is declined."""
 MAX_FARMS = 15
 """The tables have an entry for every set of farms."""
 QUICK_FARMS, SECONDS_FOR_MORE_FARMS = 12, 300
@@ -37,7 +25,7 @@ INSTANT = 1e-3
 
 def applies_to(day: Day, seconds: float = math.inf) -> bool:
     """Whether the argument holds for the day, and it is small enough to try in `seconds`."""
-    if not optional_rules(day) <= COVERED_RULES:
+    if not optional_rules(day).issubset(DAIRY_RULES):
         return False
     if len(day.farms) > QUICK_FARMS and seconds < SECONDS_FOR_MORE_FARMS:
         return False

@@ -7,7 +7,7 @@ import numpy as np
 from rmtp.lowerbound.enumeration.compiled import compiled
 from rmtp.lowerbound.enumeration.packing import spare_room
 from rmtp.lowerbound.enumeration.routes import Route, as_set, optimistic_routes
-from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
+from rmtp.model.numeric.arrays import DayArrays, Floats, Ints, measured_in
 from rmtp.model.numeric.references import by_reference
 from rmtp.model.numeric.subroutines import subroutine
 from rmtp.model.numeric.tables import Row, Table, table
@@ -59,16 +59,7 @@ def routes_of(tables: Tables, farms: int, window: int) -> tuple[int, int]:
 
 def in_working_units(arrays: DayArrays) -> DayArrays:
     """Measure milk in the largest compartment, so that noise means the same in any unit."""
-    unit = float(arrays.compartments.max())
-    scaled = arrays._replace(
-        supply=arrays.supply / unit,
-        compartments=arrays.compartments / unit,
-        tank_capacity=arrays.tank_capacity / unit,
-        loading_minutes=arrays.loading_minutes * unit,
-        unloading_minutes=arrays.unloading_minutes * unit,
-        processing_minutes=arrays.processing_minutes * unit,
-    )
-    return by_reference(scaled)
+    return by_reference(measured_in(arrays, float(arrays.compartments.max())))
 
 
 def members(farms: int) -> list[int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rmtp.model.day import Day
 from rmtp.model.milp.formulation import Formulation
-from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats, to_arrays
+from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats, measured_in, to_arrays
 
 
 class Limits(NamedTuple):
@@ -30,15 +30,7 @@ def milk_scale(day: Day) -> float:
 
 def model_arrays(day: Day, without: frozenset[str]) -> DayArrays:
     """The day in the model's units, less the dropped limits, lest a big-M bring one back."""
-    arrays, scale = to_arrays(day), milk_scale(day)
-    arrays = arrays._replace(
-        supply=arrays.supply / scale,
-        compartments=arrays.compartments / scale,
-        tank_capacity=arrays.tank_capacity / scale,
-        loading_minutes=arrays.loading_minutes * scale,
-        unloading_minutes=arrays.unloading_minutes * scale,
-        processing_minutes=arrays.processing_minutes * scale,
-    )
+    arrays = measured_in(to_arrays(day), milk_scale(day))
     if "compartment-capacity" in without:
         arrays = arrays._replace(compartments=np.where(arrays.compartments > 0, np.inf, 0.0))
     if "window" in without:

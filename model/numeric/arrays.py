@@ -111,6 +111,18 @@ def to_arrays(day: Day) -> DayArrays:
     )
 
 
+def measured_in(arrays: DayArrays, unit: float) -> DayArrays:
+    """The same day, with `unit` of its milk counted as one."""
+    return arrays._replace(
+        supply=arrays.supply / unit,
+        compartments=arrays.compartments / unit,
+        tank_capacity=arrays.tank_capacity / unit,
+        loading_minutes=arrays.loading_minutes * unit,
+        unloading_minutes=arrays.unloading_minutes * unit,
+        processing_minutes=arrays.processing_minutes * unit,
+    )
+
+
 def _matrix(rows: Sequence[Sequence[float]]) -> Floats:
     matrix = np.array(rows, dtype=float)
     np.fill_diagonal(matrix, 0.0)  # No round drives from a node to itself.

@@ -52,7 +52,7 @@ def test_awkward_days_agree_with_the_milp_when_branching_does_all_it_can(seed, m
 def test_a_rule_that_the_proof_does_not_name_is_declined(monkeypatch):
     day = bare_day([1], ONE_FARM, max_visits_per_farm=1)
     assert enumeration.applies_to(day)
-    monkeypatch.setattr(enumeration, "COVERED_RULES", frozenset({"farm.windows"}))
+    monkeypatch.setattr(enumeration, "DAIRY_RULES", ("farm.windows",))
     assert not enumeration.applies_to(day)
 
 
