@@ -52,7 +52,8 @@ def farm_rows(space: FeatureSpace) -> Iterator[Row]:
     for node in range(1, space.day.nodes):
         yield milk_row(space, node)
         # One stop takes all of a farm's milk, or at least two stops share it.
-        yield row(("stops", node), (index.visits[node], 1), (index.whole[node], 1), lower=2)
+        whole = index.amounts[node, space.day.need[node] :][:1]
+        yield row(("stops", node), (index.visits[node], 1), (whole, 1), lower=2)
         if 1 < (most := space.day.arrays.max_visits) < space.day.most_rounds:
             yield row(("visits", node), (index.visits[node], 1), upper=most)
 

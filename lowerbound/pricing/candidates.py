@@ -124,9 +124,7 @@ def carry_over(candidates: Table[Candidate], labels: Table[Label], kept: Table[L
 
 
 @compiled
-def subtract_prices(
-    candidates: Table[Candidate], labels: Table[Label], need: Ints, prices: Prices
-) -> None:
+def subtract_prices(candidates: Table[Candidate], labels: Table[Label], prices: Prices) -> None:
     """Turn the cost of each candidate into its reduced cost."""
     for number in range(len(candidates)):
         candidate = candidates[number]
@@ -136,8 +134,7 @@ def subtract_prices(
             stop = labels[index]
             taken = stop.load - (0 if stop.parent == NO_LABEL else labels[stop.parent].load)
             earned += prices.arcs[stop.node, after] + prices.visits[stop.node]
-            earned += taken * prices.milk[stop.node]
-            earned += prices.whole[stop.node] * (taken == need[stop.node])
+            earned += taken * prices.milk[stop.node] + prices.amounts[stop.node, taken]
             index, after = stop.parent, stop.node
         candidate.cost -= earned + prices.arcs[PLANT, after]
 
@@ -155,18 +152,18 @@ def _cheapest_compartments(room: Ints, cleaning: Floats, fewest: int, load: int)
 def _sift(found: Table[Candidate], first: int, new: int, waiting_per_minute: float) -> int:
     """Weigh `found[new]` against `found[first:new]`, keep the undominated, and return their end."""
     for index in range(first, new):
-        if _dominates(found[index], found[new], waiting_per_minute):
+        if dominates(found[index], found[new], waiting_per_minute):
             return new
     end = first
     for index in range(first, new + 1):
-        if index == new or not _dominates(found[new], found[index], waiting_per_minute):
+        if index == new or not dominates(found[new], found[index], waiting_per_minute):
             found[end] = found[index]
             end += 1
     return end
 
 
 @subroutine
-def _dominates(one: Candidate, other: Candidate, waiting_per_minute: float) -> bool:
+def dominates(one: Candidate, other: Candidate, waiting_per_minute: float) -> bool:
     """It fits the same windows, is back as early, and is no dearer however long both wait."""
     extra_waiting = max(0.0, other.leg - one.leg) * waiting_per_minute
     return (

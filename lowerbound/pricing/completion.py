@@ -66,7 +66,7 @@ def completion_bounds(
     day: RelaxedDay, net: Network, truck: TruckType, prices: Prices, rides: Rest, top: Ceiling
 ) -> CompletionBounds:
     taken, exits = _amounts(net, truck), truck.exits
-    gain = prices.visits + taken * prices.milk + (taken == net.need) * prices.whole
+    gain = prices.visits + taken * prices.milk + prices.amounts.T[: len(taken)]
     arcs = truck.cost_per_km * day.km - prices.arcs
     credit = top.credit_per_minute * np.maximum(exits.leg - top.usual_leg, 0.0)
     home = exits.least(truck.cost_per_km * exits.km - credit) - prices.arcs[:, PLANT]

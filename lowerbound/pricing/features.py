@@ -24,8 +24,8 @@ class Features(NamedTuple):
     """By node: steps loaded."""
     visits: np.ndarray
     """By node: stops that load."""
-    whole: np.ndarray
-    """By node: stops that take all of its milk."""
+    amounts: np.ndarray
+    """By node and a number of steps: stops that load just so many."""
     arcs: np.ndarray
     """By two nodes: drives from one loading stop, or the plant, to the next."""
     rounds: np.ndarray
@@ -64,7 +64,8 @@ class FeatureSpace:
     def __init__(self, day: RelaxedDay, cells: int) -> None:
         self.day = day
         by_node, by_round = (day.nodes,), (len(day.types), day.most_compartments + 1)
-        self._shapes = (*[by_node] * 3, by_node * 2, by_round, (cells,), (cells,), by_round[:1])
+        by_stop = (by_node, by_node, (day.nodes, min(day.need.max(), day.largest_load) + 1))
+        self._shapes = (*by_stop, by_node * 2, by_round, (cells,), (cells,), by_round[:1])
         self._ends = np.cumsum([np.prod(shape) for shape in self._shapes])
         self.size = int(self._ends[-1])
         self.index = self.name(np.arange(self.size))
@@ -75,8 +76,7 @@ class FeatureSpace:
 
     def count(self, column: Column) -> tuple[list[int], list[int]]:
         """The features that a column has, and how much of each. A feature may come twice."""
-        index, need = self.index, self.day.need
-        once, milk, loads = [], [], []
+        index, once, milk, loads = self.index, [], [], []
         if column.truck_type is not None:
             once.append(index.trucks[column.truck_type])
         if column.cells is not None:
@@ -85,9 +85,7 @@ class FeatureSpace:
             once.append(index.rounds[round_.truck_type, round_.compartments])
             once += [index.arcs[arc] for arc in pairwise((PLANT, *round_.nodes, PLANT))]
             for node, load in zip(round_.nodes, round_.loads, strict=True):
-                once.append(index.visits[node])
-                if load == need[node]:
-                    once.append(index.whole[node])
+                once += [index.visits[node], index.amounts[node, load]]
                 milk.append(index.milk[node])
                 loads.append(load)
         return once + milk, [1] * len(once) + loads

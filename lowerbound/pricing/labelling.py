@@ -102,7 +102,7 @@ def _load(run: Labelling, end: int, load: int) -> int:
             if end + source.end - source.first >= len(labels):
                 return len(labels)
             gain = prices.visits[node] + taken * prices.milk[node]
-            gain += prices.whole[node] * (taken == need)
+            gain += prices.amounts[node, taken]
             minutes = (taken - 1) * run.clock.loading_per_step
             places = places_taken(taken, run.truck.largest_compartment) * is_counted
             best = Resources(source.cost - gain, source.within, 0.0, source.places + places, 0)

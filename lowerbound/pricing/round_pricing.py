@@ -143,7 +143,7 @@ class RoundPricing:
         per_km = np.array([truck.cost_per_km for truck in types])[best["truck_type"]]
         cleaning = np.array([truck.compartment_cost for truck in types])[best["truck_type"]]
         best["cost"] = best["km"] * per_km + best["compartments"] * cleaning
-        candidates.subtract_prices(best, self.labels, self.day.need, prices)
+        candidates.subtract_prices(best, self.labels, prices)
         return end
 
 

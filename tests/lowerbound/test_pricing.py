@@ -84,9 +84,11 @@ def leaves_last_stop(day, route, loads, opens, by_clock):
 
 def costs_by_truck(day, prices, stops, km):
     earned = sum(prices.arcs[arc] for arc in itertools.pairwise((0, *dict(stops), 0)))
+    if sum(dict(stops).values()) > day.largest_load:
+        return
     for node, load in stops:
         earned += prices.visits[node] + load * prices.milk[node]
-        earned += prices.whole[node] * (load == day.need[node])
+        earned += prices.amounts[node, load]
     for number, truck in enumerate(day.types):
         if not truck.access[list(dict(stops))].all():
             continue
