@@ -48,4 +48,8 @@ def _run_every_method() -> None:
     # The first pricing of shifts has no ceiling yet, and so leaves some code out.
     by_shifts = (bound for bound in rising_bounds(day, Control(), True) if bound.method == "shifts")
     list(islice(by_shifts, 5))
+    smallholders = [{"id": str(number), "supply": 0.5} for number in range(4)]
+    roads = [[10 + row + column for column in range(5)] for row in range(5)]
+    crowded = day.replace(farms=smallholders, distances=roads, windows=None, max_round_minutes=None)
+    next(rising_bounds(crowded, Control(), False))
     enumeration_bound(day, Control())

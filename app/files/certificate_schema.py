@@ -36,7 +36,7 @@ _PRICED = _record(
     method={"enum": ["rounds", "shifts"]},
     duals=_list(_tuple(_COUNT, _WHOLE)),
     memory=_NATURAL,
-    keeps=_list({"enum": ["span", "clock", "duration", "places"]}),
+    keeps=_list({"enum": ["span", "clock", "duration", "places", "packing"]}),
     ceilings=_list(_CEILING),
 )
 

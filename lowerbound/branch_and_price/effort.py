@@ -3,6 +3,7 @@
 import numpy as np
 
 from rmtp.lowerbound.pricing.network import Detail, minutes_in_windows, possible_arcs
+from rmtp.lowerbound.pricing.set_pricing import can_pack
 from rmtp.lowerbound.relaxation.grid import choose_step
 from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay
 from rmtp.model.numeric.arrays import DayArrays
@@ -60,7 +61,7 @@ def detail_for(day: RelaxedDay) -> Detail:
     # Wide windows multiply the labels of split loads, and add little to the bound.
     are_tight = possible_arcs(day)[1:, 1:].mean() < _FEW_ARCS
     clock = day.is_clocked and bool(farms <= _TINY_DAY or are_tight or arrays.max_visits == 1)
-    return Detail(
+    detail = Detail(
         # Long rounds have many more sets of neighbours to remember.
         memory=8
         if (stops <= 7 or day.is_clocked) and farms <= _LARGE_DAY
@@ -73,6 +74,10 @@ def detail_for(day: RelaxedDay) -> Detail:
         places=places <= _MOST_PLACES,
         small_farm=0.0 if is_small else _SMALL_FARM,
     )
+    # Up to this many stops link all the compartments, and then any loads can be packed.
+    is_crowded = stops > (arrays.mixing_limit - 1) * day.most_compartments + 1
+    is_timed = detail.window or detail.duration
+    return detail._replace(packing=bool(is_crowded and not is_timed and can_pack(day)))
 
 
 def cells_for(day: RelaxedDay) -> int:

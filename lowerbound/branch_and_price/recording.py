@@ -64,8 +64,8 @@ class Recorder:
             return
         self._nodes.add(sides)
         counts = [(self._count(rows[k]), duals[k] * _scale(rows[k])) for k in np.flatnonzero(duals)]
-        kept = detail.window, detail.clock, detail.duration, detail.places
-        rules = zip(("span", "clock", "duration", "places"), kept, strict=True)
+        kept = detail.window, detail.clock, detail.duration, detail.places, detail.packing
+        rules = zip(("span", "clock", "duration", "places", "packing"), kept, strict=True)
         proof = Proof(
             method="rounds" if isinstance(subproblem, RoundSubproblem) else "shifts",
             # Any duals give a true bound, so that of a row which the checker lacks is left out.

@@ -12,10 +12,11 @@ import re
 import sys
 import unicodedata
 import zlib
+from collections import Counter
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import cache, cached_property
-from itertools import accumulate, islice
+from functools import cache, cached_property, partial, reduce
+from itertools import accumulate, combinations, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,6 +31,7 @@ Limits = dict[Count, tuple[float, float]]
 
 FORMAT = "rmtp-certificate/1"
 BY_COUNTING = {"method": "counting"}
+RULES = ("span", "clock", "duration", "places", "packing")
 MOST_BYTES = 10**7
 MOST_CELLS, MOST_PROOFS, MOST_LEAVES, MOST_DUALS = 2000, 500, 5000, 100_000
 MOST_ENTRIES = 3 * 10**7  # In one table.
@@ -569,7 +571,8 @@ class Pricing:
         self.relaxed, self.prices = relaxed, prices
         self.cells = relaxed.cells if proof["method"] == "shifts" else 1
         keeps = items(proof["keeps"], "keeps")
-        require(all(rule in ("span", "clock", "duration", "places") for rule in keeps), "bad keeps")
+        require(all(rule in RULES for rule in keeps), "keeps names a rule that is not known")
+        self.labelling = SetLabelling if "packing" in keeps else Labelling
         self.by_clock, self.counts_places = "clock" in keeps, "places" in keeps
         # A resource that is not kept never grows, and so breaks no limit.
         self.kept = np.ones(SEEN + relaxed.bit.shape[1], dtype=np.int64)
@@ -625,7 +628,7 @@ class Pricing:
         """Lines of load, cost, span, ride and credit. No relaxed round beats them all."""
         found = [ceiling.rounds]
         for kind in range(len(self.relaxed.room)):
-            found += Labelling(self, kind, opening, ceiling).run()
+            found += self.labelling(self, kind, opening, ceiling).run()
         rounds = np.concatenate(found)
         keys = rounds[:, [1, 2, 3, 1]] - rounds[:, [4]] * LAST_OF_FOUR * (self.cells > 1)
         return rounds[undominated(rounds[:, 0], keys, rounds[:, :0])]
@@ -637,7 +640,7 @@ class Labelling:
     def __init__(self, pricing: Pricing, kind: int, opening: int, ceiling: Ceiling) -> None:
         relaxed, prices, day = pricing.relaxed, pricing.prices, pricing.relaxed.day
         self.pricing, self.relaxed, self.opening, self.ceiling = pricing, relaxed, opening, ceiling
-        self.roads, room = relaxed.roads[kind], relaxed.room[kind]
+        self.roads, room, self.truck = relaxed.roads[kind], relaxed.room[kind], day.types[kind]
         self.between = self.roads.between * pricing.kept
         self.between[:, COST] -= prices.arcs[self.roads.origins, self.between[:, NODE]]
         self.exits = self.roads.exits.copy()
@@ -653,22 +656,22 @@ class Labelling:
         self.places = -(-taken[:, 0] // room[1]) * is_counted
         # By load and places: the cheapest number of compartments that has room for both.
         self.cleaning = np.full((len(self.loads), most_places * is_counted + 1), NEVER)
+        self.opened = np.arange(len(room)) * relaxed.money(self.truck.cleaning_cost)
+        self.opened -= prices.rounds[kind]
         for used in np.flatnonzero(room):
-            cost = used * relaxed.money(day.types[kind].cleaning_cost) - prices.rounds[kind, used]
             fitting = self.cleaning[: room[used] + 1, : used * day.mixing + 1]
-            np.minimum(fitting, cost, out=fitting)
+            np.minimum(fitting, self.opened[used], out=fitting)
+        self.entries = self.roads.entries.copy()
+        self.entries[:, COST] -= prices.arcs[0, self.entries[:, NODE]]
+        credit = np.maximum(self.exits[:, CREDIT] - ceiling.credit, 0) * (pricing.cells > 1)
+        self.home = self.exits[:, COST] - credit
 
     def completion_bounds(self) -> tuple[Ints, Ints]:
         """The least that finishing adds to a label's cost, less the ceiling. It ignores memory.
 
         By load, node, band of the span and places: first on arriving, and then on leaving.
         """
-        ceiling, between, exits, origins = (
-            self.ceiling,
-            self.between,
-            self.exits,
-            self.roads.origins,
-        )
+        ceiling, between, exits = self.ceiling, self.between, self.exits
         bands = np.arange(ceiling.cost.shape[1])
         layers = self.cleaning.shape[1] if len(bands) == 1 else 1
         shape = len(self.loads), self.relaxed.nodes, len(bands), layers
@@ -681,8 +684,7 @@ class Labelling:
 
         onward = between[:, [NODE]] * len(bands) + later(between[:, SPAN])
         at_home = later(exits[:, WORKED] * self.pricing.kept[SPAN])
-        home = exits[:, COST] - np.maximum(exits[:, CREDIT] - ceiling.credit, 0) * self._waits
-        starts, first = np.unique(origins, return_index=True)
+        starts, first = np.unique(self.roads.origins, return_index=True)
         places = self.places * (layers > 1)
         for load in self.loads[::-1]:
             self.relaxed.pause()
@@ -695,14 +697,10 @@ class Labelling:
             if len(starts):
                 going_on = arriving[load].reshape(-1, layers)[onward] + between[:, [COST], None]
                 leaving[load, starts] = np.minimum(np.minimum.reduceat(going_on, first), NEVER)
-            ending = home[:, None] - ceiling.cost[load, at_home]
+            ending = self.home[:, None] - ceiling.cost[load, at_home]
             ending = ending[:, :, None] + self.cleaning[load, :layers]
             np.minimum.at(leaving[load], exits[:, NODE], ending)
         return arriving, leaving
-
-    @property
-    def _waits(self) -> bool:
-        return self.pricing.cells > 1
 
     def run(self) -> Iterator[Ints]:
         relaxed, day, pricing = self.relaxed, self.relaxed.day, self.pricing
@@ -726,8 +724,7 @@ class Labelling:
             labels[:, LOAD] = load
             return labels[undominated(labels[:, NODE], labels[:, COST:LOAD], labels[:, SEEN:])]
 
-        new = self.roads.entries.copy()
-        new[:, COST] -= pricing.prices.arcs[0, new[:, NODE]]
+        new = self.entries.copy()
         if pricing.by_clock:  # No truck leaves before 00:00.
             new[:, SPAN] = np.maximum(new[:, SPAN], new[:, WORKED] - SLACK - self.opening)
         arrived = best(self._arrive(new * pricing.kept), 0)
@@ -776,6 +773,91 @@ class Labelling:
         span, ride = (old[:, SPAN] + home[:, key] * kept[SPAN] for key in (SPAN, WORKED))
         cost = old[:, COST] + home[:, COST] + cleaning
         return np.column_stack([old[:, LOAD], cost, span, ride, home[:, CREDIT]])[fits]
+
+
+def shared_out(one: Ints, other: Ints, most: int) -> Ints:
+    """Of two tables of costs by load, the least sum for each total load up to `most`."""
+    sums = np.full((min(len(one) + len(other) - 1, most + 1), one.shape[1]), NEVER)
+    for part, cost in enumerate(other[: len(sums)]):
+        totals = sums[part : part + len(one)]
+        np.minimum(totals, one[: len(totals)] + cost, out=totals)
+    return sums
+
+
+class SetLabelling(Labelling):
+    """Rounds whose milk can be packed. A label is a set of farms and its last, with open loads."""
+
+    def run(self) -> Iterator[Ints]:
+        relaxed, most = self.relaxed, len(self.loads) - 1
+        most_stops, nodes = relaxed.day.mixing * len(self.truck.sizes), relaxed.nodes
+        require(most_stops <= 6 and self.ceiling.cost.shape[1] == 1, "packing is not followed here")
+        arriving = self.completion_bounds()[0][:, :, 0]
+        self.stop[0], drive = NEVER, np.full((nodes, nodes), NEVER)
+        np.minimum.at(drive, (self.roads.origins, self.between[:, NODE]), self.between[:, COST])
+        np.minimum.at(drive[0], self.entries[:, NODE], self.entries[:, COST])
+        # By set: its farms, the driving to each as the last, and by load the cost of its stops.
+        farms, driving, loading = np.zeros((3, 1, 1), dtype=np.int64)
+        for stops in range(most_stops):
+            grown = []
+            for node in range(1, nodes):
+                relaxed.pause()
+                cost = (driving + drive[farms, node]).min(axis=1)
+                rest = arriving[: len(loading), node, [stops % arriving.shape[2]]]
+                is_useful = cost + (loading + rest).min(axis=0) < 0
+                old = np.flatnonzero(is_useful & (farms != node).all(axis=1))
+                grown.append(np.column_stack([old, cost[old], farms[old], np.full_like(old, node)]))
+                require(sum(map(len, grown)) * most <= MOST_ENTRIES, "there are too many labels")
+            old, cost, *_, last = (paths := np.concatenate(grown)).T
+            members = np.sort(paths[:, -1 - stops :], axis=1)
+            farms, one, number = np.unique(members, True, True, axis=0)
+            driving = np.full(farms.shape, NEVER)
+            driving[number.ravel(), (members < last[:, None]).sum(axis=1)] = cost
+            loading = shared_out(loading[:, old[one]], self.stop[:, last[one]], most)
+            if not len(farms):
+                return
+            yield from self._go_home(farms, driving, loading)
+
+    def _go_home(self, farms: Ints, driving: Ints, loading: Ints) -> Iterator[Ints]:
+        home = np.full(self.relaxed.nodes, NEVER)
+        np.minimum.at(home, self.exits[:, NODE], self.home)
+        beyond = loading + (driving + home[farms]).min(axis=1) - self.ceiling.cost[: len(loading)]
+        for used in range(-(-farms.shape[1] // self.relaxed.day.mixing), len(self.truck.sizes) + 1):
+            sizes = self.truck.sizes[:used]
+            some = beyond[: self._room(sizes) + 1].min(axis=0) < -self.opened[used]
+            packed = self._packed(farms[some], sizes) + self.opened[used]
+            by_last = np.full((self.relaxed.nodes, len(packed)), NEVER)
+            for last, cost in zip(farms[some].T, driving[some].T, strict=True):
+                np.minimum.at(by_last, last, (packed + cost).T)
+            way, load = np.nonzero(by_last[self.exits[:, NODE]] < NEVER // 2)
+            cost = by_last[self.exits[way, NODE], load] + self.exits[way, COST]
+            yield np.column_stack([load, cost, 0 * way, 0 * way, self.exits[way, CREDIT]])
+
+    def _room(self, sizes: tuple[Fraction, ...]) -> int:
+        return min(containers(sum(sizes, Fraction(0)), self.relaxed.step), len(self.loads) - 1)
+
+    def _packed(self, farms: Ints, sizes: tuple[Fraction, ...]) -> Ints:
+        """By load and set. Compartments that are linked by milk form a block, of few stops."""
+        spare = self.relaxed.day.mixing - 1
+
+        @cache
+        def least(stops: tuple[int, ...], sizes: tuple[Fraction, ...]) -> Ints:
+            self.relaxed.pause()
+            room = self._room(sizes)
+            if len(stops) <= spare * len(sizes) + 1:
+                costs = (self.stop[:, farms[:, stop]] for stop in stops)
+                return reduce(partial(shared_out, most=room), costs, 0 * farms.T[:1])
+            table = np.full((room + 1, len(farms)), NEVER)
+            for count in range(1, len(sizes)):
+                for block in set(combinations(sizes, count)):
+                    left = tuple((Counter(sizes) - Counter(block)).elements())
+                    for partners in combinations(stops[1:], spare * count):
+                        others = tuple(stop for stop in stops[1:] if stop not in partners)
+                        parts = least(others, left), least((stops[0], *partners), block)
+                        both = shared_out(*parts, room)
+                        np.minimum(table[: len(both)], both, out=table[: len(both)])
+            return table
+
+        return least(tuple(range(farms.shape[1])), sizes)
 
 
 def cheapest_shifts(relaxed: RelaxedDay, rounds: Ints, starts: Ints, counts: range) -> int:

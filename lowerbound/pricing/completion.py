@@ -59,32 +59,45 @@ def shortest_rides(day: RelaxedDay, net: Network, truck: TruckType, per_step: fl
     exits = truck.exits
     loading = np.maximum(_amounts(net, truck) - 1, 0) * per_step
     home = exits.least(exits.within + exits.leg)
-    return _rest(net, truck, day.minutes, -loading, home[None, :], layers=1)
+    return _rest(net, truck, day.minutes, _if_allowed(net, truck, -loading), home[None, None], 1)
 
 
 def completion_bounds(
     day: RelaxedDay, net: Network, truck: TruckType, prices: Prices, rides: Rest, top: Ceiling
 ) -> CompletionBounds:
-    taken, exits = _amounts(net, truck), truck.exits
-    gain = prices.visits + taken * prices.milk + prices.amounts.T[: len(taken)]
+    gain, home = stop_gains(net, truck, prices), home_costs(truck, prices, top)
     arcs = truck.cost_per_km * day.km - prices.arcs
-    credit = top.credit_per_minute * np.maximum(exits.leg - top.usual_leg, 0.0)
-    home = exits.least(truck.cost_per_km * exits.km - credit) - prices.arcs[:, PLANT]
     layers = truck.most_places + 1 if counts_places(net, truck) else 1
     loads = np.arange(truck.room[-1] + 1)
-    holds = truck.room >= loads[:, None]
-    least_cleaning = np.where(holds, cleaning_costs(truck, prices), np.inf).min(axis=1)
-    floor = least_cleaning - top.cost[:, : len(loads)]
-    if len(floor) == 1:
+    has_places = np.arange(len(truck.room)) * net.mixing_limit >= np.arange(layers)[:, None]
+    holds = (truck.room >= loads[:, None, None]) & has_places
+    least_cleaning = np.where(holds, cleaning_costs(truck, prices), np.inf).min(axis=2)
+    if len(top.cost) == 1:
         # The ceiling depends on the final load alone, so it can be paid on going home.
-        rest = _rest(net, truck, arcs, gain, home + np.maximum(floor[0, ::-1, None], -1e30), layers)
+        ending = least_cleaning - np.minimum(top.cost[0, : len(loads), None], 1e30)
+        rest = _rest(net, truck, arcs, gain, ending[::-1, :, None] + home, layers)
         arrived, loaded = (np.ascontiguousarray(by_room[::-1].T[:, None]) for by_room in rest)
         return CompletionBounds(arrived, loaded, 0.0)
-    rest = _rest(net, truck, arcs, gain, home[None, :], layers)
+    floor = least_cleaning[:, 0] - top.cost[:, : len(loads)]
+    rest = _rest(net, truck, arcs, gain, home[None, None], layers)
     arrived, loaded = np.full((2, day.nodes, len(floor), layers, len(loads)), np.inf)
     _fill_bounds(rest.arrived, rides.arrived, floor, top.band_minutes, arrived)
     _fill_bounds(rest.loaded, rides.loaded, floor, top.band_minutes, loaded)
     return CompletionBounds(arrived, loaded, 1 / top.band_minutes)
+
+
+def stop_gains(net: Network, truck: TruckType, prices: Prices) -> Floats:
+    """By amount and node: what a stop earns."""
+    taken = _amounts(net, truck)
+    gain = prices.visits + taken * prices.milk + prices.amounts.T[: len(taken)]
+    return _if_allowed(net, truck, gain)
+
+
+def home_costs(truck: TruckType, prices: Prices, top: Ceiling) -> Floats:
+    """By node: the least reduced cost of the drive to the plant, less its leg's credit."""
+    exits = truck.exits
+    credit = top.credit_per_minute * np.maximum(exits.leg - top.usual_leg, 0.0)
+    return exits.least(truck.cost_per_km * exits.km - credit) - prices.arcs[:, PLANT]
 
 
 def cleaning_costs(truck: TruckType, prices: Prices) -> Floats:
@@ -98,18 +111,21 @@ def _amounts(net: Network, truck: TruckType) -> Ints:
     return np.arange(min(net.need.max(), truck.room[-1]) + 1)[:, None]
 
 
+def _if_allowed(net: Network, truck: TruckType, gain: Floats) -> Floats:
+    taken = _amounts(net, truck)
+    return np.where((net.least_taken <= taken) & (taken <= net.need) & truck.access, gain, -np.inf)
+
+
 def _rest(
     net: Network, truck: TruckType, arcs: Floats, gain: Floats, home: Floats, layers: int
 ) -> Rest:
-    """`gain` is by amount and node, and `home` by the milk not loaded and node.
+    """`gain` is by amount and node, and `home` by the milk not loaded, places used and node.
 
     One layer leaves the mixing limit out.
     """
-    taken = _amounts(net, truck)
-    gain = np.where((net.least_taken <= taken) & (taken <= net.need) & truck.access, gain, -np.inf)
     cost_into = np.ascontiguousarray(np.where(net.is_arc, arcs, np.inf).T)
     rest = Rest(*np.full((2, truck.room[-1] + 1, layers, len(net.need)), np.inf))
-    rest.loaded[: len(home)] = home[:, None]
+    rest.loaded[: len(home)] = home
     _fill_rest(cost_into, gain, truck.largest_compartment, rest)
     return rest
 

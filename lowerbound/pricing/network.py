@@ -26,8 +26,12 @@ class Detail(NamedTuple):
     """Whether to keep the farms' windows and the last return. It needs `window`."""
     small_farm: float = 0.0
     """Places are counted only for trucks that farms of this share of the mean could not fill."""
+    packing: bool = False
+    """Whether to pack the compartments, and load at no farm twice. It keeps no rule of time."""
 
     def coarser(self) -> "Detail":
+        if self.packing:
+            return self._replace(packing=False)
         if self.clock and self.memory < 8:
             return self._replace(clock=False, memory=8)
         if self.memory:
@@ -103,7 +107,7 @@ def build_network(day: RelaxedDay, detail: Detail) -> Network:
         tracks_window=detail.window,
         tracks_duration=detail.duration,
         tracks_places=detail.places,
-        usual_place=detail.small_farm * float(day.need[1:].mean()),
+        usual_place=0.0 if detail.packing else detail.small_farm * float(day.need[1:].mean()),
         duration_limit=arrays.max_round_minutes - pumping + TIME_NOISE,
         mixing_limit=arrays.mixing_limit,
     )

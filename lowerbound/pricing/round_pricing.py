@@ -19,6 +19,7 @@ from rmtp.lowerbound.pricing.network import (
     build_clocks,
     build_network,
 )
+from rmtp.lowerbound.pricing.set_pricing import SetPricing
 from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay, TruckType
 from rmtp.model.numeric.arrays import PLANT, Floats
 from rmtp.model.numeric.tables import Table, table
@@ -52,6 +53,7 @@ class RoundPricing:
         self.network, self.clocks = build_network(day, detail), build_clocks(day, detail)
         per_step = self.clocks[0].loading_per_step
         self._rides = [completion.shortest_rides(day, self.network, t, per_step) for t in day.types]
+        self._by_sets = SetPricing(day) if detail.packing else None
 
     def time_rounds(self) -> None:
         """From now on, give candidates their times, and keep a dearer one if it is quicker."""
@@ -69,6 +71,8 @@ class RoundPricing:
 
     def search(self, prices: Prices, ceiling_rule: CeilingRule, exact: bool) -> Candidates:
         """If `exact`, those found match or beat every round that is under the ceiling."""
+        if exact and self._by_sets:  # Only the ceiling prunes sets, so it must be low.
+            self.search(prices, ceiling_rule, exact=False)
         while (found := self._label(prices, ceiling_rule, exact)) is None:
             if self.detail == self.detail.coarser():
                 raise TooManyLabelsError
@@ -106,14 +110,20 @@ class RoundPricing:
             top = top_of(self.best[self.best["window"] == window])
             for truck, rides in zip(day.types, self._rides, strict=True):
                 bounds = completion.completion_bounds(day, net, truck, prices, rides, top)
-                run = self._labelling(truck, clock, prices, bounds, rule)
-                end = label_rounds(run, end)
-                if end == len(self.labels):
-                    return None
                 home = np.ascontiguousarray(prices.arcs[:, PLANT])
                 cleaning = completion.cleaning_costs(truck, prices)
                 finish = Finish(net, truck, clock, home, cleaning, self._comparison)
-                found.append(self._finish(finish, run.loaded))
+                if self._by_sets:
+                    new, end = self._by_sets.label(
+                        finish, prices, top, bounds, self.labels, end, exact
+                    )
+                else:
+                    run = self._labelling(truck, clock, prices, bounds, rule)
+                    end = label_rounds(run, end)
+                    new = self._finish(finish, run.loaded)
+                if end == len(self.labels):
+                    return None
+                found.append(new)
         return np.concatenate(found)
 
     def _labelling(

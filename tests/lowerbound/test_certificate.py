@@ -9,10 +9,10 @@ import shutil
 import subprocess
 import sys
 from functools import cache
-from itertools import count
 
 import jsonschema
 import pytest
+from certifying import certify
 from tight_days import tight_day
 
 import rmtp
@@ -37,22 +37,6 @@ COUNTING = {
     "tree": 0,
     "proofs": [{"method": "counting"}],
 }
-
-
-def certify(day, method="shifts", findings=8):
-    """The solver's bound after so many findings, its certificate, and what that proves."""
-    scribe, seen = Writer(day), []
-
-    def take(message):
-        seen.append(message)
-        scribe.take(message)
-
-    polls = count()
-    control = Control(
-        stop_requested=lambda: len(seen) > findings or next(polls) > 3000, on_evidence=take
-    )
-    bound = (prove(day, method, control) or counting_bound(day)).value
-    return bound, *scribe.write(bound, math.inf)
 
 
 @cache
