@@ -104,6 +104,45 @@ def awkward_dairy_day(seed: int, max_farms: int = 3) -> Day:
     return day.replace(**changes)
 
 
+def few_trucks_day(seed: int) -> Day:
+    """Five or six farms and two or three trucks, which are often busy. It may have no plan."""
+    draw = random.Random(f"few trucks {seed}")
+    nodes = range(draw.randint(5, 6) + 1)
+    trucks = [
+        {
+            "id": f"T{k + 1}",
+            "compartments": draw.choices([1.5, 2, 3, 4], k=draw.randint(1 + (k == 0), 3)),
+            "cost_per_km": draw.choice([3.9, 4.5, 7]),
+            "cleaning_cost": draw.choice([50, 300]),
+        }
+        for k in range(draw.randint(2, 3))
+    ]
+    return Day.model_validate(
+        {
+            "name": f"few-trucks-s{seed}",
+            "windows": draw.choice([[(360, 510)], [(360, 480), (660, 780)], _WINDOWS[3]]),
+            "speed": draw.choice([45, 60]),
+            "loading_rate": draw.choice([5, 10]),
+            "max_farms_per_compartment": draw.choice([1, 1, 2]),
+            "max_rounds_per_truck": 3,
+            "max_round_minutes": draw.choice([200, 480]),
+            "compartment_cleaning_minutes": 5,
+            "plant": {
+                "tank_capacity": draw.choice([6, 6, 9]),
+                "unloading_rate": 10,
+                "processing_rate": draw.choice([2, 3]),
+                "cleaning_cost": draw.choice([40, 400]),
+                "cleaning_minutes": 30,
+                "waiting_cost_per_hour": draw.choice([90, 400]),
+                "opens": 0,
+            },
+            "trucks": trucks,
+            "farms": [{"id": str(k), "supply": round(draw.uniform(1, 3.5), 1)} for k in nodes[1:]],
+            "distances": [[0 if i == j else draw.randint(8, 60) for j in nodes] for i in nodes],
+        }
+    )
+
+
 def _trucks(draw: random.Random, unit: int) -> list[dict[str, Any]]:
     def kind() -> dict[str, Any]:
         sizes = draw.choices([1.5, 2, 3, 4, 2.7183], k=draw.randint(1, 3))
