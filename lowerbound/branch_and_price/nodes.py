@@ -6,17 +6,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rmtp.lowerbound.branch_and_price.capacity_cuts import capacity_cuts
 from rmtp.lowerbound.branch_and_price.column_generation import ColumnGeneration, Goal, Progress
-from rmtp.lowerbound.branch_and_price.cuts import capacity_cuts
+from rmtp.lowerbound.branch_and_price.pool import Solution
 from rmtp.lowerbound.branch_and_price.recording import Recorder
 from rmtp.lowerbound.branch_and_price.rows import Row
+from rmtp.lowerbound.branch_and_price.split_cuts import split_cuts
 from rmtp.lowerbound.branch_and_price.strong_branching import Branch, StrongBranching
+from rmtp.lowerbound.branch_and_price.subset_row_cuts import subset_row_cuts
 from rmtp.lowerbound.tree import Expansion, Node
 from rmtp.model.control import OPTIMALITY_GAP, Control
 from rmtp.model.numeric.arrays import Floats
 
 _USUAL_GAP, _WIDE_GAP = 0.02, 0.5
-_CUTS_BELOW_ROOT = 5
+_CUTS_AT_ROOT, _CUTS_BELOW_ROOT = 40, 3
+"""Of each kind, at a time."""
 
 
 @dataclass(eq=False)
@@ -82,12 +86,21 @@ class NodeSolver:
                 return progress
             if _tolerance(node.bound, cutoff) < goal.tolerance / 2 and not node.branch:
                 continue
-            cuts = capacity_cuts(pool.space, progress.solution.totals)
+            cuts = self._cuts(progress.solution, _CUTS_BELOW_ROOT if node.branch else _CUTS_AT_ROOT)
             if node.branch or node.bound - before < goal.tolerance:
-                self._waiting_cuts = cuts[:_CUTS_BELOW_ROOT]
+                self._waiting_cuts = cuts
                 return progress
             if not pool.add_rows(cuts):
                 return progress
+
+    def _cuts(self, solution: Solution, most: int) -> list[Row]:
+        space = self._pool.space
+        cuts = capacity_cuts(space, solution.totals)[:most]
+        if self._branching:  # Otherwise this node only gives another tree its start.
+            cuts += split_cuts(space, solution.totals)[:most]
+            if self._generation.subproblem.pricing.detail.packing:
+                cuts += subset_row_cuts(space, solution, most)
+        return cuts
 
     def _enter(self, node: PricedNode) -> Floats:
         """Give the master this node's rows and limits, and return its duals in that order."""

@@ -24,6 +24,7 @@ class Solution(NamedTuple):
     """The cost parts."""
     slack: float
     """How much the artificial columns are used."""
+    used: list[tuple[Column, float]]
 
     @property
     def is_real(self) -> bool:
@@ -47,6 +48,7 @@ class Pool:
         self._known: set[Column] = set()
         self._weights = sparse.csr_array((0, space.size))
         self._counts = sparse.csr_array((0, space.size))
+        self._triples_counted = len(space.triples)
         self._parts = np.empty((0, COST_PARTS))
         self._standing_rows = self.add_rows(rows)
         trucks = (Column((), truck_type=number) for number in range(len(space.day.types)))
@@ -55,6 +57,8 @@ class Pool:
     def add_rows(self, rows: Iterable[Row]) -> int:
         """Add those that are new, and say how many were."""
         new = list({row.name: row for row in rows if row.name not in self.row_number}.values())
+        if self._triples_counted < len(self.space.triples):
+            self._counts, self._triples_counted = self._count(self.columns), len(self.space.triples)
         if new:
             self.row_number |= {row.name: k for k, row in enumerate(new, start=len(self.rows))}
             self.rows += new
@@ -71,13 +75,16 @@ class Pool:
         if new:
             self._known.update(new)
             self.columns += new
-            counts = _matrix([self.space.count(column) for column in new], self.space.size)
+            counts = self._count(new)
             parts = np.array([self.space.costs(column) for column in new])
             self._counts = sparse.vstack([self._counts, counts], format="csr")
             self._parts = np.vstack([self._parts, parts])
             entries = sparse.csr_array((self._weights @ counts.T).T)
             self.master.add_columns(parts.sum(axis=1), entries)
         return len(new)
+
+    def _count(self, columns: list[Column]) -> sparse.csr_array:
+        return _matrix([self.space.count(column) for column in columns], self.space.size)
 
     def tidy_rows(self, wanted: list[Row]) -> None:
         """Make sure of the wanted rows, and drop spare ones once there are many."""
@@ -131,6 +138,10 @@ class Pool:
             totals=solution.amounts @ self._counts,
             parts=solution.amounts @ self._parts + self.constant,
             slack=solution.slack,
+            used=[
+                (self.columns[k], solution.amounts[k])
+                for k in np.flatnonzero(solution.amounts > 1e-6)
+            ],
         )
 
 

@@ -63,7 +63,8 @@ class Recorder:
         if sides not in self._nodes and len(self._nodes) >= _MOST_NODES:
             return
         self._nodes.add(sides)
-        counts = [(self._count(rows[k]), duals[k] * _scale(rows[k])) for k in np.flatnonzero(duals)]
+        used = np.flatnonzero(duals)
+        counts = [(self._count(rows[k]), self._scaled(rows[k], duals[k])) for k in used]
         kept = detail.window, detail.clock, detail.duration, detail.places, detail.packing
         rules = zip(("span", "clock", "duration", "places", "packing"), kept, strict=True)
         proof = Proof(
@@ -88,6 +89,16 @@ class Recorder:
             if math.isfinite(row.upper) and row.name[0] != "turns":
                 yield Side(count, int(row.upper), False)
 
+    def _scaled(self, row: Row, dual: float) -> float:
+        """The master counts some rows in shares, and the checker all in whole numbers."""
+        match row.name:
+            case ("milk" | "all milk", *_):
+                return dual * float(row.weights[0])
+            case ("split", int(node), int(unit)):
+                wanted = int(self._pricing.day.need[node]) % unit
+                return dual / (wanted * (unit - wanted))
+        return dual
+
     def _count(self, row: Row) -> Count | None:
         """The checker's name for what a row counts, if it has one."""
         kind, *given = row.name
@@ -96,6 +107,8 @@ class Recorder:
             return _OF_FARMS[kind], *(self._farms[node] for node in numbers if node)
         if kind in _OF_TRUCKS:
             return _OF_TRUCKS[kind], *(self._trucks[k] for k in numbers[:1]), *numbers[1:]
+        if kind == "split":
+            return "split", self._farms[numbers[0]], numbers[1]
         if kind == "all milk":
             return "milk", *self._farms[1 : self._pricing.day.nodes]
         return (_OTHERS[kind], *numbers) if kind in _OTHERS else None
@@ -107,6 +120,7 @@ _OF_FARMS: dict[object, str] = {
     "visits": "visits",
     "capacity": "entries",
     "road": "road",
+    "subset row": "triple",
 }
 _OF_TRUCKS: dict[object, str] = {
     "trucks": "trucks",
@@ -124,11 +138,6 @@ _OTHERS: dict[object, str] = {
     "mixing": "places",
     "enough room": "room",
 }
-
-
-def _scale(row: Row) -> float:
-    """The master counts milk in shares, and the checker in steps."""
-    return float(row.weights[0]) if row.name[0] in ("milk", "all milk") else 1.0
 
 
 def _corners(ceiling: Ceiling) -> evidence.Ceiling:

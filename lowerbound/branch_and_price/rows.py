@@ -17,6 +17,8 @@ ONE_TANK = "one tank"
 TRUCKS = "trucks"
 FIRM_ROWS = (*SHIFTS, *ALL_MILK, ONE_TANK, TRUCKS)
 """These keep the LP bounded, however closely the duals of the others are confined."""
+LEAST_VIOLATION = 0.05
+"""Of a cut that is worth adding."""
 
 
 class Row(NamedTuple):

@@ -484,7 +484,9 @@ class Prices:
     """What the duals pay for each thing that a relaxed plan does. These are Python's integers."""
 
     def __init__(self, relaxed: RelaxedDay) -> None:
-        self.milk, self.visits, self.emptying = np.zeros((3, relaxed.nodes), dtype=object)
+        self.milk, self.visits = np.zeros((2, relaxed.nodes), dtype=object)
+        self.amounts = np.zeros((relaxed.largest_load + 1, relaxed.nodes), dtype=object)
+        self.triples: Counter[tuple[int, ...]] = Counter()  # Rounds that load at two or all three.
         self.arcs = np.zeros((relaxed.nodes, relaxed.nodes), dtype=object)
         self.rounds = np.zeros(relaxed.room.shape, dtype=object)  # By type and compartments.
         self.trucks = np.zeros(len(relaxed.room), dtype=object)
@@ -503,14 +505,17 @@ def row_of(count: Count, relaxed: RelaxedDay, most_shifts: float) -> Row:
     kind, *given = count
     day, need, every = relaxed.day, relaxed.need, slice(None)
     used = np.arange(relaxed.room.shape[1])
-    if kind in ("milk", "stops", "visits", "entries"):
+    if kind in ("milk", "stops", "visits", "entries", "triple"):
         farms = look_up(given, day.node, "farm")
         require(farms and need[farms].all(), f"{kind} must name farms with a step of milk")
         milk, visits = int(need[farms].sum()), ("visits", farms, 1)
         rounds = max(-(-milk // relaxed.largest_load), -(-len(farms) // int(day.mixing * used[-1])))
+        small = [farm for farm in farms if need[farm] <= relaxed.largest_load]
+        require(kind != "triple" or len(farms) == 3, "a triple must name three farms")
         return {
             "milk": Row([("milk", farms, 1)], milk, milk),
-            "stops": Row([visits, ("emptying", farms, 1)], 2 * len(farms)),
+            "stops": Row([visits, ("amounts", (need[small], small), 1)], 2 * len(farms)),
+            "triple": Row([visits, ("triples", tuple(farms), -1)], 2),
             "visits": Row([visits], len(farms), day.visits * len(farms)),
             "entries": Row([visits, ("arcs", np.ix_(farms, farms), -1)], rounds),
         }[kind]
@@ -530,6 +535,11 @@ def row_of(count: Count, relaxed: RelaxedDay, most_shifts: float) -> Row:
         case ("road", _) | ("road", _, _):
             one, other, *_ = *look_up(given, day.node, "farm"), 0
             return Row([("arcs", (one, other), 1), ("arcs", (other, one), 1)])
+        case ("split", farm, unit):
+            (node,), unit = look_up([farm], day.node, "farm"), whole(unit, "a unit", 1, MOST_LOAD)
+            over, wanted = np.arange(relaxed.largest_load + 1) % unit, int(need[node]) % unit
+            weights = np.minimum(over * (unit - wanted), (unit - over) * wanted)
+            return Row([("amounts", (every, node), weights)], wanted * (unit - wanted))
         case ("places",):
             return Row([("rounds", every, day.mixing * used), ("visits", every, -1)])
         case ("room", size):
@@ -565,6 +575,9 @@ class Pricing:
     """The cheapest relaxed rounds at some prices, by labelling over farms and loads."""
 
     def __init__(self, relaxed: RelaxedDay, prices: Prices, proof: dict[str, Any]) -> None:
+        # The labellings may leave the triples out only because none earns anything.
+        self.triples = vars(prices).pop("triples")
+        require(all(-DEAR <= p <= 0 for p in self.triples.values()), "a triple's dual is negative")
         for field, values in vars(prices).items():
             require(abs(values).max() <= DEAR, "the duals are too large")
             setattr(prices, field, values.astype(np.int64))
@@ -649,7 +662,7 @@ class Labelling:
 
         # By amount and farm: what a stop adds to the cost, and by amount the places that it takes.
         taken, need = self.loads[: relaxed.need.max() + 1, None], relaxed.need
-        gain = prices.visits + taken * prices.milk + (taken == need) * prices.emptying
+        gain = prices.visits + taken * prices.milk + prices.amounts[: len(taken)]
         self.stop = np.where((taken == need) | (taken < need) & (day.visits > 1), -gain, NEVER)
         most_places = day.mixing * int(np.count_nonzero(room))
         is_counted = pricing.counts_places and most_places <= 64
@@ -797,13 +810,14 @@ class SetLabelling(Labelling):
         np.minimum.at(drive[0], self.entries[:, NODE], self.entries[:, COST])
         # By set: its farms, the driving to each as the last, and by load the cost of its stops.
         farms, driving, loading = np.zeros((3, 1, 1), dtype=np.int64)
+        triples = np.zeros(1, dtype=np.int64)
         for stops in range(most_stops):
             grown = []
             for node in range(1, nodes):
                 relaxed.pause()
                 cost = (driving + drive[farms, node]).min(axis=1)
                 rest = arriving[: len(loading), node, [stops % arriving.shape[2]]]
-                is_useful = cost + (loading + rest).min(axis=0) < 0
+                is_useful = cost + triples + (loading + rest).min(axis=0) < 0
                 old = np.flatnonzero(is_useful & (farms != node).all(axis=1))
                 grown.append(np.column_stack([old, cost[old], farms[old], np.full_like(old, node)]))
                 require(sum(map(len, grown)) * most <= MOST_ENTRIES, "there are too many labels")
@@ -815,7 +829,11 @@ class SetLabelling(Labelling):
             loading = shared_out(loading[:, old[one]], self.stop[:, last[one]], most)
             if not len(farms):
                 return
-            yield from self._go_home(farms, driving, loading)
+            triples = np.zeros(len(farms), dtype=np.int64)
+            for triple, price in self.pricing.triples.items():
+                relaxed.pause()
+                triples -= price * (np.isin(np.arange(nodes), triple)[farms].sum(axis=1) >= 2)
+            yield from self._go_home(farms, driving + triples[:, None], loading)
 
     def _go_home(self, farms: Ints, driving: Ints, loading: Ints) -> Iterator[Ints]:
         home = np.full(self.relaxed.nodes, NEVER)

@@ -136,7 +136,24 @@ def subtract_prices(candidates: Table[Candidate], labels: Table[Label], prices: 
             earned += prices.arcs[stop.node, after] + prices.visits[stop.node]
             earned += taken * prices.milk[stop.node] + prices.amounts[stop.node, taken]
             index, after = stop.parent, stop.node
+        for triple in range(len(prices.farms_of_triples)):
+            price = prices.triples[triple]
+            if (
+                price
+                and _stops_among(labels, candidate.label, prices.farms_of_triples[triple]) >= 2
+            ):
+                earned += price
         candidate.cost -= earned + prices.arcs[PLANT, after]
+
+
+@subroutine
+def _stops_among(labels: Table[Label], index: int, nodes: Ints) -> int:
+    stops = 0
+    while index != NO_LABEL:
+        for node in nodes:
+            stops += labels[index].node == node
+        index = labels[index].parent
+    return stops
 
 
 @subroutine

@@ -11,10 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay
-from rmtp.model.numeric.arrays import PLANT, Floats
+from rmtp.model.numeric.arrays import PLANT, Floats, Ints
 from rmtp.model.timeline import Costs
 
 COST_PARTS = len(fields(Costs))
+_MOST_TRIPLES = 600
+
+Triple = tuple[int, ...]
 
 
 class Features(NamedTuple):
@@ -36,6 +39,10 @@ class Features(NamedTuple):
     """By time cell: shifts that leave the tank free from it on."""
     trucks: np.ndarray
     """By truck type: trucks whose fixed cost is paid."""
+    triples: np.ndarray
+    """By triple of farms: rounds that load at two or all of them. No price is above zero."""
+    farms_of_triples: Ints
+    """Not a feature: the nodes of each triple that there is so far."""
 
 
 Prices = Features
@@ -65,14 +72,27 @@ class FeatureSpace:
         self.day = day
         by_node, by_round = (day.nodes,), (len(day.types), day.most_compartments + 1)
         by_stop = (by_node, by_node, (day.nodes, min(day.need.max(), day.largest_load) + 1))
-        self._shapes = (*by_stop, by_node * 2, by_round, (cells,), (cells,), by_round[:1])
+        by_shift, by_triple = [(cells,)] * 2, (_MOST_TRIPLES,)
+        self._shapes = (*by_stop, by_node * 2, by_round, *by_shift, by_round[:1], by_triple)
+        self.triples: dict[Triple, int] = {}
+        self._farms_of_triples = np.zeros((_MOST_TRIPLES, 3), dtype=np.int64)
+        self._is_in_triple = np.zeros((day.nodes, _MOST_TRIPLES), dtype=np.int8)
         self._ends = np.cumsum([np.prod(shape) for shape in self._shapes])
         self.size = int(self._ends[-1])
         self.index = self.name(np.arange(self.size))
 
     def name(self, vector: np.ndarray) -> Features:
         pieces = np.split(vector, self._ends[:-1])
-        return Features(*(p.reshape(shape) for p, shape in zip(pieces, self._shapes, strict=True)))
+        named = [piece.reshape(shape) for piece, shape in zip(pieces, self._shapes, strict=True)]
+        return Features._make([*named, self._farms_of_triples[: len(self.triples)]])
+
+    def add_triple(self, triple: Triple) -> int | None:
+        """Its feature, if there is room. Columns that were counted before lack a new one."""
+        if triple not in self.triples and len(self.triples) == _MOST_TRIPLES:
+            return None
+        number = self.triples.setdefault(triple, len(self.triples))
+        self._farms_of_triples[number], self._is_in_triple[triple, number] = triple, 1
+        return int(self.index.triples[number])
 
     def count(self, column: Column) -> tuple[list[int], list[int]]:
         """The features that a column has, and how much of each. A feature may come twice."""
@@ -84,6 +104,9 @@ class FeatureSpace:
         for round_ in column.rounds:
             once.append(index.rounds[round_.truck_type, round_.compartments])
             once += [index.arcs[arc] for arc in pairwise((PLANT, *round_.nodes, PLANT))]
+            if self.triples:
+                stops = self._is_in_triple[list(set(round_.nodes))].sum(axis=0)
+                once += index.triples[stops >= 2].tolist()
             for node, load in zip(round_.nodes, round_.loads, strict=True):
                 once += [index.visits[node], index.amounts[node, load]]
                 milk.append(index.milk[node])

@@ -19,6 +19,8 @@ class Priced(NamedTuple):
 
 
 class Subproblem(Protocol):
+    pricing: RoundPricing
+
     def price(self, prices: Prices, shift_counts: range, exact: bool) -> Priced: ...
 
     def ceilings(self) -> list[Ceiling]:

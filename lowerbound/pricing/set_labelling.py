@@ -22,7 +22,7 @@ from rmtp.model.numeric.tables import Row, Table
 class Path(Row):
     farms: int
     cost: float
-    """The reduced cost of its driving."""
+    """The reduced cost of its driving, and of the triples of which it has two farms."""
     km: float
     promise: float
     """The least that a round which begins so can cost, less the ceiling."""
@@ -49,6 +49,9 @@ class SetLabelling(NamedTuple):
     """The reduced cost of each drive."""
     least_home: Floats
     """By node: that of the drive to the plant, less its credit."""
+    triples: Ints
+    triple_costs: Floats
+    """None is below zero, so the bounds may leave them out."""
     bounds: Floats
     """The completion bounds on arriving, by node, places used and load."""
     loads: SetLoads
@@ -59,7 +62,10 @@ class SetLabelling(NamedTuple):
     """By last farm and load: the latest of those found, or -1."""
     ends: Ends
     onward: Floats
-    """Space for a cost by node."""
+    """By node, for one set: the cost of its paths as far as there."""
+    joining: Floats
+    """Likewise, the cost of the triples of which that node would be the second farm."""
+    is_member: Ints
 
 
 @compiled
@@ -85,21 +91,24 @@ def _extend(run: SetLabelling, stops: int, first: int, end: int) -> None:
     paths, members, every = run.paths, run.loads.members, (1 << stops) - 1
     loading = run.loads.by_subset[every, : run.loads.most[every] + 1]
     for node in range(len(run.onward)):
-        run.onward[node] = math.inf
+        run.onward[node], run.joining[node], run.is_member[node] = math.inf, 0.0, 0
+    for place in range(stops):
+        run.is_member[members[place]] = 1
+    _price_joining(run)
     for index in range(first, end):
         lower(run.onward, run.arcs[paths[index].node], paths[index].cost)
     smaller = 0
     for node in range(1, len(run.onward)):
-        if smaller < stops and members[smaller] == node:
+        if run.is_member[node]:
             smaller += 1
             continue
-        cost, rest, useful = run.onward[node], run.bounds[node, stops], 0
+        cost, rest, useful = run.onward[node] + run.joining[node], run.bounds[node, stops], 0
         for load in range(len(loading)):  # The compiler vectorises a count, but not a minimum.
             useful += loading[load] + rest[load] < -cost
         if not useful:
             continue
         parent, new = first, paths[run.ends.paths]
-        while paths[parent].cost + run.arcs[paths[parent].node, node] > cost:
+        while paths[parent].cost + run.arcs[paths[parent].node, node] > run.onward[node]:
             parent += 1
         farms, larger = paths[first].farms, NODE_BITS * (stops - smaller)
         new.farms = (farms >> larger << NODE_BITS | node) << larger | farms & (1 << larger) - 1
@@ -108,6 +117,15 @@ def _extend(run: SetLabelling, stops: int, first: int, end: int) -> None:
         for load in range(len(loading)):
             new.promise = min(new.promise, cost + loading[load] + rest[load])
         run.ends.paths += 1
+
+
+@subroutine
+def _price_joining(run: SetLabelling) -> None:
+    for triple in range(len(run.triples)):
+        a, b, c = run.triples[triple, 0], run.triples[triple, 1], run.triples[triple, 2]
+        if run.is_member[a] + run.is_member[b] + run.is_member[c] == 1:
+            for node in run.triples[triple]:
+                run.joining[node] += run.triple_costs[triple]
 
 
 @subroutine

@@ -49,6 +49,7 @@ class SetPricing:
         """One type's candidates, and the new end of the labels: their length if too many."""
         day, net, truck = self._day, finish.net, finish.truck
         stop_cost = np.ascontiguousarray(-completion.stop_gains(net, truck, prices).T)
+        dear = np.flatnonzero(prices.triples[: len(prices.farms_of_triples)])
         ends = single(Ends)
         ends.paths, ends.labels = 1, end
         run = SetLabelling(
@@ -57,6 +58,8 @@ class SetPricing:
             km=self._km,
             arcs=np.where(net.is_arc, truck.cost_per_km * self._km - prices.arcs, np.inf),
             least_home=completion.home_costs(truck, prices, ceiling),
+            triples=prices.farms_of_triples[dear],
+            triple_costs=-prices.triples[dear],
             bounds=np.ascontiguousarray(bounds.arrived[:, 0]),
             loads=new_set_loads(day.need, stop_cost, truck.room[-1]),
             paths=self._paths,
@@ -65,6 +68,8 @@ class SetPricing:
             latest=np.full((day.nodes, truck.room[-1] + 1), -1),
             ends=ends,
             onward=np.empty(day.nodes),
+            joining=np.empty(day.nodes),
+            is_member=np.empty(day.nodes, dtype=np.int64),
         )
         paths, first = np.asarray(self._paths), 0
         paths[0] = 0, 0.0, 0.0, 0.0, NO_LABEL, PLANT

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rmtp.lowerbound.branch_and_price.rows import Row, row
+from rmtp.lowerbound.branch_and_price.rows import LEAST_VIOLATION, Row, row
 from rmtp.lowerbound.pricing.features import FeatureSpace
 from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay
 from rmtp.model.numeric.arrays import PLANT, Floats, Ints
 
-_LEAST_VIOLATION = 0.05
 _LARGEST_GROUP = 60
 
 
@@ -21,7 +20,7 @@ def capacity_cuts(space: FeatureSpace, totals: Floats) -> list[Row]:
         for seed in range(1, space.day.nodes)
     ]
     found.sort(key=lambda group: -group[0])
-    return [_cut(space, nodes) for violation, nodes in found if violation > _LEAST_VIOLATION]
+    return [_cut(space, nodes) for violation, nodes in found if violation > LEAST_VIOLATION]
 
 
 def _growing_groups(day: RelaxedDay, arcs: Floats, seed: int) -> Iterator[tuple[float, Ints]]:
