@@ -13,6 +13,8 @@ from rmtp.model.numeric.arrays import Floats
 Mask = NDArray[np.bool_]
 Matrix: TypeAlias = Floats | sparse.csr_array
 
+_DEVEX = 1
+
 
 class MasterSolution(NamedTuple):
     value: float
@@ -36,7 +38,7 @@ class RestrictedMaster:
         self._cost_unit = cost_unit
         self._is_artificial = np.empty(0, dtype=bool)
         self._rows_changed = False
-        self._lp = new_highs(threads=1, presolve="off")
+        self._lp = new_highs(threads=1, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
 
     def add_rows(self, lower: Floats, upper: Floats, entries: Matrix | None = None) -> None:
         """`entries` has a line for each new row, with its weight for each column so far."""
@@ -105,6 +107,20 @@ class RestrictedMaster:
             reduced_costs=np.array(solution.col_dual)[~self._is_artificial] * self._cost_unit,
             slack=float(amounts[self._is_artificial].sum()),
         )
+
+    def probe(self, row: int, lower: float, upper: float, pivots: int) -> float:
+        """The value that a few dual pivots reach from the last optimum, if one row is narrowed."""
+        lp = self._lp
+        basis, (_, *limits, _) = lp.getBasis(), lp.getRow(row)
+        lp.changeRowBounds(row, max(lower, limits[0]), min(upper, limits[1]))
+        lp.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
+        lp.setOptionValue("simplex_iteration_limit", pivots)
+        lp.run()
+        value = lp.getObjectiveValue() * self._cost_unit
+        lp.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
+        lp.changeRowBounds(row, *limits)
+        lp.setBasis(basis)
+        return value
 
 
 def _compressed(matrix: Matrix) -> tuple[np.ndarray, np.ndarray, Floats]:

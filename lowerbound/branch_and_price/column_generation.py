@@ -1,7 +1,7 @@
 """Column generation. The master only proposes duals; the bound is always their Lagrangian value."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,9 @@ _TRUSTED = 0.9
 _FIRM = 1000
 """How much wider the box is for rows that the master must not break."""
 _EXACT_EVERY = 20
+_AFFORDABLE = 4
+"""Exact pricing may steer too, if it takes at most this many times the labels of the heuristic."""
+_PIVOTS = 40
 _ROUNDING = 1e-12
 
 
@@ -43,44 +46,52 @@ class Goal(NamedTuple):
     """A bound that is high enough."""
     tolerance: float
     """A distance between the bound and the master's value that is small enough."""
+    needs_proof: bool = True
+    """If not, the estimate of heuristic pricing may stand for the bound in that distance."""
 
 
 class ColumnGeneration:
     def __init__(self, pool: Pool, subproblem: Subproblem) -> None:
         self.pool = pool
         self.subproblem = subproblem
+        self._labels = {False: 0, True: 0}
+        """Of the last heuristic pricing, and of the last exact one."""
 
     def run(self, duals: Floats, goal: Goal, control: Control) -> Iterator[Progress]:
-        """Heuristic pricing steers, and exact pricing now and then turns its estimate to proof."""
-        pool = self.pool
+        """Heuristic pricing steers, and exact pricing now and then turns its estimate to proof.
+
+        Whenever the bound has risen, its duals are those that were priced last.
+        """
         bound, best = -math.inf, self._admissible(duals)
         estimate, _ = self._price(best, exact=False)
-        box, smoothing, unproved = _BOX, _SMOOTHING, 0
+        box, smoothing, unproved, exact = _BOX, _SMOOTHING, 0, False
         while solution := self._solve_master(best, box, control):
             best = self._admissible(best)
             converged = solution.value - estimate <= goal.tolerance
             if converged and not solution.is_real and box < _WIDEST_BOX:
                 converged, box = False, 4 * box
             unproved += 1
-            if converged or estimate >= goal.cutoff or unproved >= _EXACT_EVERY:
+            is_due = (converged and goal.needs_proof) or unproved >= _EXACT_EVERY
+            if not exact and (is_due or estimate >= goal.cutoff):
                 estimate, added = self._price(best, exact=True)
                 bound, unproved = max(bound, estimate), 0
+                exact = converged and self._labels[True] <= _AFFORDABLE * self._labels[False]
                 converged &= solution.value - bound <= 2 * goal.tolerance or not added
             yield Progress(bound, best, solution)
             if converged or bound >= goal.cutoff or control.expired():
                 return
-            pool.tidy_columns(solution.duals)
+            self.pool.tidy_columns(solution.duals)
             trial = self._admissible(smoothing * best + (1 - smoothing) * solution.duals)
-            value, added = self._price(trial, exact=False)
+            value, added = self._price(trial, exact)
             promised = (1 - smoothing) * (solution.value - estimate)
-            if not solution.is_real and value - estimate > _TRUSTED * promised:
-                box = min(2 * box, _WIDEST_BOX)  # Only the box held that step back.
-            elif value < estimate:
-                box = max(box / 2, _BOX)
+            box = _next_box(box, value - estimate, math.inf if solution.is_real else promised)
             if value > estimate:
                 estimate, best = value, trial
             elif not (added or smoothing):
                 estimate = solution.value  # Nothing is left to find, so stop.
+            if exact and value > bound:
+                bound = value
+                yield Progress(bound, trial, solution)
             smoothing = _SMOOTHING if added else 0.0
 
     def _price(self, duals: Floats, exact: bool) -> tuple[float, int]:
@@ -94,6 +105,7 @@ class ColumnGeneration:
         limits = np.select([duals > 0, duals < 0], [pool.lower, pool.upper])
         prices = pool.space.name(pool.prices(duals))
         priced = self.subproblem.price(prices, shift_counts, exact)
+        self._labels[exact] = self.subproblem.pricing.labels_used
         value = float(pool.constant.sum()) + float(duals @ limits) + priced.least
         for truck, price in zip(pool.space.day.types, prices.trucks, strict=True):
             value += truck.trucks * min(truck.fixed_cost - float(price), 0.0)
@@ -107,10 +119,17 @@ class ColumnGeneration:
         limits = np.where(duals > 0, self.pool.lower, self.pool.upper)
         return np.where(np.isfinite(limits), duals, 0.0)
 
-    def probe(self, duals: Floats, branch: Row, control: Control) -> Solution | None:
-        """The master's solution under a further limit, with no new columns."""
-        self._confine(duals, _BOX, branch.name)
-        return self.pool.solve(control.seconds_left())
+    def probe(self, duals: Floats, branches: list[Row], control: Control) -> list[float]:
+        """Roughly, how much each of these further limits lifts the master with no new columns."""
+        pool = self.pool
+        self._confine(duals, _BOX, {branch.name for branch in branches})
+        if (solution := pool.solve(control.seconds_left())) is None:
+            return [0.0] * len(branches)
+        before = solution.value - pool.constant.sum()
+        return [
+            pool.master.probe(pool.row_number[row.name], row.lower, row.upper, _PIVOTS) - before
+            for row in branches
+        ]
 
     def _solve_master(self, centre: Floats, box: float, control: Control) -> Solution | None:
         pool = self.pool
@@ -124,9 +143,15 @@ class ColumnGeneration:
             elif not pool.add_rows(crowded_cell_rows(pool.space, solution.totals)):
                 return solution
 
-    def _confine(self, centre: Floats, box: float, free: object = None) -> None:
+    def _confine(self, centre: Floats, box: float, free: Container[object] = ()) -> None:
         pool = self.pool
-        firm = [row.name == free or row.name[0] in FIRM_ROWS for row in pool.rows]
+        firm = [row.name in free or row.name[0] in FIRM_ROWS for row in pool.rows]
         reach = np.where(firm, _FIRM, 1) * box * pool.farm_price
         centre = self._admissible(centre)
         pool.master.confine_duals(centre - reach, centre + reach)
+
+
+def _next_box(box: float, gain: float, promised: float) -> float:
+    if gain > _TRUSTED * promised:
+        return min(2 * box, _WIDEST_BOX)  # Only the box held that step back.
+    return max(box / 2, _BOX) if gain < 0 else box

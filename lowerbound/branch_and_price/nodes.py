@@ -19,6 +19,9 @@ from rmtp.model.control import OPTIMALITY_GAP, Control
 from rmtp.model.numeric.arrays import Floats
 
 _USUAL_GAP, _WIDE_GAP = 0.02, 0.5
+_ROUGHNESS = 4
+"""How much wider the tolerance is while cuts are still being added."""
+_ROUNDS_OF_CUTS = 30
 _CUTS_AT_ROOT, _CUTS_BELOW_ROOT = 40, 3
 """Of each kind, at a time."""
 
@@ -62,40 +65,49 @@ class NodeSolver:
             return [node]
         children = [
             PricedNode(node.bound, node.parts, node.duals, (*node.limits, branch.limit), branch)
-            for branch in self._branching.choose(node.limits, last, self._control)
+            for branch in self._branching.choose(last, self._control)
         ]
         return children or [node]
 
     def _solve(self, node: PricedNode) -> Generator[None, None, Progress | None]:
-        """Generate columns, and at a root go on adding cuts while they help."""
-        pool, control = self._pool, self._control
-        duals = self._enter(node)
-        while True:
-            before, cutoff, progress = node.bound, self._cutoff(), None
-            goal = Goal(cutoff, _tolerance(before, cutoff))
-            for progress in self._generation.run(duals, goal, control):
-                if progress.bound > node.bound:
-                    node.bound, node.parts = progress.bound, progress.solution.parts
-                    if self._recorder:  # A bound rises only just after its duals were priced.
-                        priced = pool.rows, progress.duals, self._generation.subproblem
-                        self._recorder.proved(node.limits, node.bound, *priced)
-                duals = progress.duals
-                yield
-            node.duals = [(pool.rows[number], duals[number]) for number in np.flatnonzero(duals)]
-            if progress is None or node.bound >= cutoff or control.expired():
-                return progress
-            if _tolerance(node.bound, cutoff) < goal.tolerance / 2 and not node.branch:
-                continue
-            cuts = self._cuts(progress.solution, _CUTS_BELOW_ROOT if node.branch else _CUTS_AT_ROOT)
-            if node.branch or node.bound - before < goal.tolerance:
-                self._waiting_cuts = cuts
-                return progress
-            if not pool.add_rows(cuts):
-                return progress
+        """A root gets rounds of cuts. They need only rough solutions, so its proof comes last."""
+        duals, value = self._enter(node), 0.0
+        for _ in range(0 if node.branch else _ROUNDS_OF_CUTS):
+            goal = self._goal(max(node.bound, value), _ROUGHNESS)._replace(needs_proof=False)
+            if not (rough := (yield from self._generate(node, duals, goal))):
+                return None
+            duals, gain, value = rough.duals, rough.solution.value - value, rough.solution.value
+            is_cut = self._pool.add_rows(self._cuts(rough.solution, _CUTS_AT_ROOT))
+            if not is_cut or gain < self._goal(value).tolerance:
+                break
+        goal = self._goal(max(node.bound, value), 1 if self._branching else _ROUGHNESS)
+        if last := (yield from self._generate(node, duals, goal)):
+            self._waiting_cuts = self._cuts(last.solution, _CUTS_BELOW_ROOT)
+        return last
+
+    def _goal(self, bound: float, roughness: float = 1) -> Goal:
+        cutoff = self._cutoff()
+        return Goal(cutoff, roughness * _tolerance(bound, cutoff))
+
+    def _generate(
+        self, node: PricedNode, duals: Floats, goal: Goal
+    ) -> Generator[None, None, Progress | None]:
+        """None if the node needs no more work, or cannot have it."""
+        pool, progress = self._pool, None
+        for progress in self._generation.run(duals, goal, self._control):
+            if progress.bound > node.bound:
+                node.bound, node.parts = progress.bound, progress.solution.parts
+                if self._recorder:
+                    priced = pool.rows, progress.duals, self._generation.subproblem
+                    self._recorder.proved(node.limits, node.bound, *priced)
+            duals = progress.duals
+            yield
+        node.duals = [(pool.rows[number], duals[number]) for number in np.flatnonzero(duals)]
+        return None if node.bound >= goal.cutoff or self._control.expired() else progress
 
     def _cuts(self, solution: Solution, most: int) -> list[Row]:
         space = self._pool.space
-        cuts = capacity_cuts(space, solution.totals)[:most]
+        cuts = capacity_cuts(space, solution.totals, most)
         if self._branching:  # Otherwise this node only gives another tree its start.
             cuts += split_cuts(space, solution.totals)[:most]
             if self._generation.subproblem.pricing.detail.packing:

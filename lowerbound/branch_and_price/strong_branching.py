@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from typing import NamedTuple
 
-from rmtp.lowerbound.branch_and_price.branching import Disjunction, disjunctions_by_family
+from rmtp.lowerbound.branch_and_price.branching import disjunctions_by_family
 from rmtp.lowerbound.branch_and_price.column_generation import ColumnGeneration, Progress
 from rmtp.lowerbound.branch_and_price.rows import Row
 from rmtp.model.control import Control
@@ -26,7 +26,7 @@ class StrongBranching:
         self.generation = generation
         self._realised: dict[Hashable, list[float]] = defaultdict(lambda: [1.0])
 
-    def choose(self, limits: tuple[Row, ...], parent: Progress, control: Control) -> list[Branch]:
+    def choose(self, parent: Progress, control: Control) -> list[Branch]:
         """The two branches to take, or none if every count is whole."""
         pool = self.generation.pool
         shortlist = [
@@ -35,22 +35,15 @@ class StrongBranching:
             for disjunction in ranked[: _PROBES_PER_FAMILY.get(str(family), _OTHER_PROBES)]
         ]
         pool.add_rows(disjunction.row for disjunction in shortlist)
-        probed = [self._probe(disjunction, limits, parent, control) for disjunction in shortlist]
-        return max(probed, key=self._promise, default=[])
+        sides = [side for disjunction in shortlist for side in disjunction.sides()]
+        least = max(1e-6 * parent.solution.value, 1e-12)
+        lifts = self.generation.probe(parent.duals, sides, control)
+        probed = [Branch(side, max(lift, least)) for side, lift in zip(sides, lifts, strict=True)]
+        pairs = (probed[first : first + 2] for first in range(0, len(probed), 2))
+        return max(pairs, key=self._promise, default=[])
 
     def learn(self, branch: Branch, lift: float) -> None:
         self._realised[_kind(branch)].append(min(max(lift / branch.probed_lift, 0.02), 2.0))
-
-    def _probe(
-        self, disjunction: Disjunction, limits: tuple[Row, ...], parent: Progress, control: Control
-    ) -> list[Branch]:
-        branches = []
-        for side in disjunction.sides():
-            self.generation.pool.set_limits((*limits, side))
-            solution = self.generation.probe(parent.duals, side, control)
-            lift = solution.value - parent.solution.value if solution else 0.0
-            branches.append(Branch(side, max(lift, 1e-6 * parent.solution.value, 1e-12)))
-        return branches
 
     def _promise(self, branches: list[Branch]) -> float:
         lifts = []

@@ -45,7 +45,7 @@ class RoundPricing:
         self.day = day
         self.labels, self._carried = table(Label, _MOST_LABELS), table(Label, _MOST_LABELS)
         self._comparison = Comparison(False, day.arrays.waiting_cost_per_minute)
-        self.best = _no_candidates()
+        self.best, self.labels_used = _no_candidates(), 0
         self._set_detail(detail)
 
     def _set_detail(self, detail: Detail) -> None:
@@ -124,6 +124,7 @@ class RoundPricing:
                 if end == len(self.labels):
                     return None
                 found.append(new)
+        self.labels_used = end
         return np.concatenate(found)
 
     def _labelling(
