@@ -6,9 +6,11 @@ So the day is known to have a plan, and that plan has no room to spare.
 import random
 from collections import Counter, defaultdict
 
+import numpy as np
+
 from rmtp.data.awkward import awkward_dairy_day
 from rmtp.model.timeline import derive_timeline
-from support import plan_of, trip
+from support import plan_of, small_day, trip
 
 
 def tight_day(seed):
@@ -91,4 +93,19 @@ def _drawn_tight(draw, day, timeline):
             "tank_capacity": max(shift.volume for shift in timeline.shifts) or None,
             "last_return": max(r.trip.back for r in rounds),
         },
+    )
+
+
+def crowded_day(supplies, sizes, mixing, seed=0):
+    """One truck and no limit on time, so that only packing is hard."""
+    points = np.random.default_rng(seed).uniform(0, 20, (len(supplies) + 1, 2))
+    return small_day(
+        windows=None,
+        max_round_minutes=None,
+        max_farms_per_compartment=mixing,
+        max_rounds_per_truck=6,
+        plant={"tank_capacity": None, "waiting_cost_per_hour": 0},
+        trucks=[{"id": "T", "compartments": sizes, "cost_per_km": 2, "cleaning_cost": 10}],
+        farms=[{"id": str(k), "supply": milk} for k, milk in enumerate(supplies)],
+        distances=np.linalg.norm(points[:, None] - points, axis=2).tolist(),
     )

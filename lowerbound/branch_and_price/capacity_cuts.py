@@ -35,7 +35,8 @@ def _grow_groups(day: RelaxedDay, arcs: Floats) -> tuple[Ints, Floats]:
     untied = arcs.sum(axis=0)
     untied[PLANT] = np.inf
     change = np.tile(untied, (len(nodes), 1))
-    groups, added, is_growing = [], [], np.ones(len(nodes), dtype=bool)
+    groups: list[Ints] = []
+    added, is_growing = [], np.ones(len(nodes), dtype=bool)
     while is_growing.any() and len(groups) < _LARGEST_GROUP:
         groups.append(nodes)
         added.append(np.where(is_growing, change[lines, nodes], np.inf))

@@ -54,6 +54,7 @@ class ColumnGeneration:
     def __init__(self, pool: Pool, subproblem: Subproblem) -> None:
         self.pool = pool
         self.subproblem = subproblem
+        self._unproved = 0
         self._labels = {False: 0, True: 0}
         """Of the last heuristic pricing, and of the last exact one."""
 
@@ -64,17 +65,16 @@ class ColumnGeneration:
         """
         bound, best = -math.inf, self._admissible(duals)
         estimate, _ = self._price(best, exact=False)
-        box, smoothing, unproved, exact = _BOX, _SMOOTHING, 0, False
+        box, smoothing, exact = _BOX, _SMOOTHING, False
         while solution := self._solve_master(best, box, control):
             best = self._admissible(best)
             converged = solution.value - estimate <= goal.tolerance
             if converged and not solution.is_real and box < _WIDEST_BOX:
                 converged, box = False, 4 * box
-            unproved += 1
-            is_due = (converged and goal.needs_proof) or unproved >= _EXACT_EVERY
+            is_due = (converged and goal.needs_proof) or self._unproved >= _EXACT_EVERY
             if not exact and (is_due or estimate >= goal.cutoff):
                 estimate, added = self._price(best, exact=True)
-                bound, unproved = max(bound, estimate), 0
+                bound = max(bound, estimate)
                 exact = converged and self._labels[True] <= _AFFORDABLE * self._labels[False]
                 converged &= solution.value - bound <= 2 * goal.tolerance or not added
             yield Progress(bound, best, solution)
@@ -106,6 +106,7 @@ class ColumnGeneration:
         prices = pool.space.name(pool.prices(duals))
         priced = self.subproblem.price(prices, shift_counts, exact)
         self._labels[exact] = self.subproblem.pricing.labels_used
+        self._unproved = 0 if exact else self._unproved + 1
         value = float(pool.constant.sum()) + float(duals @ limits) + priced.least
         for truck, price in zip(pool.space.day.types, prices.trucks, strict=True):
             value += truck.trucks * min(truck.fixed_cost - float(price), 0.0)

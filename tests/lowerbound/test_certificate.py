@@ -147,6 +147,12 @@ def add_dual(count, dual):
     return lambda certificate: certificate["proofs"][-1]["duals"].append([count, dual])
 
 
+def reward_a_triple(certificate):
+    count, leaf = ["triple", "1", "2", "3"], len(certificate["proofs"]) - 1
+    certificate["tree"] = {"count": count, "at_most": 5, "then": leaf, "otherwise": 0}
+    certificate["proofs"][leaf]["duals"] = [[count, -1000]]
+
+
 def double_the_duals(certificate):
     for proof in certificate["proofs"]:
         proof["duals"] = [[count, 2 * dual] for count, dual in proof["duals"]]
@@ -167,6 +173,9 @@ def double_the_duals(certificate):
         (lambda c: c.update(trusted=True), "not known"),
         (add_dual(["entries", "1", "1", "1", "1"], 10**6), "named twice"),
         (add_dual(["entries", "1", "2"], -(10**6)), "no limit for a dual of that sign"),
+        (add_dual(["triple", "1", "2"], 10**6), "three farms"),
+        (reward_a_triple, "triple's dual is negative"),
+        (add_dual(["split", "1", 0], 10**6), "a unit must be"),
         (add_dual(["turns", "T1", 0], -(10**6)), "no limit for a dual of that sign"),
         (add_dual(["milk", "nobody"], 1), "no farm 'nobody'"),
         (add_dual(["shifts"], 2**70), "must be a number"),

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 from certifying import certify
+from tight_days import crowded_day
 
 from rmtp.lowerbound.pricing import set_pricing
 from rmtp.lowerbound.pricing.features import FeatureSpace
@@ -16,24 +17,9 @@ from rmtp.lowerbound.pricing.shift_subproblem import ShiftSubproblem
 from rmtp.lowerbound.pricing.time_line import build_time_line
 from rmtp.lowerbound.relaxation.relaxed_day import relax
 from rmtp.model.numeric.arrays import to_arrays
-from support import small_day
 
 PACKING = Detail(memory=8, window=False, duration=False, places=True, packing=True)
 TRUCKS = [((4, 4, 4), 2), ((5, 3, 2), 2), ((3, 3), 2), ((6, 3), 3), ((4, 3, 2, 2), 1), ((7,), 4)]
-
-
-def crowded_day(supplies, sizes, mixing, seed=0):
-    points = np.random.default_rng(seed).uniform(0, 20, (len(supplies) + 1, 2))
-    return small_day(
-        windows=None,
-        max_round_minutes=None,
-        max_farms_per_compartment=mixing,
-        max_rounds_per_truck=6,
-        plant={"tank_capacity": None, "waiting_cost_per_hour": 0},
-        trucks=[{"id": "T", "compartments": sizes, "cost_per_km": 2, "cleaning_cost": 10}],
-        farms=[{"id": str(k), "supply": milk} for k, milk in enumerate(supplies)],
-        distances=np.linalg.norm(points[:, None] - points, axis=2).tolist(),
-    )
 
 
 @cache
