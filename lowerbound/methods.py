@@ -21,9 +21,9 @@ _SECONDS_TO_ENUMERATE_A_TINY_DAY = 3.0
 _MOST_FARMS_FOR_MILP = 5
 
 
-def prove(day: Day, method: str, control: Control) -> Bound | None:
+def prove(day: Day, method: str, control: Control, workers: int = 1) -> Bound | None:
     """The best bound of one method, or None if it gives none. Each rise goes to `control`."""
-    prover = _Prover(day, control)
+    prover = _Prover(day, control, workers)
     if method == "auto":
         _try_all(prover)
     else:
@@ -34,8 +34,8 @@ def prove(day: Day, method: str, control: Control) -> Bound | None:
 class _Prover:
     """Runs methods one after another, and passes on only the bounds that are the best so far."""
 
-    def __init__(self, day: Day, control: Control) -> None:
-        self.day = day
+    def __init__(self, day: Day, control: Control, workers: int) -> None:
+        self.day, self.workers = day, workers
         self.incumbent = Incumbent(day, control)
         self.control = replace(control, on_bound=self.take, on_plan=self._take_plan)
 
@@ -69,7 +69,7 @@ class _Prover:
         elif method in ("rounds", "shifts"):
             from rmtp.lowerbound.branch_and_price.bounds import rising_bounds
 
-            self.follow(rising_bounds(day, control, with_shifts=method == "shifts"))
+            self.follow(rising_bounds(day, control, method == "shifts", self.workers))
         elif method == "enumeration":
             from rmtp.lowerbound.enumeration import enumeration_bound
 
@@ -95,7 +95,7 @@ def _try_all(prover: _Prover) -> None:
     from rmtp.lowerbound.enumeration import applies_to
     from rmtp.lowerbound.warm_up import finish_compiling
 
-    branch_and_price = rising_bounds(day, control, with_shifts=True)
+    branch_and_price = rising_bounds(day, control, with_shifts=True, workers=prover.workers)
     prover.take(next(branch_and_price, None))
     finish_compiling()
     is_tiny = len(day.farms) <= _MOST_FARMS_FOR_MILP

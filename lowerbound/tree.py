@@ -2,11 +2,15 @@
 
 import heapq
 import math
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from rmtp.model.control import Control
+
+_MOST_THREADS = 64
 
 
 @dataclass(eq=False)
@@ -28,18 +32,24 @@ Expansion = Generator[None, None, list[NodeType]]
 It returns the nodes that take its place, which may include itself. Between them they must hold
 each of its plans that the method has not otherwise accounted for.
 """
+Expander = Callable[[NodeType], Expansion[NodeType]]
 
 
 class Tree(Generic[NodeType]):
     def __init__(
         self,
         roots: list[NodeType],
-        expand: Callable[[NodeType], Expansion[NodeType]],
+        expand: Expander[NodeType],
         cutoff: Callable[[], float],
+        further: Iterable[Expander[NodeType]] = (),
     ) -> None:
-        """Every plan must belong to one of the roots. A bound of `cutoff()` is high enough."""
+        """Every plan must belong to one of the roots. A bound of `cutoff()` is high enough.
+
+        Each `further` expander takes a leaf at the same time, in a thread. It is asked for only
+        when there is a leaf for it.
+        """
         self.leaves = sorted(roots)
-        self._expand = expand
+        self._idle, self._further = [expand], iter(further)
         self._cutoff = cutoff
 
     @property
@@ -49,14 +59,51 @@ class Tree(Generic[NodeType]):
 
     def search(self, control: Control) -> Iterator[NodeType]:
         """Yield the weakest leaf after each step, until that leaf can be raised no further."""
+        works: list[_Work[NodeType]] = []
+        with ThreadPoolExecutor(_MOST_THREADS) as threads:
+            while works := [*works, *self._new_works(control)]:
+                work = _next_to_pause(works, threads)
+                if work.children is not None:
+                    works.remove(work)
+                    self._idle.append(work.expand)
+                    for child in work.children:
+                        heapq.heappush(self.leaves, child)
+                # A thread could raise a node past the others before the caller has read it.
+                if weakest := [*(copy(work.node) for work in works), *self.leaves[:1]]:
+                    yield min(weakest)
+
+    def _new_works(self, control: Control) -> Iterator["_Work[NodeType]"]:
         while self.bound < self._cutoff() and not (self.leaves[0].is_final or control.expired()):
-            node = heapq.heappop(self.leaves)
-            expansion = self._expand(node)
-            try:
-                while True:
-                    next(expansion)
-                    yield min([node, *self.leaves[:1]])
-            except StopIteration as finished:
-                for child in finished.value:
-                    heapq.heappush(self.leaves, child)
-            yield from self.leaves[:1]
+            if not (expand := self._idle.pop() if self._idle else next(self._further, None)):
+                return
+            yield _Work(heapq.heappop(self.leaves), expand)
+
+
+class _Work(Generic[NodeType]):
+    """A node that is being expanded. It counts as a leaf until its children take its place."""
+
+    def __init__(self, node: NodeType, expand: Expander[NodeType]) -> None:
+        self.node, self.expand = node, expand
+        self.children: list[NodeType] | None = None
+        self.running: Future[None] | None = None
+        self._expansion = expand(node)
+
+    def step(self) -> None:
+        try:
+            next(self._expansion)
+        except StopIteration as finished:
+            self.children = finished.value
+
+
+def _next_to_pause(works: list[_Work[NodeType]], threads: Executor) -> _Work[NodeType]:
+    """Set every work going for one step, and wait for the first of them."""
+    if len(works) == 1 and not works[0].running:
+        works[0].step()
+        return works[0]
+    for work in works:
+        work.running = work.running or threads.submit(work.step)
+    by_step = {work.running: work for work in works if work.running}
+    step = next(as_completed(by_step))
+    step.result()  # It raises what the step did.
+    by_step[step].running = None
+    return by_step[step]

@@ -27,6 +27,8 @@ _NOT_SEARCHED = (
 )
 _OUT_OF_TIME = "The time limit ran out before any plan was found."
 _LONE_SEARCH_SHARE = 1 / 3
+_MOST_PROVERS = 4
+"""The threads of a tree take turns at its Python code, so more would mostly wait."""
 _REPEATABLE_SEARCHES = 2
 """With `iterations` the plan depends on the number of searches, so the machine must not set it."""
 
@@ -83,7 +85,7 @@ def run_bound(race: Race, method: str, seed: int, workers: int | None) -> Result
     if method == "auto":
         _run_auto(race, seed, _cores(workers))
     elif method != "counting":
-        race.run([Entrant(method, partial(tasks.bound_task, method=method))])
+        race.run([_prover(method, method, _cores(workers))])
         if race.best.bound is None:
             race.remarks.append(f"The method {method} gave no bound, so this one is by counting.")
     if race.best.bound is None:
@@ -113,20 +115,26 @@ def _run_with_partial(race: Race, method: str, seed: int, options: MethodOptions
 
 
 def _run_auto(race: Race, seed: int, workers: int) -> None:
-    """One core proves and the others search. If the proof can go no further, its core searches."""
+    """Half the cores prove and the others search. If the proof ends, another search starts."""
 
     def search(seed: int, cores: int = 1, share: float = 1.0) -> Entrant:
         task = _search_task(race, seed % SEEDS, cores)
         return Entrant("search", task, share, meanwhile=tasks.first_plan)
 
     _offer_counting_bound(race)
-    prover = Entrant("bound", partial(tasks.bound_task, method="auto"))
+    proving = min(max(workers // 2, 1), _MOST_PROVERS)
+    prover = _prover("bound", "auto", proving)
     second_search = search(seed + SEEDS // 2)
     longest = _FIRST_RUN_FACTOR * max(race.time_limit, _SHORTEST_FIRST_RUN_LIMIT)
     if workers == 1:
         race.run([search(seed, share=_LONE_SEARCH_SHARE)], [prover, second_search], longest)
     else:
-        race.run([search(seed, workers - 1), prover], [second_search], longest)
+        race.run([search(seed, workers - proving), prover], [second_search], longest)
+
+
+def _prover(name: str, method: str, cores: int) -> Entrant:
+    workers = min(cores, _MOST_PROVERS)
+    return Entrant(name, partial(tasks.bound_task, method=method, workers=workers))
 
 
 def _search_task(race: Race, seed: int, cores: int, iterations: int | None = None) -> Task:

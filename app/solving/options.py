@@ -75,5 +75,6 @@ def _method_faults(method: str, options: MethodOptions) -> Iterator[Fault]:
 def _workers_faults(method: str, workers: int | None) -> Iterator[Fault]:
     if workers is not None:
         yield from range_fault("workers", workers, 1, _MOST_WORKERS, whole=True)
-        if method not in ("auto", "search") and workers != 1:
-            yield Fault(f"{method} runs on one core; only auto and search use more", "workers")
+        if method not in ("auto", "search", "rounds", "shifts") and workers != 1:
+            cause = f"{method} runs on one core; only auto, search, rounds and shifts use more"
+            yield Fault(cause, "workers")

@@ -61,7 +61,7 @@ def milp_task(day: Day, control: Control, *, solver: str = "highs", threads: int
     return solve_milp(day, control, solver=solver, threads=threads).note
 
 
-def bound_task(day: Day, control: Control, *, method: str) -> None:
+def bound_task(day: Day, control: Control, *, method: str, workers: int = 1) -> None:
     from rmtp.lowerbound.methods import prove
 
-    prove(day, method, control)
+    prove(day, method, control, workers)

@@ -29,7 +29,9 @@ from rmtp.model.timeline import Costs
 _MOST_EXTRA_SHIFTS = 100
 
 
-def rising_bounds(day: Day, control: Control, with_shifts: bool) -> Iterator[Bound]:
+def rising_bounds(
+    day: Day, control: Control, with_shifts: bool, workers: int = 1
+) -> Iterator[Bound]:
     """Yield the bound after every step of the work, so that the caller may pause it anywhere."""
     decline_uncovered(day, "Branch and price", DAIRY_RULES)
     arrays = to_arrays(day)
@@ -39,7 +41,7 @@ def rising_bounds(day: Day, control: Control, with_shifts: bool) -> Iterator[Bou
     relaxed = relax(arrays, effort.step_for(arrays), effort.hubs_for(arrays))
     if relaxed.nodes == 1:
         return
-    method = BranchAndPrice(relaxed, counted.parts, Incumbent(day, control), control)
+    method = BranchAndPrice(relaxed, counted.parts, Incumbent(day, control), control, workers)
     try:
         yield from method.run(with_shifts)
     except TooManyLabelsError:
@@ -48,12 +50,17 @@ def rising_bounds(day: Day, control: Control, with_shifts: bool) -> Iterator[Bou
 
 class BranchAndPrice:
     def __init__(
-        self, day: RelaxedDay, counted: Costs, incumbent: Incumbent, control: Control
+        self,
+        day: RelaxedDay,
+        counted: Costs,
+        incumbent: Incumbent,
+        control: Control,
+        workers: int = 1,
     ) -> None:
         self.day = day
         self.counted = counted
         self.incumbent = incumbent
-        self.control = control
+        self.control, self.workers = control, workers
         self.farm_price = (counted.total - counted.tank_cleaning or counted.total or 1) / day.nodes
         self.pricing = RoundPricing(day, effort.detail_for(day))
         self.times = build_time_line(day, self.pricing.shortest_ride(), effort.cells_for(day))
@@ -98,7 +105,7 @@ class BranchAndPrice:
         root = PricedNode(self.counted.total, cost_vector(self.counted), duals)
         generation = ColumnGeneration(pool, RoundSubproblem(self.pricing))
         solver = NodeSolver(generation, self._cutoff, self.control, self.recorder, branching)
-        return Tree([root], solver.expand, self._cutoff)
+        return solver.tree([root], self.workers)
 
     def _shift_tree(self, rounds: PricedNode, most: int) -> Tree[PricedNode]:
         """The fewest shifts are nearly always best, so they get a root of their own.
@@ -119,7 +126,7 @@ class BranchAndPrice:
         subproblem = ShiftSubproblem(self.pricing, self.times, self.farm_price)
         generation = ColumnGeneration(pool, subproblem)
         solver = NodeSolver(generation, self._cutoff, self.control, self.recorder)
-        return Tree(roots, solver.expand, self._cutoff)
+        return solver.tree(roots, self.workers)
 
     def _with_shifts(self, rounds: PricedNode, count: int) -> PricedNode:
         """The bound of `rounds` pays for the fewest shifts. This is for `count` or more."""

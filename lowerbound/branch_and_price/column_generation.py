@@ -1,5 +1,6 @@
 """Column generation. The master only proposes duals; the bound is always their Lagrangian value."""
 
+import copy
 import math
 from collections.abc import Container, Iterator
 from typing import NamedTuple
@@ -57,6 +58,12 @@ class ColumnGeneration:
         self._unproved = 0
         self._labels = {False: 0, True: 0}
         """Of the last heuristic pricing, and of the last exact one."""
+
+    def fork(self) -> "ColumnGeneration":
+        """Another that can run at the same time."""
+        subproblem = copy.copy(self.subproblem)
+        subproblem.pricing = subproblem.pricing.fork()
+        return ColumnGeneration(self.pool.fork(), subproblem)
 
     def run(self, duals: Floats, goal: Goal, control: Control) -> Iterator[Progress]:
         """Heuristic pricing steers, and exact pricing now and then turns its estimate to proof.

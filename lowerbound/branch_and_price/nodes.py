@@ -14,7 +14,7 @@ from rmtp.lowerbound.branch_and_price.rows import Row
 from rmtp.lowerbound.branch_and_price.split_cuts import split_cuts
 from rmtp.lowerbound.branch_and_price.strong_branching import Branch, StrongBranching
 from rmtp.lowerbound.branch_and_price.subset_row_cuts import subset_row_cuts
-from rmtp.lowerbound.tree import Expansion, Node
+from rmtp.lowerbound.tree import Expansion, Node, Tree
 from rmtp.model.control import OPTIMALITY_GAP, Control
 from rmtp.model.numeric.arrays import Floats
 
@@ -50,6 +50,16 @@ class NodeSolver:
         self._branching = StrongBranching(generation) if branching else None
         self._waiting_cuts: list[Row] = []
         self._last_duals: list[tuple[Row, float]] = []
+
+    def tree(self, roots: list[PricedNode], workers: int) -> Tree[PricedNode]:
+        further = (self._fork().expand for _ in range(workers - 1))
+        return Tree(roots, self.expand, self._cutoff, further)
+
+    def _fork(self) -> "NodeSolver":
+        generation, branching = self._generation.fork(), self._branching is not None
+        other = NodeSolver(generation, self._cutoff, self._control, self._recorder, branching)
+        other._last_duals = self._last_duals
+        return other
 
     def expand(self, node: PricedNode) -> Expansion[PricedNode]:
         inherited, node.duals = node.bound, node.duals or self._last_duals

@@ -54,11 +54,17 @@ class Pool:
         trucks = (Column((), truck_type=number) for number in range(len(space.day.types)))
         self._standing_columns = self.add_columns(trucks)
 
+    def fork(self) -> "Pool":
+        """Another master, which starts with these columns and the standing rows."""
+        other = Pool(self.space, self.rows[: self._standing_rows], self.farm_price, self.constant)
+        other.add_columns(self.columns.copy())
+        return other
+
     def add_rows(self, rows: Iterable[Row]) -> int:
         """Add those that are new, and say how many were."""
         new = list({row.name: row for row in rows if row.name not in self.row_number}.values())
-        if self._triples_counted < len(self.space.triples):
-            self._counts, self._triples_counted = self._count(self.columns), len(self.space.triples)
+        if self._triples_counted < (triples := len(self.space.triples)):
+            self._counts, self._triples_counted = self._count(self.columns), triples
         if new:
             self.row_number |= {row.name: k for k, row in enumerate(new, start=len(self.rows))}
             self.rows += new

@@ -59,7 +59,7 @@ class Recorder:
         subproblem: Subproblem,
     ) -> None:
         """The subproblem must have priced these duals last, and exactly."""
-        sides, detail = tuple(self._sides(limits)), self._pricing.detail
+        sides, detail = tuple(self._sides(limits)), subproblem.pricing.detail
         if sides not in self._nodes and len(self._nodes) >= _MOST_NODES:
             return
         self._nodes.add(sides)

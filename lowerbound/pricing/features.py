@@ -4,6 +4,7 @@ So the duals of any set of rows, cuts and branches alike, fold into one price fo
 pricing never has to know which rows there are.
 """
 
+import threading
 from dataclasses import astuple, fields
 from itertools import pairwise
 from typing import NamedTuple
@@ -75,6 +76,7 @@ class FeatureSpace:
         by_shift, by_triple = [(cells,)] * 2, (_MOST_TRIPLES,)
         self._shapes = (*by_stop, by_node * 2, by_round, *by_shift, by_round[:1], by_triple)
         self.triples: dict[Triple, int] = {}
+        self._adding = threading.Lock()
         self._farms_of_triples = np.zeros((_MOST_TRIPLES, 3), dtype=np.int64)
         self._is_in_triple = np.zeros((day.nodes, _MOST_TRIPLES), dtype=np.int8)
         self._ends = np.cumsum([np.prod(shape) for shape in self._shapes])
@@ -88,10 +90,11 @@ class FeatureSpace:
 
     def add_triple(self, triple: Triple) -> int | None:
         """Its feature, if there is room. Columns that were counted before lack a new one."""
-        if triple not in self.triples and len(self.triples) == _MOST_TRIPLES:
-            return None
-        number = self.triples.setdefault(triple, len(self.triples))
-        self._farms_of_triples[number], self._is_in_triple[triple, number] = triple, 1
+        with self._adding:  # The threads of a tree share this space.
+            if (number := self.triples.get(triple, len(self.triples))) == _MOST_TRIPLES:
+                return None
+            self._farms_of_triples[number], self._is_in_triple[triple, number] = triple, 1
+            self.triples[triple] = number
         return int(self.index.triples[number])
 
     def count(self, column: Column) -> tuple[list[int], list[int]]:

@@ -55,6 +55,12 @@ class RoundPricing:
         self._rides = [completion.shortest_rides(day, self.network, t, per_step) for t in day.types]
         self._by_sets = SetPricing(day) if detail.packing else None
 
+    def fork(self) -> "RoundPricing":
+        """Another like this, with labels of its own."""
+        other = RoundPricing(self.day, self.detail)
+        other._comparison = self._comparison
+        return other
+
     def time_rounds(self) -> None:
         """From now on, give candidates their times, and keep a dearer one if it is quicker."""
         self._comparison = self._comparison._replace(is_timed=True)

@@ -72,7 +72,7 @@ def test_the_search_runs_on_more_workers_than_there_are_cores():
     assert rmtp.solve(small_day(), time_limit=3600, **options).cost == pytest.approx(1322)
 
 
-@pytest.mark.parametrize(("workers", "searching", "seconds"), [(1, 1, 1200), (8, 7, 3600)])
+@pytest.mark.parametrize(("workers", "searching", "seconds"), [(1, 1, 1200), (8, 4, 3600)])
 def test_auto_proves_on_one_core_and_searches_on_the_others_or_first(
     workers, searching, seconds, monkeypatch, tmp_path
 ):
