@@ -4,6 +4,7 @@ from benchmarks.findings import findings
 from benchmarks.first_run import first_run
 from benchmarks.morning import morning
 from benchmarks.optima import optima
+from benchmarks.proofs import proofs
 from benchmarks.published import published
 from benchmarks.reading import reading
 from benchmarks.rivals import rivals
@@ -19,6 +20,7 @@ app.command()(findings)
 app.command()(first_run)
 app.command()(morning)
 app.command()(optima)
+app.command()(proofs)
 app.command()(published)
 app.command()(reading)
 app.command()(rivals)

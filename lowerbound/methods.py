@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+from rmtp.lowerbound.progress import Progress
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.errors import InputError
@@ -17,7 +18,9 @@ from rmtp.model.plan import Plan
 METHODS = ("auto", "counting", "lp", "milp", "rounds", "shifts", "enumeration")
 
 _HEAD_START_SECONDS_PER_FARM = 0.1
-_SECONDS_TO_ENUMERATE_A_TINY_DAY = 3.0
+_SECONDS_TO_ENUMERATE_A_TINY_DAY = 10.0
+_FIRST_TURN, _LATER_TURN = 0.35, 0.04
+"""Shares of the time. The enumeration's bound starts low, so its first turn is long."""
 _MOST_FARMS_FOR_MILP = 5
 
 
@@ -92,26 +95,38 @@ def _try_all(prover: _Prover) -> None:
     if prover.is_over():
         return
     from rmtp.lowerbound.branch_and_price.bounds import rising_bounds
-    from rmtp.lowerbound.enumeration import applies_to
+    from rmtp.lowerbound.enumeration import applies_to, enumeration_bounds
     from rmtp.lowerbound.warm_up import finish_compiling
 
-    branch_and_price = rising_bounds(day, control, with_shifts=True, workers=prover.workers)
+    branch_and_price = Progress(rising_bounds(day, control, True, prover.workers))
     prover.take(next(branch_and_price, None))
     finish_compiling()
     is_tiny = len(day.farms) <= _MOST_FARMS_FOR_MILP
-    if is_tiny or applies_to(day, control.seconds_left()):
+    if is_tiny or applies_to(day):
         # Branch and price seldom closes a gap, but it has a good bound soonest.
         prover.follow(branch_and_price, _HEAD_START_SECONDS_PER_FARM * len(day.farms))
+        enumeration = Progress(enumeration_bounds(day, control))
         if is_tiny and prover.incumbent.plan is None:
             # The MILP is the slower, but the surer way to show that there is no plan.
-            prover.run("enumeration", _SECONDS_TO_ENUMERATE_A_TINY_DAY)
+            prover.follow(enumeration, _SECONDS_TO_ENUMERATE_A_TINY_DAY)
             prover.incumbent.refresh()
             if prover.incumbent.plan is None:
                 _try_milp(prover)
-        prover.run("enumeration")
+        _take_turns(prover, enumeration, branch_and_price)
         if is_tiny:
             _try_milp(prover)
     prover.follow(branch_and_price)
+
+
+def _take_turns(prover: _Prover, enumeration: Progress, branch_and_price: Progress) -> None:
+    """Until the enumeration ends, each turn goes to the method that promises the higher bound."""
+    seconds = prover.control.seconds_left()
+    prover.follow(enumeration, _FIRST_TURN * seconds)
+    while not (enumeration.is_finished or prover.is_over()):
+        left = prover.control.seconds_left()
+        to_beat = min(branch_and_price.forecast(left), prover.incumbent.cost)
+        leader = enumeration if enumeration.forecast(left) >= to_beat else branch_and_price
+        prover.follow(leader, _LATER_TURN * seconds)
 
 
 def _try_milp(prover: _Prover) -> None:

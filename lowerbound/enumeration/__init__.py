@@ -1,6 +1,6 @@
 """Proofs of optimality for small days, by enumeration. `docs/exact.md` has the argument."""
 
-import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from rmtp.model.optional_rules import DAIRY_RULES, optional_rules
 
 MAX_FARMS = 15
 """The tables have an entry for every set of farms."""
-QUICK_FARMS, SECONDS_FOR_MORE_FARMS = 12, 300
 MAX_WINDOWS = 4
 MAX_LOADS = 8
 """The most loads of the largest truck that a day's milk may fill."""
@@ -23,11 +22,9 @@ INSTANT = 1e-3
 """So few minutes cannot safely be told from none."""
 
 
-def applies_to(day: Day, seconds: float = math.inf) -> bool:
-    """Whether the argument holds for the day, and it is small enough to try in `seconds`."""
+def applies_to(day: Day) -> bool:
+    """Whether the argument holds for the day, and it is small enough to try."""
     if not optional_rules(day).issubset(DAIRY_RULES):
-        return False
-    if len(day.farms) > QUICK_FARMS and seconds < SECONDS_FOR_MORE_FARMS:
         return False
     if len(day.farms) > MAX_FARMS or len(day.windows or ()) > MAX_WINDOWS:
         return False
@@ -47,11 +44,15 @@ def enumeration_bound(day: Day, control: Control) -> Bound | None:
 
     Returns None if the method does not apply, or if it is stopped before it has a bound.
     """
-    if control.expired() or not applies_to(day):
-        return None
-    from rmtp.lowerbound.enumeration.search import Search  # Imports numba, which is slow.
+    return max(enumeration_bounds(day, control), key=lambda bound: bound.value, default=None)
 
-    return Search(day, control).run()
+
+def enumeration_bounds(day: Day, control: Control) -> Iterator[Bound]:
+    """Yield the bound after every step of the work, so that the caller may pause it anywhere."""
+    if not control.expired() and applies_to(day):
+        from rmtp.lowerbound.enumeration.search import Search  # Imports numba, which is slow.
+
+        yield from Search(day, control).rising_bounds()
 
 
 def _is_well_scaled(arrays: DayArrays) -> bool:

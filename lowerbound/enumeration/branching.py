@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmtp.lowerbound.enumeration.column_generation import FractionalSolution
-from rmtp.lowerbound.enumeration.relaxation import (
+from rmtp.lowerbound.enumeration.features import (
     AWAY,
     BUSY_SHIFTS,
     CAPACITY,
@@ -19,9 +19,8 @@ from rmtp.lowerbound.enumeration.relaxation import (
     LOAD,
     WAITS_FROM,
     WHOLE,
-    Lagrangian,
-    Relaxation,
 )
+from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
 from rmtp.lowerbound.enumeration.subproblem import Option, Subproblem, truck_ranges
 from rmtp.model.numeric.arrays import Floats
 from rmtp.model.numeric.tables import Table
@@ -162,8 +161,9 @@ def _busy_trucks(relaxation: Relaxation, solution: FractionalSolution) -> Iterat
     """The rows count the trucks that are busy at any starts in range, and miss some at these."""
     columns, starts = solution.columns, solution.variables[: relaxation.stages]
     shift_of = np.array([group.shift for group in relaxation.groups])[solution.group]
-    of_type = columns[:, relaxation.features.type] * solution.weight[:, None]
-    used = solution.variables[relaxation.first_trucks :]
+    at = relaxation.features
+    of_type = columns[:, at.type : at.size] * solution.weight[:, None]
+    used = solution.variables[relaxation.trucks]
     most = [most for _, most in truck_ranges(relaxation.subproblem, relaxation.arrays)]
     trucks = np.where(relaxation.fixed_cost > 0, used, most)
     departure = np.minimum(columns[:, LATEST], starts[shift_of]) - columns[:, AWAY]
@@ -191,7 +191,7 @@ def by_trucks(
     subproblem: Subproblem, relaxation: Relaxation, solution: FractionalSolution
 ) -> list[Subproblem]:
     """So many trucks of a type are used, or more. Empty unless a fixed cost is paid in part."""
-    used = solution.variables[relaxation.first_trucks :]
+    used = solution.variables[relaxation.trucks]
     part = np.abs(used - used.round())
     kind = int(np.argmax(part * relaxation.fixed_cost))
     ranges, count = truck_ranges(subproblem, relaxation.arrays), int(used[kind])

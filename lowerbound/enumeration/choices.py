@@ -21,7 +21,7 @@ from rmtp.model.numeric.arrays import DayArrays, Floats
 from rmtp.model.numeric.subroutines import subroutine
 from rmtp.model.numeric.tables import Row, Table, table, table_of
 
-STEPS_BETWEEN_PAUSES = 2_000_000
+STEPS_BETWEEN_PAUSES = 500_000
 STEPS_FOR_A_CHECK = 150
 """A step is a look at one pickup."""
 WIDE_GAP = 0.02

@@ -4,16 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.enumeration.relaxation import COST, Lagrangian, Relaxation
+from rmtp.lowerbound.enumeration.features import COST
+from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
+from rmtp.lowerbound.enumeration.simplex import Simplex
 from rmtp.lowerbound.enumeration.subproblem import ceiling
-from rmtp.lowerbound.master import MasterSolution, RestrictedMaster
 from rmtp.model.control import Control
 from rmtp.model.numeric.arrays import Floats, Ints
 
 CONVERGED = 1e-5
+CLOSE_ENOUGH = 0.1
+"""The bound may stay under the LP's value by this share of what that value falls short."""
+FAR = 0.02
+"""It is never taken to fall short by more than this share."""
 MAX_ITERATIONS = 200
-SPREAD = 0.003
-"""New columns are drawn from those within this share of the plan's cost of the best one."""
 KEPT_FOR_EACH_FARM = 15
 
 
@@ -31,11 +34,11 @@ class FractionalSolution(NamedTuple):
 
 def generate_columns(
     relaxation: Relaxation, known: Floats | None, enough: float, control: Control
-) -> tuple[Lagrangian, FractionalSolution]:
-    """Start from the `known` columns, and stop early at a bound of `enough`."""
+) -> tuple[Lagrangian, FractionalSolution | None]:
+    """Start from the `known` columns. A bound of `enough` ends the work, with no solution."""
     master, groups = _empty_master(relaxation), range(len(relaxation.groups))
     if known is None:
-        known = np.zeros((0, relaxation.features.count))
+        known = np.zeros((0, relaxation.features.length))
     promising = [relaxation.admitted(group, known) for group in groups]
     fixed = relaxation.subproblem.shifts * relaxation.arrays.shift_cost
     best = Lagrangian(-np.inf, [], [], 0.0)
@@ -43,45 +46,39 @@ def generate_columns(
     for _ in range(MAX_ITERATIONS):
         batches += promising
         entries = [promising[group] @ relaxation.of_columns[group].T for group in groups]
-        master.add_columns(np.vstack(promising)[:, COST], np.vstack(entries))
-        solution = master.solve(control.seconds_left()) or _no_solution(relaxation, batches)
-        value = fixed + solution.value
-        lagrangian, promising = relaxation.price(solution.duals, SPREAD * value)
+        costs = [columns[:, COST] for columns in promising]
+        master.add_columns(np.concatenate(costs), np.concatenate(entries))
+        value, duals = master.solve()
+        value += fixed
+        lagrangian, promising = relaxation.price(duals)
         best = max(best, lagrangian, key=lambda each: each.bound)
-        if best.bound >= min(enough, value * (1 - CONVERGED)) or control.expired():
+        if best.bound >= enough:
+            return best, None
+        allowed = max(CONVERGED * value, CLOSE_ENOUGH * min(enough - value, FAR * value))
+        if best.bound >= value - allowed or control.expired() or not any(map(len, promising)):
             break
-        if not any(map(len, promising)):
-            break
-    return best, _fractional(relaxation, batches, solution)
+    return best, _fractional(relaxation, batches, master)
 
 
-def _empty_master(relaxation: Relaxation) -> RestrictedMaster:
-    dearest, least = ceiling(relaxation.subproblem, relaxation.arrays), relaxation.least
-    master = RestrictedMaster(cost_unit=1e-4 * dearest)
-    master.add_rows(least, np.where(relaxation.exact, least, np.inf))
-    penalty = np.full(len(least), 10 * dearest)
-    master.confine_duals(-penalty, penalty)
+def _empty_master(relaxation: Relaxation) -> Simplex:
+    penalty = 10 * ceiling(relaxation.subproblem, relaxation.arrays)
+    master = Simplex(relaxation.least, relaxation.exact, relaxation.unit, penalty)
     master.add_columns(relaxation.variable_cost, relaxation.of_variables.T)
     return master
 
 
-def _no_solution(relaxation: Relaxation, batches: list[Floats]) -> MasterSolution:
-    """Any duals give a true bound, so zeros will do when the LP fails."""
-    zeros = np.zeros(len(relaxation.variable_cost) + sum(map(len, batches)))
-    return MasterSolution(0.0, np.zeros(len(relaxation.least)), zeros, zeros, 0.0)
-
-
 def _fractional(
-    relaxation: Relaxation, batches: list[Floats], solution: MasterSolution
+    relaxation: Relaxation, batches: list[Floats], master: Simplex
 ) -> FractionalSolution:
     """`batches` has the columns that each iteration added for each group."""
-    columns, first = np.vstack(batches), len(relaxation.variable_cost)
+    columns, first = np.concatenate(batches), len(relaxation.variable_cost)
     group = np.repeat(np.arange(len(batches)) % len(relaxation.groups), list(map(len, batches)))
-    weight = solution.amounts[first:]
+    variables, weight = np.split(master.amounts(), [first])
     used = np.flatnonzero(weight > 1e-6)
-    kept = KEPT_FOR_EACH_FARM * len(relaxation.arrays.supply)
-    cheapest = columns[np.argsort(solution.reduced_costs[first:])[:kept]]
-    distinct = list({row.tobytes(): index for index, row in enumerate(cheapest)}.values())
-    return FractionalSolution(
-        columns[used], group[used], weight[used], solution.amounts[:first], cheapest[distinct]
-    )
+    cheapest_first = np.argsort(master.reduced_costs()[first:])
+    own = np.r_[:COST, relaxation.features.milk : relaxation.features.visit]
+    # Several groups may have one column. This sum tells columns apart well enough.
+    fingerprint = columns[:, own] @ np.sqrt(own + 2)
+    distinct = np.sort(np.unique(fingerprint[cheapest_first], return_index=True)[1])
+    kept = cheapest_first[distinct[: KEPT_FOR_EACH_FARM * len(relaxation.arrays.supply)]]
+    return FractionalSolution(columns[used], group[used], weight[used], variables, columns[kept])

@@ -9,4 +9,4 @@ MINUTE_NOISE = 1e-6
 
 # These loops allocate nothing, and counting references to the arrays that they pass each other
 # would take most of their time.
-compiled = cached_njit(_nrt=False)
+compiled = cached_njit(_nrt=False, nogil=True)

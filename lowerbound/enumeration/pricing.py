@@ -9,13 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from rmtp.lowerbound.enumeration.compiled import MINUTE_NOISE, NOISE, compiled
+from rmtp.lowerbound.enumeration.prices import Prices, fill, halves
 from rmtp.lowerbound.enumeration.routes import Route
 from rmtp.lowerbound.enumeration.subproblem import Option
 from rmtp.lowerbound.enumeration.tables import Configuration, Tables, routes_of
-from rmtp.model.numeric.arrays import Floats, Ints
+from rmtp.model.numeric.arrays import Floats
 from rmtp.model.numeric.subroutines import subroutine
 from rmtp.model.numeric.tables import Row, Table, table
 from rmtp.model.numeric.timing import milk_within
+
+_EVERY, _BEST, _ANY = range(3)
+"""Which of an option's pickups are wanted."""
 
 
 class Pickup(Row):
@@ -41,6 +45,7 @@ class Restrictions(NamedTuple):
     earliest_start: float
     """Of its shift, as is the next."""
     latest_start: float
+    horizon: float
     ready: Floats
     """By earlier shift: a round that must depart before this cannot have one of its trucks."""
     loading_minutes: float
@@ -49,40 +54,20 @@ class Restrictions(NamedTuple):
     """The capacity that all the plan's rounds together may leave empty."""
 
 
-class Prices(NamedTuple):
-    """What a round of one group earns."""
-
-    configuration: Floats
-    unhindered: float
-    """For each minute of the route's time of that name, as are the next two."""
-    earliest: float
-    latest: float
-    busy: Floats
-    """By type of truck and earlier shift, for departing before that shift is ready. At most 0."""
-    milk: Floats
-    """By farm, for one unit."""
-    visit: Floats
-    """By set, for loading there."""
-    rewarded: int
-    """The farms where that earns something. Under a limit on visits it may cost instead."""
-    whole: Floats
-    """By set, for taking all its milk, on top of the visit."""
-    best_first: Ints
-    """The farms whose milk has a positive price, dearest first."""
-    ranks: Floats
-    """By set: the places of its farms in `best_first`, as a bit mask."""
-
-
-def best_of_each_option(
-    tables: Tables,
-    restrictions: Restrictions,
-    prices: Prices,
-    limit: float = np.inf,
-    spread: float = np.inf,
+def cheapest_pickups(
+    tables: Tables, restrictions: Restrictions, prices: Prices, limit: float, most: int
 ) -> Table[Pickup]:
-    """Those under `limit`. Any that cost `spread` more than the cheapest may be left out."""
-    found = table(Pickup, len(restrictions.options) + 1)
-    return found[: _scan(tables, restrictions, prices, limit, spread, True, found)]
+    """The cheapest few under `limit`, with no two of one option."""
+    found = table(Pickup, most + 2)
+    return found[: _scan(tables, restrictions, prices, limit, _BEST, found)]
+
+
+def one_of_each_option(
+    tables: Tables, restrictions: Restrictions, prices: Prices, limit: float
+) -> Table[Pickup]:
+    """A pickup under `limit`, for each option that has any."""
+    found = table(Pickup, len(restrictions.options) + 2)
+    return found[: _scan(tables, restrictions, prices, limit, _ANY, found)]
 
 
 def pickups_below(
@@ -90,7 +75,7 @@ def pickups_below(
 ) -> Table[Pickup] | None:
     """Every pickup under `limit`, cheapest first. None if there are more than `most`."""
     found = table(Pickup, most + 1)
-    found = found[: _scan(tables, restrictions, prices, limit, np.inf, False, found)]
+    found = found[: _scan(tables, restrictions, prices, limit, _EVERY, found)]
     return None if len(found) > most else found[np.argsort(found["reduced_cost"], kind="stable")]
 
 
@@ -100,11 +85,10 @@ def _scan(
     restrictions: Restrictions,
     prices: Prices,
     limit: float,
-    spread: float,
-    best_only: bool,
+    wanted: int,
     found: Table[Pickup],
 ) -> int:
-    """Write the pickups under `limit` until `found` is full, and count them."""
+    """Write the pickups under `limit` that `found` has space for, and count them."""
     count, travel, time_room = 0, 0.0, 0.0
     routed = (0, 0)
     for index in range(len(restrictions.options)):
@@ -115,20 +99,23 @@ def _scan(
             routed = (farms, configuration.type)
             travel, time_room = _best_of_routes(tables, restrictions, prices, farms, configuration)
         room = min(configuration.capacity, time_room, tables.milk[farms])
-        fixed = configuration.cleaning_cost - prices.configuration[number] - prices.visit[farms]
-        best_whole = farms & ~restrictions.split & (restrictions.unsplit | prices.rewarded)
-        most_earned = prices.visit[best_whole] + _fill(tables, prices, farms, room)
-        if fixed + travel - most_earned >= limit:
+        low, high = halves(prices, farms)
+        fixed = configuration.cleaning_cost - prices.configuration[number] - low.visit - high.visit
+        if fixed + travel - _most_earned(tables, restrictions, prices, farms, room) >= limit:
             continue
         to_beat, first = limit, count
         undecided = farms & ~restrictions.split & ~restrictions.unsplit
         more_parts = undecided + 1
-        while more_parts:
+        while more_parts and not (wanted == _ANY and count > first):
             more_parts = (more_parts - 1) & undecided
             part = more_parts | farms & restrictions.split
             whole = farms ^ part
-            spare = min(tables.spare[number, tables.size[part], whole], room - tables.milk[whole])
-            cost = fixed - prices.whole[whole]
+            spare = room - tables.milk[whole]
+            if spare < -NOISE:
+                continue
+            low, high = halves(prices, whole)
+            cost = fixed - low.whole - high.whole
+            spare = min(spare, tables.spare[number, tables.size[part], whole])
             if spare < -NOISE or cost + travel - _fill(tables, prices, part, spare) >= to_beat:
                 continue
             pickup = found[count]
@@ -137,13 +124,41 @@ def _scan(
             _add_route(tables, restrictions, prices, pickup)
             if pickup.reduced_cost >= to_beat:
                 continue
-            limit = min(limit, pickup.reduced_cost + spread)
             count += 1
-            if best_only:
+            if wanted == _BEST:
                 found[first], to_beat, count = pickup, pickup.reduced_cost, first + 1
             elif count == len(found):
                 return count
+        if wanted == _BEST and count == len(found) - 1:
+            limit, count = _drop_dearest(found, count), count - 1
     return count
+
+
+@subroutine
+def _most_earned(
+    tables: Tables, restrictions: Restrictions, prices: Prices, farms: int, room: float
+) -> float:
+    """No pickup at these farms earns more for its milk and its whole visits."""
+    whole = farms & restrictions.unsplit & ~restrictions.split
+    spare = room - tables.milk[whole] + NOISE
+    if spare < 0:
+        return -np.inf
+    low, high = halves(prices, farms ^ whole)
+    earned = fill(tables, prices.hopeful_lots, low.hopeful_lots | high.hopeful_lots, spare)
+    low, high = halves(prices, whole)
+    return earned + low.whole + high.whole
+
+
+@subroutine
+def _drop_dearest(found: Table[Pickup], count: int) -> float:
+    """Returns its reduced cost."""
+    dearest = 0
+    for index in range(count):
+        if found[index].reduced_cost > found[dearest].reduced_cost:
+            dearest = index
+    cost = found[dearest].reduced_cost
+    found[dearest] = found[count - 1]
+    return cost
 
 
 @subroutine
@@ -209,22 +224,17 @@ def _travel(
     certain = max(0.0, soonest - route.latest) * restrictions.waiting_cost
     waits_from = min(max(route.latest, soonest), restrictions.latest_start)
     earned = route.unhindered * prices.unhindered + route.earliest * prices.earliest
+    earned += min(route.latest, restrictions.horizon) * prices.latest
+    earned += route.busy * prices.working + waits_from * prices.waits_from
     departure = min(route.latest, restrictions.latest_start) - route.busy
-    for shift in range(prices.busy.shape[1]):
+    for shift in range(len(restrictions.ready)):
         if departure - load * restrictions.loading_minutes < restrictions.ready[shift]:
             earned += prices.busy[configuration.type, shift]
-    return route.km * configuration.cost_per_km + certain - earned - waits_from * prices.latest
+    return route.km * configuration.cost_per_km + certain - earned
 
 
 @subroutine
 def _fill(tables: Tables, prices: Prices, farms: int, room: float) -> float:
-    """The most that milk from `farms` can earn in `room`: a fractional knapsack."""
-    earned, ranks = 0.0, int(prices.ranks[farms])
-    while ranks and room > 0:
-        lowest = ranks & -ranks
-        farm = prices.best_first[tables.size[lowest - 1]]
-        amount = min(room, tables.milk[1 << farm])
-        earned += amount * prices.milk[farm]
-        room -= amount
-        ranks ^= lowest
-    return earned
+    """The most that parts from `farms` can earn in `room`."""
+    low, high = halves(prices, farms)
+    return fill(tables, prices.lots, low.lots | high.lots, room)

@@ -3,47 +3,49 @@
 The solver only proposes the prices. The bound is worked out here, and is true for any prices.
 """
 
+from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
+from rmtp.lowerbound.enumeration.columns import admitted, new_columns
 from rmtp.lowerbound.enumeration.compiled import MINUTE_NOISE, NOISE
-from rmtp.lowerbound.enumeration.pricing import Pickup, Prices, Restrictions, best_of_each_option
-from rmtp.lowerbound.enumeration.routes import as_set, windowed_farms
+from rmtp.lowerbound.enumeration.features import (
+    BUSY_SHIFTS,
+    CAPACITY,
+    EARLIEST,
+    LATEST,
+    LOAD,
+    ONE,
+    OPENED,
+    UNHINDERED,
+    WAITS_FROM,
+    WORKING,
+    lay_out,
+)
+from rmtp.lowerbound.enumeration.patterns import patterns
+from rmtp.lowerbound.enumeration.prices import Prices, prices_of
+from rmtp.lowerbound.enumeration.pricing import Restrictions, cheapest_pickups, one_of_each_option
+from rmtp.lowerbound.enumeration.routes import windowed_farms
 from rmtp.lowerbound.enumeration.subproblem import (
     Group,
     Subproblem,
+    earlier_turns,
     horizon,
+    most_volume,
     options_of,
     start_ranges,
     truck_ranges,
     volume_limits,
 )
-from rmtp.lowerbound.enumeration.tables import Tables, sums_by_set
+from rmtp.lowerbound.enumeration.tables import Tables
 from rmtp.model.numeric.arrays import DayArrays, Floats
-from rmtp.model.numeric.tables import Table
 
-# A column is one round, as a vector of features: these, then those of `Features`.
-FARMS, WHOLE, CONFIGURATION, WINDOW, ONE, LOAD, CAPACITY = range(7)
-DRIVING_AND_CLEANING, UNHINDERED, EARLIEST, LATEST, AWAY = range(7, 12)
-COST, WAITS_FROM = range(12, 14)  # These two depend on the group.
 NEW_COLUMNS_PER_GROUP = 12
-BUSY_SHIFTS = 4
-"""Busy trucks are counted after this many of the first shifts."""
-
-
-class Features:
-    """Where a round's truck type, its milk by farm and its visits by farm are in its vector."""
-
-    def __init__(self, types: int, farms: int) -> None:
-        self.type = WAITS_FROM + 1 + np.arange(types)
-        self.milk = self.type[-1] + 1 + np.arange(farms)
-        self.visit = self.milk + farms
-        self.busy = self.visit[-1] + 1 + np.arange(types * BUSY_SHIFTS).reshape(types, -1)
-        """By type and earlier shift: whether the round departs before that shift is ready."""
-        self.count = int(self.busy[-1, -1]) + 1
+MINUTES_IN_A_UNIT = 300.0
+"""The master weighs so many minutes like one compartment of milk."""
 
 
 class Row(NamedTuple):
@@ -52,9 +54,9 @@ class Row(NamedTuple):
     groups: Iterable[int]
     features: dict[int, float]
     least: float
-    variables: tuple[tuple[int, float], ...] = ()
+    variables: tuple[tuple[int | slice, float | Floats], ...] = ()
     exact: bool = False
-    later: tuple[Iterable[int], dict[int, float]] = ((), {})
+    others: tuple[tuple[Iterable[int], dict[int, float]], ...] = ()
     """More groups, with features of their own."""
 
 
@@ -74,28 +76,28 @@ class Relaxation:
         self.groups, self.horizon = subproblem.groups, horizon(subproblem, arrays)
         self.ranges = start_ranges(subproblem, arrays)
         self.restrictions = [self._restrictions(group) for group in self.groups]
-        self.features = Features(int(arrays.truck_type.max()) + 1, len(arrays.supply) - 1)
+        self.features = lay_out(tables)
         self.stages = self.groups[-1].shift + 1
         self.has_farm_windows = bool(windowed_farms(arrays))
         deadline = min(arrays.windows[:, 1].max(), arrays.last_return)
         self.timed = self.has_farm_windows or bool(deadline < np.inf)
-        # The variables are each shift's start, each group's waiting, and each type's trucks used.
-        self.first_waiting, self.first_trucks = self.stages, self.stages + len(self.groups)
-        _, one_of_each = np.unique(arrays.truck_type, return_index=True)
+        # The variables are each shift's start, the mean start of each open group's shifts, each
+        # group's waiting, each type's trucks used, and how many shifts follow each pattern.
+        self.open_groups = self._groups_of(len(subproblem.starts))
+        self.first_waiting = subproblem.shifts + len(self.open_groups)
+        self.start_of = [group.shift for group in self.groups[: -len(self.open_groups) or None]]
+        self.start_of += range(subproblem.shifts, self.first_waiting)
+        _, one_of_each, fleet = np.unique(arrays.truck_type, return_index=True, return_counts=True)
+        first_trucks = self.first_waiting + len(self.groups)
+        self.trucks = slice(first_trucks, first_trucks + len(fleet))
         self.fixed_cost = arrays.fixed_cost[one_of_each]
-        self.variable_cost = np.concatenate(
-            [
-                [0.0] * self.stages,
-                [arrays.waiting_cost_per_minute] * len(self.groups),
-                self.fixed_cost,
-            ]
+        waiting_cost = [arrays.waiting_cost_per_minute] * len(self.groups)
+        most_waiting = [self.horizon * group.rounds for group in self.groups]
+        self.variable_cost = np.array(
+            [*[0.0] * self.first_waiting, *waiting_cost, *self.fixed_cost]
         )
-        self.variable_limit = np.concatenate(
-            [
-                [self.horizon] * self.stages,
-                [self.horizon * group.rounds for group in self.groups],
-                np.bincount(arrays.truck_type),
-            ]
+        self.variable_limit = np.array(
+            [*[self.horizon] * self.first_waiting, *most_waiting, *fleet]
         )
         rows = [
             *self._capacity(),
@@ -103,18 +105,22 @@ class Relaxation:
             *self._milk(),
             *self._fleet(),
             *self._tank(),
-            *self._waiting(),
+            *self._patterns(),
         ]
+        if self.timed:
+            rows += [*self._starts(), *self._open_starts(), *self._waiting(), *self._turns()]
         self.least = np.array([row.least for row in rows])
         self.exact = np.array([row.exact for row in rows])
-        self.of_columns = np.zeros((len(self.groups), len(rows), self.features.count))
+        self.of_columns = np.zeros((len(self.groups), len(rows), self.features.length))
         self.of_variables = np.zeros((len(rows), len(self.variable_cost)))
         for number, row in enumerate(rows):
-            for groups, features in ((row.groups, row.features), row.later):
+            for groups, features in ((row.groups, row.features), *row.others):
                 for group, (feature, weight) in product(groups, features.items()):
-                    self.of_columns[group, number, feature] = weight
-            for variable, weight in row.variables:
-                self.of_variables[number, variable] = weight
+                    self.of_columns[group, number, feature] += weight
+            for variables, weights in row.variables:
+                self.of_variables[number, variables] = weights
+        in_minutes = self.of_variables[:, : self.trucks.start].any(axis=1)
+        self.unit = np.where(in_minutes, MINUTES_IN_A_UNIT, 1.0)
 
     def _restrictions(self, group: Group) -> Restrictions:
         subproblem, arrays = self.subproblem, self.arrays
@@ -127,6 +133,7 @@ class Relaxation:
             window=group.window,
             earliest_start=earliest,
             latest_start=latest,
+            horizon=self.horizon,
             ready=np.array([shift.ready - MINUTE_NOISE for shift in earlier]),
             loading_minutes=arrays.loading_minutes,
             waiting_cost=arrays.waiting_cost_per_minute,
@@ -152,8 +159,8 @@ class Relaxation:
         everywhere = range(len(self.groups))
         for farm, supply in enumerate(self.arrays.supply[1:]):
             if supply > 0:
-                yield Row(everywhere, {int(self.features.milk[farm]): 1}, supply, exact=True)
-                visits = {int(self.features.visit[farm]): 1.0}
+                yield Row(everywhere, {self.features.milk + farm: 1}, supply, exact=True)
+                visits = {self.features.visit + farm: 1.0}
                 yield Row(everywhere, visits, 2, exact=self.arrays.max_visits <= 2)
 
     def _fleet(self) -> Iterable[Row]:
@@ -161,7 +168,7 @@ class Relaxation:
         subproblem, everywhere = self.subproblem, range(len(self.groups))
         turns = min(self.arrays.max_rounds, subproblem.shifts)
         for kind, (fewest, most) in enumerate(truck_ranges(subproblem, self.arrays)):
-            rounds, used = {int(self.features.type[kind]): -1.0}, self.first_trucks + kind
+            rounds, used = {self.features.type + kind: -1.0}, self.trucks.start + kind
             yield Row([], {}, -most, ((used, -1),))
             if fewest:
                 yield Row([], {}, fewest, ((used, 1),))
@@ -172,52 +179,108 @@ class Relaxation:
                 later = range(groups[-1] + 1, len(self.groups)) if shift < BUSY_SHIFTS else ()
                 total = sum(self.groups[group].rounds for group in (*groups, *later))
                 if self.fixed_cost[kind] or total > most * shifts:
-                    busy = {int(self.features.busy[kind, shift]): -1.0} if later else {}
-                    yield Row(groups, rounds, 0, ((used, shifts),), later=(later, busy))
+                    busy = {self.features.busy + kind * BUSY_SHIFTS + shift: -1.0} if later else {}
+                    yield Row(groups, rounds, 0, ((used, shifts),), others=((later, busy),))
 
     def _tank(self) -> Iterable[Row]:
         for shift, limit in enumerate(volume_limits(self.subproblem, self.arrays)):
             yield Row(self._groups_of(shift), {LOAD: -1}, -limit)
 
-    def _waiting(self) -> Iterable[Row]:
-        """Shifts follow the trucks and each other, and a truck cannot outstay its window."""
+    def _patterns(self) -> Iterable[Row]:
+        """The tank limits each shift, and not only an average of large ones and small ones."""
+        sizes = tuple(np.unique(self.tables.configurations["capacity"]).tolist())
+        for shift in range(self.stages):
+            shifts = 1 if shift < len(self.subproblem.starts) else self.subproblem.open_shifts
+            groups, rounds = self._groups_of(shift), self.subproblem.rounds_in(shift)
+            if not (found := patterns(sizes, self.arrays.tank_capacity, shifts, rounds)):
+                continue
+            first, count = len(self.variable_cost), len(found.milk)
+            used = slice(first, first + count)
+            self.variable_cost = np.append(self.variable_cost, np.zeros(count))
+            self.variable_limit = np.append(self.variable_limit, np.full(count, shifts))
+            yield Row([], {}, -shifts, ((used, -1),))
+            yield Row([], {}, -rounds, ((used, -found.rounds),))
+            yield Row(groups, {LOAD: -1}, 0, ((used, found.milk),))
+            for size, needed in enumerate(found.by_size):
+                yield Row(groups, {self.features.size + size: 1}, 0, ((used, -needed),))
+
+    def _starts(self) -> Iterable[Row]:
+        """Shifts keep their ranges, and follow each other."""
         arrays = self.arrays
-        if not self.timed:
-            return
         for shift, (earliest, latest, _) in enumerate(self.ranges[: self.stages]):
             yield Row([], {}, earliest, ((shift, 1),))
             if latest < self.horizon:
                 yield Row([], {}, -latest, ((shift, -1),))
         busy = {LOAD: -arrays.unloading_minutes - arrays.processing_minutes}
-        for shift, following in pairwise(range(self.stages)):
-            gap = ((following, 1), (shift, -1))
-            yield Row(self._groups_of(shift), busy, arrays.tank_cleaning_minutes, gap)
-        loaded = {UNHINDERED: -1, LOAD: -arrays.loading_minutes}
-        for number, (shift, _, rounds, _) in enumerate(self.groups):
-            if shift < len(self.subproblem.starts):
-                yield Row([number], loaded, 0, ((shift, rounds),))
-                if self.has_farm_windows:
-                    yield Row([number], {EARLIEST: -1}, 0, ((shift, rounds),))
-            waited = ((self.first_waiting + number, 1), (shift, -rounds))
+        for shift, following in pairwise(range(self.subproblem.shifts)):
+            groups = self._groups_of(shift) if shift < len(self.subproblem.starts) else []
+            yield Row(groups, busy, arrays.tank_cleaning_minutes, ((following, 1), (shift, -1)))
+
+    def _open_starts(self) -> Iterable[Row]:
+        """The first open shifts process what the last cannot hold, and each has a round."""
+        arrays, first, shifts = self.arrays, len(self.subproblem.starts), self.subproblem.shifts
+        if first == shifts:
+            return
+        rounds = self.subproblem.rounds_in(first)
+        handling = arrays.unloading_minutes + arrays.processing_minutes
+        for ahead, shift in enumerate(range(first + 1, shifts), start=1):
+            room = most_volume(arrays, shifts - shift, rounds - ahead)
+            least = ahead * arrays.tank_cleaning_minutes - room * handling
+            yield Row(self.open_groups, {LOAD: -handling}, least, ((shift, 1), (first, -1)))
+        turns: Counter[int] = Counter()
+        for number in self.open_groups:
+            kind = self.groups[number].type
+            yield Row([], {}, 0, ((self.start_of[number], 1), (first + turns[kind], -1)))
+            turns[kind] += 1
+        means = ((self.start_of[k], self.groups[k].rounds) for k in self.open_groups)
+        in_later_shifts = (slice(first + 1, shifts), -1)
+        yield Row([], {}, 0, (*means, in_later_shifts, (first, shifts - first - 1 - rounds)))
+
+    def _waiting(self) -> Iterable[Row]:
+        """A shift follows its trucks, and a truck cannot outstay its window."""
+        loaded = {UNHINDERED: -1, LOAD: -self.arrays.loading_minutes}
+        for number, (group, start) in enumerate(zip(self.groups, self.start_of, strict=True)):
+            yield Row([number], loaded, 0, ((start, group.rounds),))
+            if self.has_farm_windows:
+                yield Row([number], {EARLIEST: -1}, 0, ((start, group.rounds),))
+            waited = ((self.first_waiting + number, 1), (start, -group.rounds))
             yield Row([number], {WAITS_FROM: 1}, 0, waited)
 
-    def price(self, duals: Floats, spread: float) -> tuple[Lagrangian, list[Floats]]:
+    def _turns(self) -> Iterable[Row]:
+        """After a shift that takes all the trucks of a type, a round waits for one of them."""
+        arrays = self.arrays
+        away = {WORKING: -1, LOAD: -arrays.loading_minutes}
+        for number, before in earlier_turns(self.subproblem, arrays):
+            rounds, earlier = self.groups[number].rounds, self.groups[before[0]]
+            is_open = before[0] in self.open_groups
+            unloaded = before if is_open else self._groups_of(earlier.shift)
+            ready = [(unloaded, {LOAD: -rounds * arrays.unloading_minutes})]
+            cleaning = rounds * arrays.compartment_cleaning_minutes
+            if len(before) == earlier.rounds == 1:
+                ready, cleaning = [*ready, (before, {OPENED: -cleaning})], 0.0
+            start, own = (self.start_of[before[0]], -rounds), (self.start_of[number], rounds)
+            yield Row([number], away, cleaning, (start, own), others=tuple(ready))
+            yield Row([number], away | {LATEST: 1}, cleaning, (start,), others=tuple(ready))
+            if is_open:
+                busy = {LOAD: -arrays.unloading_minutes - arrays.processing_minutes}
+                yield Row(before, busy, arrays.tank_cleaning_minutes, (start, own))
+
+    def price(self, duals: Floats) -> tuple[Lagrangian, list[Floats]]:
         """The Lagrangian bound at `duals`, and each group's most promising rounds."""
         duals = np.where(self.exact, duals, np.maximum(duals, 0))
         bound = self.subproblem.shifts * self.arrays.shift_cost + duals @ self.least
         bound += np.minimum(self.variable_cost - duals @ self.of_variables, 0) @ self.variable_limit
+        tables, at = self.tables, self.features
         all_prices, least, promising = [], [], []
         for group, restrictions, earned in zip(
             self.groups, self.restrictions, duals @ self.of_columns, strict=True
         ):
-            prices = self._prices(earned, len(restrictions.ready))
-            pickups = best_of_each_option(self.tables, restrictions, prices, spread=spread)
-            pickups = pickups[np.argsort(pickups["reduced_cost"])[:NEW_COLUMNS_PER_GROUP]]
+            prices = prices_of(tables, at, earned, restrictions.split)
+            pickups = cheapest_pickups(tables, restrictions, prices, 0.0, NEW_COLUMNS_PER_GROUP)
             all_prices.append(prices)
-            least.append(float(pickups["reduced_cost"].min(initial=np.inf)))
+            least.append(min(pickups["reduced_cost"].tolist(), default=0.0))
             bound += group.rounds * least[-1]
-            columns = self._columns(pickups[pickups["reduced_cost"] < -NOISE], prices)
-            promising.append(self._timed(columns, restrictions))
+            promising.append(new_columns(tables, at, restrictions, prices, pickups))
         return Lagrangian(float(bound), all_prices, least, float(duals[0])), promising
 
     def narrowed(self, lagrangian: Lagrangian, limit: float) -> Subproblem:
@@ -226,92 +289,16 @@ class Relaxation:
         for number, group in enumerate(self.groups):
             dearest = lagrangian.least[number] + limit - lagrangian.bound
             restrictions, prices = self.restrictions[number], lagrangian.prices[number]
-            kept = best_of_each_option(self.tables, restrictions, prices, dearest)
+            kept = one_of_each_option(self.tables, restrictions, prices, dearest)
             options = options_of(kept["whole"] | kept["part"], kept["configuration"])
             groups.append(group._replace(options=options))
         return self.subproblem._replace(groups=tuple(groups))
 
     def admitted(self, number: int, columns: Floats) -> Floats:
         """Those of `columns` that a group's restrictions allow."""
-        restrictions, configurations = self.restrictions[number], len(self.tables.configurations)
-        farms, whole, configuration = columns[:, [FARMS, WHOLE, CONFIGURATION]].astype(int).T
-        is_option = np.zeros((len(self.tables.milk), configurations), dtype=bool)
-        is_option[restrictions.options["farms"], restrictions.options["configuration"]] = True
-        forbidden = whole & restrictions.split | farms & ~whole & restrictions.unsplit
-        full = columns[:, LOAD] >= columns[:, CAPACITY] - restrictions.most_unused
-        in_time = self.returns(columns) <= restrictions.latest_start + MINUTE_NOISE
-        if restrictions.window < self.tables.windows:
-            in_time &= columns[:, WINDOW] == restrictions.window
-        is_admitted = is_option[farms, configuration] & (forbidden == 0) & in_time & full
-        return self._timed(columns[is_admitted], restrictions)
+        return admitted(self.tables, self.features, self.restrictions[number], columns)
 
     def returns(self, columns: Floats) -> Floats:
         """The earliest that each round can be back."""
         loading = columns[:, LOAD] * self.arrays.loading_minutes
         return np.maximum(columns[:, EARLIEST], columns[:, UNHINDERED] + loading)
-
-    def _prices(self, earned: Floats, earlier_shifts: int) -> Prices:
-        configurations, at = self.tables.configurations, self.features
-        milk = earned[at.milk] + earned[LOAD]
-        best_first = np.argsort(-milk)[: np.count_nonzero(milk > 0)]
-        busy = earned[at.busy[:, :earlier_shifts]]
-        rank_bits = np.zeros(len(milk))
-        rank_bits[best_first] = 2.0 ** np.arange(len(best_first))
-        return Prices(
-            configuration=earned[ONE]
-            + earned[at.type][configurations["type"]]
-            + earned[CAPACITY] * configurations["capacity"],
-            unhindered=earned[UNHINDERED],
-            earliest=earned[EARLIEST],
-            latest=earned[WAITS_FROM],
-            busy=np.ascontiguousarray(busy if busy.any() else busy[:, :0]),
-            milk=milk,
-            visit=sums_by_set(earned[at.visit]),
-            rewarded=as_set(earned[at.visit] > 0),
-            whole=sums_by_set(earned[at.visit] + milk * self.arrays.supply[1:]),
-            best_first=best_first,
-            ranks=sums_by_set(rank_bits),
-        )
-
-    def _columns(self, pickups: Table[Pickup], prices: Prices) -> Floats:
-        """The features of each pickup, with the route and the parts that the prices favour."""
-        if not len(pickups):
-            return np.zeros((0, self.features.count))
-        at, supply = self.features, self.arrays.supply[1:]
-        configurations = self.tables.configurations[pickups["configuration"]]
-        routes = self.tables.routes[pickups["route"]]
-        bits = np.arange(len(supply))
-        whole, part = pickups["whole"][:, None] >> bits & 1, pickups["part"][:, None] >> bits & 1
-        milk = whole * supply
-        on_offer = (part * supply)[:, prices.best_first]
-        spare = (pickups["route_room"] - milk.sum(axis=1))[:, None]
-        milk[:, prices.best_first] += np.clip(
-            spare - on_offer.cumsum(axis=1) + on_offer, 0, on_offer
-        )
-        columns = np.zeros((len(pickups), at.count))
-        columns[:, DRIVING_AND_CLEANING] = (
-            configurations["cleaning_cost"] + configurations["cost_per_km"] * routes["km"]
-        )
-        columns[:, ONE], columns[:, LOAD] = 1, milk.sum(axis=1)
-        columns[:, CAPACITY] = configurations["capacity"]
-        columns[:, UNHINDERED], columns[:, EARLIEST] = routes["unhindered"], routes["earliest"]
-        columns[:, LATEST] = np.minimum(routes["latest"], self.horizon)
-        columns[:, AWAY] = routes["busy"] + whole @ supply * self.arrays.loading_minutes
-        columns[:, WINDOW] = routes["window"]
-        columns[np.arange(len(columns)), at.type[configurations["type"]]] = 1
-        columns[:, at.milk], columns[:, at.visit] = milk, 2 * whole + part
-        columns[:, FARMS], columns[:, WHOLE] = pickups["whole"] | pickups["part"], pickups["whole"]
-        columns[:, CONFIGURATION] = pickups["configuration"]
-        return columns
-
-    def _timed(self, columns: Floats, restrictions: Restrictions) -> Floats:
-        """Fill in the features that depend on the group, as the pricing works them out."""
-        soonest = np.maximum(restrictions.earliest_start, columns[:, EARLIEST])
-        certain = np.maximum(0, soonest - columns[:, LATEST]) * restrictions.waiting_cost
-        columns[:, COST] = columns[:, DRIVING_AND_CLEANING] + certain
-        columns[:, WAITS_FROM] = np.clip(columns[:, LATEST], soonest, restrictions.latest_start)
-        departure = np.minimum(columns[:, LATEST], restrictions.latest_start) - columns[:, AWAY]
-        is_busy = departure[:, None, None] < restrictions.ready
-        at = self.features
-        columns[:, at.busy[:, : is_busy.shape[2]]] = columns[:, at.type, None] * is_busy
-        return columns

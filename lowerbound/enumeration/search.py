@@ -1,7 +1,7 @@
 """Branch and price over subproblems, with reduced-cost enumeration at the leaves."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -19,6 +19,7 @@ from rmtp.lowerbound.enumeration.column_generation import FractionalSolution, ge
 from rmtp.lowerbound.enumeration.completion import TooManyRoutesError, candidate_routes
 from rmtp.lowerbound.enumeration.milp import ChoiceMilp
 from rmtp.lowerbound.enumeration.pricing import Pickup
+from rmtp.lowerbound.enumeration.refinement import refinements
 from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
 from rmtp.lowerbound.enumeration.routes import RouteLister, windowed_farms
 from rmtp.lowerbound.enumeration.screen import Slot
@@ -31,7 +32,6 @@ from rmtp.lowerbound.enumeration.subproblem import (
     counted_cost,
     has_room,
     horizon,
-    refinements,
 )
 from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units
 from rmtp.lowerbound.tree import Expansion, Node, Tree
@@ -60,7 +60,7 @@ FIRST_STEP, STEP_GROWTH = 0.002, 1.3
 """Otherwise it stops at a target, which rises by a growing share."""
 NARROW_WITHIN = 0.05
 """With a wider gap than this, too few options can be dropped to be worth looking for."""
-FEW_PICKUPS, FEW_PAUSES = 2000, 2
+FEW_PICKUPS, FEW_PAUSES = 600, 2
 """A node that needs a larger or a longer enumeration is divided instead, if it can be."""
 MOST_PICKUPS = 1_000_000
 REACH, REACH_WITH_FARM_WINDOWS = 1.0, 0.02
@@ -100,25 +100,26 @@ class Search:
         self.bytes = 0
         self.target, self.step = 0.0, FIRST_STEP
 
-    def run(self) -> Bound | None:
+    def rising_bounds(self) -> Iterator[Bound]:
         tree = Tree(self._roots(), self._expand, self.cutoff)
-        self._report(tree.bound)
+        yield self._report(tree.bound)
         for weakest in tree.search(self.control):
-            self._report(weakest.bound)
+            yield self._report(weakest.bound)
             if self.bytes > MOST_BYTES:
-                return self.incumbent.bound
-        self._report(tree.bound)
-        return self.incumbent.bound
+                return
+        yield self._report(tree.bound)
 
     def cutoff(self) -> float:
         """The final bound cannot be above this, so dearer plans are of no interest."""
         self.incumbent.refresh()
         return min(self.closed, self.incumbent.cost * (1 - MARGIN))
 
-    def _report(self, open_bound: float) -> None:
+    def _report(self, open_bound: float) -> Bound:
         value = min(self.cutoff(), open_bound)
         note = "No choice of rounds and shifts keeps every rule." if value == math.inf else ""
         self.incumbent.offer_bound(Bound(value, METHOD, note=note))
+        assert self.incumbent.bound is not None
+        return self.incumbent.bound
 
     def _roots(self) -> list[_Node]:
         """One for each number of shifts and of rounds."""
@@ -164,15 +165,15 @@ class Search:
             reached = min(lagrangian.bound, limit, node.bound * (1 + 2 * NEAR))
             self.pseudocosts.update(*node.origin, gain=max(0.0, reached - node.bound))
         node.bound, node.origin = max(node.bound, lagrangian.bound), None
-        node.subproblem, node.columns = subproblem, solution.useful_columns
-        if node.bound >= limit or self.control.expired():
+        if solution is None or node.bound >= limit or self.control.expired():
             return [node]
+        node.subproblem, node.columns = subproblem, solution.useful_columns
         if limit <= lagrangian.bound * (1 + NARROW_WITHIN):
             node.subproblem = relaxation.narrowed(lagrangian, limit)
         if halves := by_trucks(node.subproblem, relaxation, solution):
             return _children(node, halves)
         if subproblem.open_shifts:
-            return _children(node, list(refinements(node.subproblem, self.arrays)))
+            return _children(node, refinements(node.subproblem, self.arrays, self.tables))
         if halves := by_capacity(node.subproblem, levels, lagrangian):
             return _children(node, halves)
         goal = min(limit, target)

@@ -1,9 +1,7 @@
 """The plans of a node: how many rounds each shift takes from each window, and what they may do."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +14,7 @@ from rmtp.model.numeric.tables import Row, Table, table
 from rmtp.model.numeric.timing import shift_end, truck_ready
 
 MOST_LEVELS = 10_000
+ANY_TYPE = -1
 
 
 class Option(Row):
@@ -32,10 +31,15 @@ class Group(NamedTuple):
     window: int
     rounds: int
     options: Table[Option]
+    type: int = ANY_TYPE
+    """Of their trucks."""
 
 
 class Subproblem(NamedTuple):
-    """The first shifts are decided. The rounds of all the others make one last group."""
+    """The first shifts are decided. The groups of the open ones come last, as if of one shift.
+
+    Open groups of one type are the rounds of a lone truck, in their order.
+    """
 
     shifts: int
     groups: tuple[Group, ...]
@@ -89,22 +93,18 @@ def truck_ranges(subproblem: Subproblem, arrays: DayArrays) -> tuple[tuple[int, 
     return subproblem.trucks or tuple((0, int(count)) for count in np.bincount(arrays.truck_type))
 
 
-def refinements(subproblem: Subproblem, arrays: DayArrays) -> Iterator[Subproblem]:
-    """Every way to decide the next shift that leaves room for the milk."""
-    *decided, rest = subproblem.groups
-    most = rest.rounds - (subproblem.open_shifts - 1)
-    least = most if subproblem.open_shifts == 1 else 1
-    starts = (*subproblem.starts, (arrays.opens, math.inf))
-    for rounds in range(least, min(most, len(arrays.truck_type)) + 1):
-        later = rest._replace(shift=rest.shift + 1, rounds=rest.rounds - rounds)
-        for windows in combinations_with_replacement(range(len(arrays.windows)), rounds):
-            groups = [
-                rest._replace(window=w, rounds=count) for w, count in Counter(windows).items()
-            ]
-            groups += [later] if later.rounds else []
-            refined = subproblem._replace(groups=(*decided, *groups), starts=starts)
-            if has_room(refined, arrays):
-                yield refined
+def earlier_turns(subproblem: Subproblem, arrays: DayArrays) -> Iterator[tuple[int, list[int]]]:
+    """A group, and those of its type in the last shift before it that takes all such trucks."""
+    groups, decided = subproblem.groups, len(subproblem.starts)
+    for kind, (_, most) in enumerate(truck_ranges(subproblem, arrays)):
+        its = [number for number, group in enumerate(groups) if group.type == kind]
+        turns = [[k for k in its if groups[k].shift == shift] for shift in range(decided)]
+        before: list[int] = []
+        for turn in turns + [[k] for k in its if groups[k].shift == decided]:
+            if before:
+                yield from ((number, before) for number in turn)
+            if sum(groups[number].rounds for number in turn) == most:
+                before = turn
 
 
 def has_room(subproblem: Subproblem, arrays: DayArrays) -> bool:
@@ -115,24 +115,29 @@ def has_room(subproblem: Subproblem, arrays: DayArrays) -> bool:
 
 def volume_limits(subproblem: Subproblem, arrays: DayArrays) -> list[float]:
     """The most milk in each decided shift, and then in the open shifts together."""
-    largest_first = sorted(arrays.compartments.sum(axis=1), reverse=True)
-
-    def limit(rounds: int) -> float:
-        return min(arrays.tank_capacity, sum(largest_first[:rounds]))
-
-    limits = [limit(subproblem.rounds_in(shift)) for shift in range(len(subproblem.starts))]
-    if subproblem.open_shifts:
-        # Each further round adds less to a shift, so an even spread holds the most.
-        each, extra = divmod(subproblem.groups[-1].rounds, subproblem.open_shifts)
-        limits.append(extra * limit(each + 1) + (subproblem.open_shifts - extra) * limit(each))
+    capacities = arrays.compartments.sum(axis=1).tolist()
+    by_type = dict(zip(arrays.truck_type.tolist(), capacities, strict=True)) | {ANY_TYPE: math.inf}
+    limits = []
+    for shift in range(subproblem.groups[-1].shift + 1):
+        shifts = 1 if shift < len(subproblem.starts) else subproblem.open_shifts
+        held = sum(g.rounds * by_type[g.type] for g in subproblem.groups if g.shift == shift)
+        limits.append(min(held, most_volume(arrays, shifts, subproblem.rounds_in(shift))))
     return limits
+
+
+def most_volume(arrays: DayArrays, shifts: int, rounds: int) -> float:
+    """Each further round adds less to a shift, so an even spread holds the most."""
+    largest_first = sorted(arrays.compartments.sum(axis=1).tolist(), reverse=True)
+    each, extra = divmod(rounds, shifts)
+    fewer, more = (min(arrays.tank_capacity, sum(largest_first[:k])) for k in (each, each + 1))
+    return float((shifts - extra) * fewer + extra * more)
 
 
 def start_ranges(subproblem: Subproblem, arrays: DayArrays) -> list[ShiftRange]:
     """For each decided shift, and then for any of the open ones."""
     volumes, last = volume_limits(subproblem, arrays), horizon(subproblem, arrays)
     to_spare = sum(volumes) - float(arrays.supply.sum())
-    ranges, earliest = [], arrays.opens
+    ranges, earliest = [], max(arrays.opens, arrays.windows[:, 0].min())
     for shift, (start, latest) in enumerate(subproblem.starts):
         windows = [group.window for group in subproblem.groups if group.shift == shift]
         earliest = max(earliest, start, *arrays.windows[windows, 0])

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.lowerbound.enumeration.compiled import compiled
 from rmtp.lowerbound.enumeration.packing import spare_room
 from rmtp.lowerbound.enumeration.routes import Route, as_set, optimistic_routes
 from rmtp.model.numeric.arrays import DayArrays, Floats, Ints, measured_in
@@ -21,6 +20,8 @@ class Configuration(Row):
     """How many there are of the type."""
     opened: int
     capacity: float
+    rank: int
+    """The place of its capacity among all the different ones."""
     cleaning_cost: float
     cost_per_km: float
     fixed_cost: float
@@ -67,24 +68,12 @@ def members(farms: int) -> list[int]:
     return [farm for farm in range(int(farms).bit_length()) if farms >> farm & 1]
 
 
-def sums_by_set(values: Floats) -> Floats:
-    sums = np.empty(1 << len(values))
-    _fill_sums(values, sums)
-    return sums
-
-
-@compiled
-def _fill_sums(values: Floats, sums: Floats) -> None:
-    sums[0] = 0.0
-    for farm in range(len(values)):
-        for others in range(1 << farm):
-            sums[others + (1 << farm)] = sums[others] + values[farm]
-
-
 def build_tables(arrays: DayArrays) -> Tables:
     configurations = _configurations(arrays)
     supply = arrays.supply[1:]
-    milk = sums_by_set(supply)
+    milk = np.zeros(1)
+    for amount in supply:
+        milk = np.append(milk, milk + amount)
     size = np.bitwise_count(np.arange(len(milk))).astype(np.int64)
     most_farms = min(len(supply), configurations["opened"].max() * arrays.mixing_limit)
     spare = []
@@ -109,4 +98,5 @@ def _configurations(arrays: DayArrays) -> Table[Configuration]:
             new.cleaning_cost = opened * arrays.compartment_cost[truck]
             new.cost_per_km, new.fixed_cost = arrays.cost_per_km[truck], arrays.fixed_cost[truck]
             new.access = as_set(arrays.access[truck, 1:])
+    configurations["rank"] = np.unique(configurations["capacity"], return_inverse=True)[1]
     return configurations

@@ -149,8 +149,6 @@ def test_rounds_that_take_no_time_are_left_to_other_methods():
 
 def test_large_days_are_left_to_other_methods():
     assert applies_to(shipped_day("matrix-03-n15"))
-    assert not applies_to(shipped_day("matrix-03-n15"), seconds=60)
-    assert applies_to(shipped_day("matrix-02-n10"), seconds=60)
     assert not applies_to(shipped_day("matrix-05-n20"))
 
 
@@ -184,7 +182,7 @@ def test_a_slightly_worse_incumbent_does_not_hide_the_optimum(name):
     # So close a cutoff drops the most options and pickups.
     run = search.Search(shipped_day(name), Control())
     run.closed = tiny_optima()[name] * 1.0005
-    assert run.run().value <= tiny_optima()[name] * (1 + 1e-9)
+    assert max(bound.value for bound in run.rising_bounds()) <= tiny_optima()[name] * (1 + 1e-9)
     assert run.incumbent.cost == pytest.approx(tiny_optima()[name])
 
 

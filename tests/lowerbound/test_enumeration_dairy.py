@@ -170,4 +170,4 @@ def test_every_round_is_back_by_the_last_return(last_return, cost):
 def test_too_many_routes_leave_a_true_bound(module, cap, monkeypatch):
     monkeypatch.setattr(module, cap, 2 if module is routes else 0)
     bound, cost = run(waiting_day())
-    assert 20 <= bound <= 80 < cost
+    assert 20 <= bound <= 80 * (1 + 1e-9) < cost

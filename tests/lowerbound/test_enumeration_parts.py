@@ -4,11 +4,14 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 from rmtp.data.awkward import awkward_dairy_day, awkward_day
+from rmtp.lowerbound.enumeration import features
 from rmtp.lowerbound.enumeration.branching import by_capacity, by_company, by_option, by_start
-from rmtp.lowerbound.enumeration.pricing import best_of_each_option, pickups_below
+from rmtp.lowerbound.enumeration.pricing import cheapest_pickups, one_of_each_option, pickups_below
 from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
+from rmtp.lowerbound.enumeration.simplex import Simplex
 from rmtp.lowerbound.enumeration.subproblem import Group, Subproblem, all_options
 from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units, members, routes_of
 from rmtp.model.numeric.arrays import to_arrays
@@ -58,26 +61,33 @@ def test_spare_room_is_never_too_little_and_often_exact(seed, sizes, mixing):
             assert can_pack([*supplies, spare - 1e-7], opened, mixing)
 
 
-def reduced_costs(arrays, tables, restrictions, prices):
+def reduced_costs(relaxation, earned):
     """Of every pickup, by trying each route and each order of filling it."""
+    arrays, tables, at = relaxation.arrays, relaxation.tables, relaxation.features
+    restrictions = relaxation.restrictions[0]
+    milk, visit = earned[at.milk : at.visit] + earned[features.LOAD], earned[at.visit : at.busy]
     for farms, configuration in np.asarray(restrictions.options).tolist():
         for whole in (whole for whole in range(farms + 1) if not whole & ~farms):
             parts, costs = members(farms ^ whole), []
             spare = tables.spare[configuration, len(parts), whole]
             its = tables.configurations[configuration]
+            fixed = its.cleaning_cost - its.capacity * earned[features.CAPACITY]
+            fixed -= earned[[features.ONE, at.type + its.type, at.size + its.rank]].sum()
+            fixed -= visit[members(farms)].sum()
+            fixed -= (visit + milk * arrays.supply[1:])[members(whole)].sum()
             for route in tables.routes[slice(*routes_of(tables, farms, restrictions.window))]:
                 room = min(spare, route.room - tables.milk[whole])
                 soonest = max(route.earliest, restrictions.earliest_start)
                 waits_from = np.clip(route.latest, soonest, restrictions.latest_start)
-                cost = its.cleaning_cost + route.km * its.cost_per_km
+                cost = fixed + route.km * its.cost_per_km
                 cost += max(0, soonest - route.latest) * arrays.waiting_cost_per_minute
-                cost -= prices.configuration[configuration] + prices.visit[farms]
-                cost -= prices.whole[whole] + waits_from * prices.latest
-                cost -= route.unhindered * prices.unhindered + route.earliest * prices.earliest
+                cost -= waits_from * earned[features.WAITS_FROM]
+                cost -= route.unhindered * earned[features.UNHINDERED]
+                cost -= route.earliest * earned[features.EARLIEST]
                 for order in permutations(parts) if room >= 0 else ():
                     loaded = np.minimum(np.cumsum([0, *arrays.supply[1:][list(order)]]), room)
-                    earned = np.cumsum([0, *(np.diff(loaded) * prices.milk[list(order)])])
-                    costs.append(cost - earned.max())
+                    paid = np.cumsum([0, *(np.diff(loaded) * milk[list(order)])])
+                    costs.append(cost - paid.max())
             if costs:
                 yield (configuration, whole, farms ^ whole), min(costs)
 
@@ -93,15 +103,37 @@ def test_pricing_finds_every_pickup_at_its_least_reduced_cost(seed, visits, lowe
     )
     relaxation = Relaxation(subproblem, arrays, tables)
     duals = np.random.default_rng(seed).uniform(lowest_dual, 200, len(relaxation.least))
-    restrictions, prices = relaxation.restrictions[0], relaxation.price(duals, 0.0)[0].prices[0]
-    expected = dict(reduced_costs(arrays, tables, restrictions, prices))
+    duals = np.where(relaxation.exact, duals, duals.clip(min=0))
+    expected = dict(reduced_costs(relaxation, duals @ relaxation.of_columns[0]))
     limit = np.median(list(expected.values())) + 1e-6
-    found = pickups_below(tables, restrictions, prices, limit, most=10_000)
+    below = {pickup: cost for pickup, cost in expected.items() if cost < limit}
+    pricing = tables, relaxation.restrictions[0], relaxation.price(duals)[0].prices[0], limit
+    found = pickups_below(*pricing, most=10_000)
     assert {
         (p["configuration"], p["whole"], p["part"]): p["reduced_cost"] for p in found
-    } == pytest.approx({pickup: cost for pickup, cost in expected.items() if cost < limit})
-    best = best_of_each_option(tables, restrictions, prices, spread=0.0)["reduced_cost"].min()
+    } == pytest.approx(below)
+    best = cheapest_pickups(*pricing, most=2)["reduced_cost"].min()
     assert best == pytest.approx(min(expected.values()))
+    kept = {(p["configuration"], p["whole"] | p["part"]) for p in one_of_each_option(*pricing)}
+    assert kept == {(configuration, whole | part) for configuration, whole, part in below}
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_simplex_method_agrees_with_highs_as_columns_are_added(seed):
+    draw = np.random.default_rng(seed)
+    entries = draw.integers(-1, 3, (60, 12)) * (draw.random((60, 12)) < 0.4)
+    costs, exact = draw.uniform(1, 9, 60), np.arange(12) < 5
+    least = entries[:20].T @ draw.integers(0, 2, 20)
+    simplex = Simplex(least, exact, draw.uniform(1, 5, 12), penalty=1e5)
+    for count in (20, 40, 60):
+        simplex.add_columns(costs[count - 20 : count], entries[count - 20 : count])
+        rows = entries[:count].T
+        best = linprog(costs[:count], -rows[~exact], -least[~exact], rows[exact], least[exact])
+        value, duals = simplex.solve()
+        assert [value, duals @ least, costs[:count] @ simplex.amounts()] == pytest.approx(
+            [best.fun] * 3
+        )
+        assert simplex.reduced_costs().min() > -1e-6
 
 
 def test_branching_on_company_loses_no_way_to_serve_a_farm():

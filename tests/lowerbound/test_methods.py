@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from rmtp.data.references import tiny_dairy_optima, tiny_optima
 from rmtp.lowerbound.branch_and_price.bounds import rising_bounds
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.lowerbound.methods import METHODS, prove
-from rmtp.model.control import Control
+from rmtp.model.control import Bound, Control
 from rmtp.model.errors import InputError
 from rmtp.model.validator import check_plan
 from support import farms, in_other_units, renumbered, small_day, truck
@@ -75,6 +76,7 @@ def test_a_day_with_an_unknown_rule_is_declined(monkeypatch):
 
 def test_auto_survives_a_day_that_is_too_large_for_the_milp(monkeypatch):
     monkeypatch.setattr("rmtp.lowerbound.methods._Prover.follow", lambda *_: None)
+    monkeypatch.setattr("rmtp.lowerbound.methods._take_turns", lambda *_: None)
     trucks = [truck("T", [1], per_km=0, cleaning=10)]
     day = small_day(farms=farms(400, 3, 0), trucks=trucks, windows=None, max_rounds_per_truck=500)
     # 403 compartments, and 41 shifts of 10 t.
@@ -92,6 +94,28 @@ def test_auto_proves_each_tiny_day(name, optimum, monkeypatch):
     assert bound.value == pytest.approx(optimum or math.inf, rel=1.1e-4)
     assert streamed[0].method == "counting"
     assert all(one.value < other.value for one, other in itertools.pairwise(streamed))
+
+
+@pytest.mark.parametrize(("gain", "winner"), [(1, "shifts"), (100, "enumeration")])
+def test_auto_gives_most_time_to_the_method_that_will_end_higher(gain, winner, monkeypatch):
+    seconds = Counter()
+
+    def rising(method, first, gain):
+        while True:
+            seconds[method] += 0.1
+            yield Bound(first + gain * math.log2(seconds[method]), method)
+
+    monkeypatch.setattr("time.monotonic", seconds.total)
+    monkeypatch.setattr(
+        "rmtp.lowerbound.branch_and_price.bounds.rising_bounds",
+        lambda *_, **__: rising("shifts", 17_000, 5),
+    )
+    monkeypatch.setattr(
+        "rmtp.lowerbound.enumeration.enumeration_bounds",
+        lambda *_: rising("enumeration", 16_500, gain),
+    )
+    assert prove(shipped_day("matrix-03-n15"), "auto", Control().within(60)).method == winner
+    assert seconds[winner] > 38
 
 
 @pytest.mark.parametrize("name", [name for name in day_names() if best_plan(name)])
