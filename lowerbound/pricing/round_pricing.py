@@ -20,6 +20,7 @@ from rmtp.lowerbound.pricing.network import (
     build_network,
 )
 from rmtp.lowerbound.pricing.set_pricing import SetPricing
+from rmtp.lowerbound.pricing.untimed_pricing import UntimedPricing, is_untimed
 from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay, TruckType
 from rmtp.model.numeric.arrays import PLANT, Floats
 from rmtp.model.numeric.tables import Table, table
@@ -54,6 +55,8 @@ class RoundPricing:
         per_step = self.clocks[0].loading_per_step
         self._rides = [completion.shortest_rides(day, self.network, t, per_step) for t in day.types]
         self._by_sets = SetPricing(day) if detail.packing else None
+        has_untimed = any(is_untimed(day, self.network, truck) for truck in day.types)
+        self._untimed = UntimedPricing(day, self.network) if has_untimed else None
 
     def fork(self) -> "RoundPricing":
         """Another like this, with labels of its own."""
@@ -123,6 +126,11 @@ class RoundPricing:
                     new, end = self._by_sets.label(
                         finish, prices, top, bounds, self.labels, end, exact
                     )
+                elif self._untimed and is_untimed(day, net, truck):
+                    loaded, end = self._untimed.label(
+                        truck, prices, bounds, self.labels, end, exact
+                    )
+                    new = self._finish(finish, loaded)
                 else:
                     run = self._labelling(truck, clock, prices, bounds, rule)
                     end = label_rounds(run, end)

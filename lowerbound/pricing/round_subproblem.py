@@ -39,7 +39,12 @@ class RoundSubproblem:
         _, best_by_node = np.unique(ranked["node"], return_index=True)
         columns = [Column((self.pricing.round_of(best),)) for best in ranked[best_by_node]]
         # A plan's rounds load exactly the day's milk, at best all at the lowest cost per step.
-        return Priced(float(per_step.min(initial=0.0) * self.pricing.day.need.sum()), columns)
+        least = per_step.min(initial=0.0) * self.pricing.day.need.sum()
+        if shift_counts[-1]:  # The master counts the shifts, which here hold no rounds.
+            each = self.pricing.day.arrays.shift_cost - prices.starts[0]
+            least += min(each * shift_counts[0], each * shift_counts[-1])
+            columns.append(Column((), cells=(0, 0)))
+        return Priced(float(least), columns)
 
     def ceilings(self) -> list[Ceiling]:
         return [self._ceiling(self.pricing.best, share=1.0)] * len(self.pricing.clocks)
