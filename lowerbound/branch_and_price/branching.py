@@ -3,15 +3,21 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
+from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import squareform
 
+from rmtp.lowerbound.branch_and_price.capacity_cuts import entries_row
 from rmtp.lowerbound.branch_and_price.rows import SHIFTS, TRUCKS, Row, row
 from rmtp.lowerbound.pricing.features import Features, FeatureSpace
 from rmtp.model.numeric.arrays import PLANT, Floats
 
 _WHOLE = 0.02
+_LARGEST_DISTRICT = 30
 
 
 class Disjunction(NamedTuple):
@@ -33,7 +39,8 @@ def disjunctions_by_family(
     """Each family's disjunctions, the most promising first."""
     families = defaultdict(list)
     named = space.name(totals)
-    for counted, stake in (*_timing(space, named), *_fleet(space), *_routes(space, named)):
+    counts = chain(_timing(space, named), _fleet(space), _routes(space, named), _districts(space))
+    for counted, stake in counts:
         count = counted.count_in(totals)
         if (fraction := abs(count - round(count))) > _WHOLE:
             families[counted.name[0]].append(Disjunction(counted, count, stake * fraction))
@@ -77,3 +84,18 @@ def _routes(space: FeatureSpace, totals: Features) -> Iterator[tuple[Row, float]
     for one, other in np.argwhere(np.triu(totals.arcs + totals.arcs.T) > _WHOLE).tolist():
         km = round_trips[other] / 2 if one == PLANT else day.km[one, other]
         yield row(("road", one, other), (index.arcs[[one, other], [other, one]], 1)), km
+
+
+@lru_cache(maxsize=1)
+def _districts(space: FeatureSpace) -> list[tuple[Row, float]]:
+    """Entries into clusters of farms. A round can dodge a limit on one road, but not on these."""
+    km = space.day.km + space.day.km.T
+    if len(km) < 3:
+        return []
+    groups, found = [[node] for node in range(1, len(km))], []
+    for one, other, *_ in linkage(squareform(km[1:, 1:], checks=False), "average"):
+        groups.append(group := sorted(groups[int(one)] + groups[int(other)]))
+        if len(group) <= _LARGEST_DISTRICT:
+            to_others = np.delete(km[group], group, axis=1)
+            found.append((entries_row(space, group), float(to_others.min(axis=1).mean())))
+    return found

@@ -21,7 +21,7 @@ def capacity_cuts(space: FeatureSpace, totals: Floats, most: int) -> list[Row]:
     worst, ends = violations.max(axis=1), sizes[violations.argmax(axis=1)]
     ranked = np.argsort(-worst, kind="stable")[: np.count_nonzero(worst > LEAST_VIOLATION)]
     distinct = dict.fromkeys(tuple(sorted(groups[k, : ends[k]].tolist())) for k in ranked)
-    return [_cut(space, list(nodes)) for nodes in islice(distinct, most)]
+    return [entries_row(space, list(nodes)) for nodes in islice(distinct, most)]
 
 
 def _grow_groups(day: RelaxedDay, arcs: Floats) -> tuple[Ints, Floats]:
@@ -53,7 +53,7 @@ def _rounds_needed(day: RelaxedDay, milk: Ints, farms: Ints | int) -> Ints:
     return np.maximum(-(-milk // day.largest_load), -(-farms // most_farms))
 
 
-def _cut(space: FeatureSpace, nodes: list[int]) -> Row:
+def entries_row(space: FeatureSpace, nodes: list[int]) -> Row:
     """Entries into the group are its visits, less the drives inside it."""
     return row(
         ("capacity", *nodes),

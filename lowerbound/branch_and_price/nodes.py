@@ -22,6 +22,8 @@ _USUAL_GAP, _WIDE_GAP = 0.02, 0.5
 _ROUGHNESS = 4
 """How much wider the tolerance is while cuts are still being added."""
 _ROUNDS_OF_CUTS = 30
+_PUT_OFF, _LEAST_STEP = 0.3, 0.001
+"""Shares of the gap, and of the bound."""
 _CUTS_AT_ROOT, _CUTS_BELOW_ROOT = 40, 3
 """Of each kind, at a time."""
 
@@ -34,6 +36,7 @@ class PricedNode(Node):
     """Where to start from. Without any, a node starts from those of the last node solved."""
     limits: tuple[Row, ...] = ()
     branch: Branch | None = None
+    was_put_off: bool = False
 
 
 class NodeSolver:
@@ -64,13 +67,16 @@ class NodeSolver:
     def expand(self, node: PricedNode) -> Expansion[PricedNode]:
         inherited, node.duals = node.bound, node.duals or self._last_duals
         last = yield from self._solve(node)
+        if node.branch and self._branching and not node.was_put_off:
+            self._branching.learn(node.branch, node.bound - inherited)
+        if node.branch and node.bound >= self._far_above(inherited):
+            node.was_put_off = True
+            return [node]
         node.is_final = True
         if last and last.solution.is_real:
             self._last_duals = node.duals
         if self._branching is None:
             return [node]
-        if node.branch:
-            self._branching.learn(node.branch, node.bound - inherited)
         if not (last and last.solution.is_real and node.bound < self._cutoff()):
             return [node]
         children = [
@@ -91,9 +97,17 @@ class NodeSolver:
             if not is_cut or gain < self._goal(value).tolerance:
                 break
         goal = self._goal(max(node.bound, value), 1 if self._branching else _ROUGHNESS)
+        if node.branch:
+            goal = goal._replace(cutoff=self._far_above(node.bound))
         if last := (yield from self._generate(node, duals, goal)):
             self._waiting_cuts = self._cuts(last.solution, _CUTS_BELOW_ROOT)
         return last
+
+    def _far_above(self, bound: float) -> float:
+        """A node that rises this far can wait until the other leaves have too."""
+        cutoff = self._cutoff()
+        step = _PUT_OFF * bound * _gap(bound, cutoff)
+        return min(bound + max(step, _tolerance(bound, cutoff), bound * _LEAST_STEP), cutoff)
 
     def _goal(self, bound: float, roughness: float = 1) -> Goal:
         cutoff = self._cutoff()
@@ -137,7 +151,11 @@ class NodeSolver:
         return duals
 
 
+def _gap(bound: float, cutoff: float) -> float:
+    return cutoff / bound - 1 if cutoff < (1 + _WIDE_GAP) * bound else _USUAL_GAP
+
+
 def _tolerance(bound: float, cutoff: float) -> float:
     """A node is solved to within 1% of a narrow gap, and 3% of one that branching must close."""
-    gap = cutoff / bound - 1 if cutoff < (1 + _WIDE_GAP) * bound else _USUAL_GAP
+    gap = _gap(bound, cutoff)
     return max(bound * gap * min(0.01 + gap / 5, 0.03), bound * OPTIMALITY_GAP / 10, 1e-9)

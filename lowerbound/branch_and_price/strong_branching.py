@@ -10,7 +10,7 @@ from rmtp.lowerbound.branch_and_price.column_generation import ColumnGeneration,
 from rmtp.lowerbound.branch_and_price.rows import Row
 from rmtp.model.control import Control
 
-_PROBES_PER_FAMILY = {"started by": 3, "visits": 3, "road": 4}
+_PROBES_PER_FAMILY = {"started by": 3, "visits": 3, "road": 4, "capacity": 4}
 _OTHER_PROBES = 1
 
 
