@@ -36,6 +36,7 @@ def soundness(
     awkward: Count = 100,
     hairline: Count = 2000,
     dairy: Count = 1000,
+    untimed: Count = 200,
     first_seed: int = 0,
     known_seconds: Annotated[float, typer.Option(min=0, help="For a method on a larger day.")] = 2,
     outside: Annotated[Path | None, typer.Option(help="The folder of published days.")] = None,
@@ -46,6 +47,7 @@ def soundness(
         "awkward": _tiny(map(awkward_day, seeds), awkward),
         "hairline": _tiny(itertools.chain.from_iterable(map(hairline_days, seeds)), hairline),
         "dairy rules": _tiny((awkward_dairy_day(k, 2 + (k % 4 == 0)) for k in seeds), dairy),
+        "untimed": _tiny(map(untimed_day, seeds), untimed),
     }
     if known_seconds:
         known = [*_shipped(), *(_published(outside) if outside else ())]
@@ -60,6 +62,13 @@ def exact_optimum(day: Day, seconds: float) -> float:
     """By the MILP. Infinity if there is no plan, and NaN if that is not proved in time."""
     cost, bounds = _run_alone(day, ["milp"], seconds)
     return cost if _is_proved(cost, bounds) else math.nan
+
+
+def untimed_day(seed: int) -> Day:
+    """Small farms and no limit on time, so that pricing packs the compartments or is untimed."""
+    day = awkward_day(seed, max_farms=4)
+    farms = [{"id": farm.id, "supply": farm.supply / 2} for farm in day.farms]
+    return day.replace(farms=farms, windows=None, max_round_minutes=None)
 
 
 def _is_proved(cost: float, bounds: dict[str, float]) -> bool:

@@ -13,7 +13,7 @@ from rmtp.lowerbound.branch_and_price.recording import Recorder
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.lowerbound.pricing.features import FeatureSpace, cost_vector
 from rmtp.lowerbound.pricing.round_pricing import RoundPricing, TooManyLabelsError
-from rmtp.lowerbound.pricing.round_subproblem import RoundSubproblem
+from rmtp.lowerbound.pricing.round_subproblem import RoundSubproblem, Subproblem
 from rmtp.lowerbound.pricing.shift_subproblem import ShiftSubproblem
 from rmtp.lowerbound.pricing.time_line import build_time_line
 from rmtp.lowerbound.relaxation.no_plan import dearest_optimum
@@ -115,6 +115,12 @@ class BranchAndPrice:
         day, space, fewest = self.day, self.space, self.day.fewest_shifts
         standing = [*rows.farm_rows(space), *rows.fleet_rows(space)]
         standing.append(rows.shift_count_row(space, fewest, math.inf))
+        subproblem: Subproblem
+        if effort.rounds_will_do(day, self.times.cells):
+            subproblem = RoundSubproblem(self.pricing)
+            standing.append(rows.all_milk_row(space))
+        else:
+            subproblem = ShiftSubproblem(self.pricing, self.times, self.farm_price)
         pool = Pool(space, standing, self.farm_price, cost_vector(Costs()))
         first_of_many = min(max(fewest + 1, day.arrays.max_rounds), fewest + 3, most + 1)
         counts = [(count, count) for count in range(fewest, first_of_many)]
@@ -123,7 +129,6 @@ class BranchAndPrice:
         for root, (least, highest) in zip(roots, counts, strict=True):
             root.limits = (*rows.shift_count_limits(space, least, highest),)
         roots[0].duals = rounds.duals
-        subproblem = ShiftSubproblem(self.pricing, self.times, self.farm_price)
         generation = ColumnGeneration(pool, subproblem)
         solver = NodeSolver(generation, self._cutoff, self.control, self.recorder)
         return solver.tree(roots, self.workers)

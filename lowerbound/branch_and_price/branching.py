@@ -29,8 +29,8 @@ class Disjunction(NamedTuple):
     """A guess at how much it matters, to compare with others of its family."""
 
     def sides(self) -> tuple[Row, Row]:
-        below = math.floor(self.total)
-        return self.row._replace(upper=below), self.row._replace(lower=below + 1)
+        below, free = math.floor(self.total), self.row._replace(lower=-math.inf, upper=math.inf)
+        return free._replace(upper=below), free._replace(lower=below + 1)
 
 
 def disjunctions_by_family(

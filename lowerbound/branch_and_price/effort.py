@@ -14,7 +14,8 @@ _MOST_LOADS = 2000
 _TINY_DAY, _SMALL_DAY, _LARGE_DAY = 6, 12, 150
 _FEW_ARCS = 0.75
 _MOST_PLACES = 12
-_SMALL_FARM = 0.8
+_SMALL_FARM, _SMALL_FARM_IN_HASTE = 0.8, 1.25
+_FULL_TANK = 0.95
 _MOST_CELLS = 700
 _KNAPSACK_WORK = 4e7
 
@@ -61,6 +62,8 @@ def detail_for(day: RelaxedDay) -> Detail:
     # Wide windows multiply the labels of split loads, and add little to the bound.
     are_tight = possible_arcs(day)[1:, 1:].mean() < _FEW_ARCS
     clock = day.is_clocked and bool(farms <= _TINY_DAY or are_tight or arrays.max_visits == 1)
+    # Fixed costs need a large tree, and labelling is many times quicker if it counts no places.
+    small_farm = _SMALL_FARM_IN_HASTE if arrays.fixed_cost.any() else _SMALL_FARM
     detail = Detail(
         # Long rounds have many more sets of neighbours to remember.
         memory=8
@@ -72,7 +75,7 @@ def detail_for(day: RelaxedDay) -> Detail:
         window=clock or binds(minutes_in_windows(day)[:, -1].min(), 3),
         duration=binds(arrays.max_round_minutes - handling, 1.5),
         places=places <= _MOST_PLACES,
-        small_farm=0.0 if is_small else _SMALL_FARM,
+        small_farm=0.0 if is_small else small_farm,
     )
     # Up to this many stops link all the compartments, and then any loads can be packed.
     is_crowded = stops > (arrays.mixing_limit - 1) * day.most_compartments + 1
@@ -97,3 +100,8 @@ def needs_shifts(day: RelaxedDay, cells: int) -> bool:
     limits_turns = day.arrays.max_rounds > 1 and day.arrays.fixed_cost.any()
     is_cheap = day.tank * day.largest_load < _KNAPSACK_WORK
     return day.fewest_shifts > 1 or cells > 1 or bool(limits_turns and is_cheap)
+
+
+def rounds_will_do(day: RelaxedDay, cells: int) -> bool:
+    """Whether shifts need only be counted, because nothing waits and the tank has room to spare."""
+    return cells == 1 and bool(day.need.sum() <= _FULL_TANK * day.fewest_shifts * day.tank)

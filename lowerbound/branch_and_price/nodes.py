@@ -66,12 +66,14 @@ class NodeSolver:
 
     def expand(self, node: PricedNode) -> Expansion[PricedNode]:
         inherited, node.duals = node.bound, node.duals or self._last_duals
-        last = yield from self._solve(node)
-        if node.branch and self._branching and not node.was_put_off:
-            self._branching.learn(node.branch, node.bound - inherited)
-        if node.branch and node.bound >= self._far_above(inherited):
-            node.was_put_off = True
-            return [node]
+        enough = self._far_above(inherited) if node.branch else math.inf
+        last = yield from self._solve(node, enough)
+        if node.branch and self._branching:
+            if not node.was_put_off:
+                self._branching.learn(node.branch, node.bound - inherited)
+            if node.bound >= enough:
+                node.was_put_off = True
+                return [node]
         node.is_final = True
         if last and last.solution.is_real:
             self._last_duals = node.duals
@@ -85,7 +87,7 @@ class NodeSolver:
         ]
         return children or [node]
 
-    def _solve(self, node: PricedNode) -> Generator[None, None, Progress | None]:
+    def _solve(self, node: PricedNode, enough: float) -> Generator[None, None, Progress | None]:
         """A root gets rounds of cuts. They need only rough solutions, so its proof comes last."""
         duals, value = self._enter(node), 0.0
         for _ in range(0 if node.branch else _ROUNDS_OF_CUTS):
@@ -97,17 +99,14 @@ class NodeSolver:
             if not is_cut or gain < self._goal(value).tolerance:
                 break
         goal = self._goal(max(node.bound, value), 1 if self._branching else _ROUGHNESS)
-        if node.branch:
-            goal = goal._replace(cutoff=self._far_above(node.bound))
+        goal = goal._replace(cutoff=min(goal.cutoff, enough))
         if last := (yield from self._generate(node, duals, goal)):
             self._waiting_cuts = self._cuts(last.solution, _CUTS_BELOW_ROOT)
         return last
 
     def _far_above(self, bound: float) -> float:
         """A node that rises this far can wait until the other leaves have too."""
-        cutoff = self._cutoff()
-        step = _PUT_OFF * bound * _gap(bound, cutoff)
-        return min(bound + max(step, _tolerance(bound, cutoff), bound * _LEAST_STEP), cutoff)
+        return bound * (1 + max(_PUT_OFF * _gap(bound, self._cutoff()), _LEAST_STEP)) + 1e-9
 
     def _goal(self, bound: float, roughness: float = 1) -> Goal:
         cutoff = self._cutoff()
@@ -120,10 +119,10 @@ class NodeSolver:
         pool, progress = self._pool, None
         for progress in self._generation.run(duals, goal, self._control):
             if progress.bound > node.bound:
-                node.bound, node.parts = progress.bound, progress.solution.parts
-                if self._recorder:
+                if self._recorder:  # First, since another thread may report the bound at once.
                     priced = pool.rows, progress.duals, self._generation.subproblem
-                    self._recorder.proved(node.limits, node.bound, *priced)
+                    self._recorder.proved(node.limits, progress.bound, *priced)
+                node.bound, node.parts = progress.bound, progress.solution.parts
             duals = progress.duals
             yield
         node.duals = [(pool.rows[number], duals[number]) for number in np.flatnonzero(duals)]

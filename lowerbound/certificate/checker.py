@@ -803,7 +803,8 @@ class SetLabelling(Labelling):
     def run(self) -> Iterator[Ints]:
         relaxed, most = self.relaxed, len(self.loads) - 1
         most_stops, nodes = relaxed.day.mixing * len(self.truck.sizes), relaxed.nodes
-        require(most_stops <= 6 and self.ceiling.cost.shape[1] == 1, "packing is not followed here")
+        require(most_stops <= 6, "packing is followed only for trucks of up to six places")
+        require(self.ceiling.cost.shape[1] == 1, "with packing, a ceiling has only band 0")
         arriving = self.completion_bounds()[0][:, :, 0]
         self.stop[0], drive = NEVER, np.full((nodes, nodes), NEVER)
         np.minimum.at(drive, (self.roads.origins, self.between[:, NODE]), self.between[:, COST])
@@ -855,15 +856,14 @@ class SetLabelling(Labelling):
 
     def _packed(self, farms: Ints, sizes: tuple[Fraction, ...]) -> Ints:
         """By load and set. Compartments that are linked by milk form a block, of few stops."""
-        spare = self.relaxed.day.mixing - 1
+        spare, room = self.relaxed.day.mixing - 1, self._room(sizes)
 
         @cache
         def least(stops: tuple[int, ...], sizes: tuple[Fraction, ...]) -> Ints:
             self.relaxed.pause()
-            room = self._room(sizes)
             if len(stops) <= spare * len(sizes) + 1:
                 costs = (self.stop[:, farms[:, stop]] for stop in stops)
-                return reduce(partial(shared_out, most=room), costs, 0 * farms.T[:1])
+                return reduce(partial(shared_out, most=self._room(sizes)), costs, 0 * farms.T[:1])
             table = np.full((room + 1, len(farms)), NEVER)
             for count in range(1, len(sizes)):
                 for block in set(combinations(sizes, count)):

@@ -47,7 +47,7 @@ def list_packings(day: RelaxedDay, truck: TruckType, stops: int) -> Packings:
 def _divide(
     day: RelaxedDay, stops: tuple[int, ...], sizes: tuple[float, ...]
 ) -> Iterator[tuple[Block, ...]]:
-    """Two blocks hold all that they did when they are merged, so only the fewest are listed."""
+    """A block with a stop to spare can be merged with another at no loss, so it is not listed."""
     spare = day.arrays.mixing_limit - 1
 
     def block(inside: tuple[int, ...], room: float) -> Block:

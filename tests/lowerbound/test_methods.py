@@ -9,7 +9,7 @@ import pytest
 from tight_days import tight_day
 
 from benchmarks.hairline import hairline_days
-from benchmarks.soundness import exact_optimum
+from benchmarks.soundness import exact_optimum, untimed_day
 from rmtp.data.awkward import awkward_dairy_day, awkward_day
 from rmtp.data.best_plans import best_plan
 from rmtp.data.days import day_names, shipped_day
@@ -156,3 +156,9 @@ def test_a_method_that_is_stopped_at_once_has_only_the_count(method):
     day = shipped_day("paper-example")
     bound = prove(day, method, Control(stop_requested=lambda: True))
     assert bound == (counting_bound(day) if method in ("auto", "counting") else None)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_method_is_above_the_optimum_of_an_untimed_day(seed):
+    day = untimed_day(seed)
+    assert_no_method_is_above(day, prove(day, "enumeration", Control()).value * (1 + 1e-4))
