@@ -124,4 +124,5 @@ class Incumbent:
 
 
 def _stops(plan: Plan) -> int:
-    return sum(len(round_.stops) for round_ in plan.rounds)
+    """One that loads milk counts twice: a truck that only passes a farm troubles nobody there."""
+    return sum(1 + any(stop.load) for round_ in plan.rounds for stop in round_.stops)

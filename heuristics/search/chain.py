@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rmtp.heuristics.search.anneal import anneal
+from rmtp.heuristics.search.cooling import QUENCH, heat_at
 from rmtp.heuristics.search.edits import copy_plan
 from rmtp.heuristics.search.evaluation import merit
 from rmtp.heuristics.search.moves import move_shares
@@ -14,12 +15,17 @@ from rmtp.heuristics.search.problem import Problem
 from rmtp.heuristics.search.route_moves import drop_stop
 from rmtp.heuristics.search.state import State, empty_state
 from rmtp.heuristics.search.trips import forget_trips
+from rmtp.model.numeric.arrays import Floats
 from rmtp.model.numeric.references import by_reference
 
 _VALID_SHARE = 0.3
 """Prices rise while fewer iterations than this end on a valid plan, and fall back otherwise."""
 _MAX_STRICTNESS = 1e3
+_MINUTE_PRICE = 0.1
 _SLICE_SECONDS = 0.03
+_CROSSOVER_SHARE = 0.03
+_KICK_CHANCE = 0.5
+_KICK_HEATS = np.geomspace(0.5, 1000, 12).tolist()
 
 
 class Chain:
@@ -29,10 +35,11 @@ class Chain:
         self.best = empty_state(problem)
         tables = problem, self.state, empty_state(problem), self.best
         self._references = [by_reference(each) for each in tables]
+        self._donor = self._references[-1]
         self._shares = move_shares(problem)
         self._random = random
         self._strictness = 1.0
-        self._minute_price = 0.1
+        self._minute_price = _MINUTE_PRICE
         self._boldness = 1.0
         self._scored = 0
         self._slice = 1
@@ -53,10 +60,10 @@ class Chain:
         """On a small day, differ from other chains in heat and in the price of lateness."""
         if self.problem.is_small:
             self._boldness = 10 ** self._random.random()
-            self._minute_price *= 5 ** self._random.uniform(-1, 1)
+            self._minute_price = _MINUTE_PRICE * 5 ** self._random.uniform(-1, 1)
 
     def compile(self) -> None:
-        anneal(*self._references, self._shares, 0.0, 0)
+        self._anneal(self._shares, 0.0, 0)
 
     def run(self, heat: float, iterations: int, is_over: Callable[[], bool] = lambda: False) -> int:
         """Anneal at `heat` times the cost of a typical small change. Count the iterations made."""
@@ -71,7 +78,7 @@ class Chain:
         while done < iterations and not is_over():
             started = time.monotonic()
             count = min(self._slice, iterations - done)
-            anneal(*self._references, self._shares, temperature, count)
+            self._anneal(self._shares, temperature, count)
             done += count
             speed = count / max(1e-6, time.monotonic() - started)
             self._slice = max(1, min(int(speed * _SLICE_SECONDS), 30 * self._slice))
@@ -80,21 +87,53 @@ class Chain:
         self._strictness = min(max(1.0, self._strictness * factor), _MAX_STRICTNESS)
         return done
 
+    def cool(self, hot: float, iterations: int, is_over: Callable[[], bool]) -> int:
+        """A whole cooling, in steps of which the last is the quench. Count the iterations made."""
+        steps, done = round(1 / QUENCH), 0
+        for step in range(1, steps + 1):
+            if step == steps:
+                self.return_to_best()
+            heat = heat_at((step - 0.5) / steps, hot)
+            done += self.run(heat, iterations * step // steps - done, is_over)
+        return done
+
     def drop_needless_stops(self) -> None:
         """Try twice to do without each empty stop and each split of the best plan."""
         self.return_to_best()
         self._set_prices(_MAX_STRICTNESS)
         sweeps = 2 * int(self.state.totals.visits)
-        anneal(*self._references, move_shares(self.problem, drop_stop), 0.0, sweeps)
+        self._anneal(move_shares(self.problem, drop_stop), 0.0, sweeps)
 
     def take(self, source: State) -> None:
         """Go on from another plan."""
         copy_plan(source, self.state)
         forget_trips(self.state)
 
+    def breed(self, parent: State, donor: State) -> None:
+        """Start afresh from `parent`, with a move that borrows from `donor`."""
+        self.take(parent)
+        self.best.totals.cost = math.inf
+        self._donor = by_reference(donor)
+        self._shares = move_shares(self.problem, crossover=_CROSSOVER_SHARE)
+        if self._random.random() < _KICK_CHANCE:
+            self._kick(parent.totals.cost)
+
+    def _kick(self, cost: float) -> None:
+        """Borrow at once. The heat rises until a loan is accepted, which favours one that fits."""
+        self._set_prices(self._strictness)
+        shares = move_shares(self.problem, crossover=1.0)
+        for heat in _KICK_HEATS:
+            if math.isclose(self.state.totals.cost, cost):
+                self._anneal(shares, heat * self.problem.step_cost, 4)
+        if self.best.totals.cost >= cost * (1 - 1e-9):
+            self.best.totals.cost = math.inf  # Or the quench would go back to the parent.
+
     def return_to_best(self) -> None:
         if self.best_merit < math.inf:
             self.take(self.best)
+
+    def _anneal(self, shares: Floats, temperature: float, iterations: int) -> None:
+        anneal(*self._references, self._donor, shares, temperature, iterations)
 
     def _set_prices(self, strictness: float) -> None:
         problem, prices = self.problem, self.state.prices

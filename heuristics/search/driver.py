@@ -1,11 +1,12 @@
-"""The search as a whole: cycles of cooling, each longer than the last.
+"""The search as a whole: cycles, each longer than the last.
 
-Two things win on different days. Where the mixing limit binds, the best plans are rare finds of
-many short runs; elsewhere one slow cooling does better. So a cycle has both.
+A cycle cools some plans from scratch, and then breeds them while the worst drop out. One slow
+cooling would stay with the fleet, the shifts and the full rounds that it first froze into.
 """
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 
 import numpy as np
@@ -14,9 +15,11 @@ from rmtp.heuristics.construction import construct
 from rmtp.heuristics.search.budget import Budget
 from rmtp.heuristics.search.chain import Chain
 from rmtp.heuristics.search.convert import from_plan
+from rmtp.heuristics.search.cooling import HOT, MILD, QUENCH, WARM, heat_at
 from rmtp.heuristics.search.edits import copy_plan
 from rmtp.heuristics.search.evaluation import is_valid
 from rmtp.heuristics.search.outcome import SearchOutcome, obstacles
+from rmtp.heuristics.search.population import Population
 from rmtp.heuristics.search.problem import build_familiar_problem, build_problem
 from rmtp.heuristics.search.reporting import Reporter
 from rmtp.heuristics.search.state import State
@@ -28,22 +31,21 @@ from rmtp.model.numeric.arrays import to_arrays
 from rmtp.model.optional_rules import DAIRY_RULES, decline_uncovered
 from rmtp.model.plan import Plan
 
-# Temperatures, as shares of the cost of a typical small change.
-_HOT, _WARM, _MILD, _COLD, _FROZEN = 1.1, 0.45, 0.15, 0.06, 0.001
-_QUENCH = 0.06
-"""The share of a cooling that is spent freezing each chain's best plan."""
 _STEPS, _MAX_BATCH = 30, 3000
 """The fewest steps in a cooling, and the most iterations of a chain in one step."""
 _SELECTIONS = 24
 
 # Cycles, in short runs.
 _FIRST_CYCLE, _LONGEST_CYCLE, _GROWTH = 4, 500, 8
-_SHORT_RUNS, _REHEATS, _SLOW_RUN = 0.25, 0.2, 0.4
-"""Shares of a cycle. The rest goes to reheating the best plan."""
-_MAX_SHORT_RUNS = 24
+_FOUNDING, _POLISH = 0.27, 0.03
+"""Shares of a cycle, before and after the breeding."""
+_MAX_FOUNDERS = 40
 _FAMILIAR_REHEATS = 24
 _LARGE_DAY = 200
 """With more farms there is time for one cooling, so it pays to start from a well-timed plan."""
+
+_Work = Callable[[Chain, float, int, Callable[[], bool]], int]
+"""`Chain.run` or `Chain.cool`."""
 
 
 def search(
@@ -77,6 +79,11 @@ def search(
 def _short_run(day: Day) -> int:
     """The iterations in which one chain cools to a fair plan."""
     return 3000 + 15 * len(day.farms) ** 2
+
+
+def _child_run(day: Day) -> int:
+    """The iterations in which a child is cooled."""
+    return 300 + 275 * len(day.farms)
 
 
 class _Search:
@@ -116,16 +123,16 @@ class _Search:
         chains[0].compile()
         budget.expected()  # Starts the stopwatch, now that compiling is over.
         if origin is None:
-            self._cool(chains, _WARM, 3000, share=0.02)
+            self._cool(chains, WARM, 3000, share=0.02)
         else:
-            self._cool(chains, _MILD, self._short_run, share=0.15)
+            self._cool(chains, MILD, self._short_run, share=0.15)
         budget.hold_back(2 * self._reporter.seconds)
         length = _FIRST_CYCLE * self._short_run
         if self._problem.move_price:
             self._stay_near(origin)
         while not (budget.is_over() or self._problem.move_price):
             expected = budget.expected()
-            if expected < 2 * _FIRST_CYCLE * self._short_run:
+            if expected < _FIRST_CYCLE * self._short_run or len(self._day.farms) > _LARGE_DAY:
                 self._single_cooling(expected)
             else:
                 self._cycle(expected if expected < 5 * length else length, expected)
@@ -143,30 +150,48 @@ class _Search:
             if not self._budget.is_over():
                 source = origin if reheat % 4 == 1 else self._best_state() or origin
                 chains = self._new_chains(self._workers, source)
-                self._cool(chains, _HOT if reheat % 2 else _WARM, 2 * self._short_run, share=0.4)
+                self._cool(chains, HOT if reheat % 2 else WARM, 2 * self._short_run, share=0.4)
 
     def _cycle(self, length: float, expected: float) -> None:
         """Spend `length` of the `expected` iterations."""
-
-        def cool(chains: list[Chain], hot: float, part: float) -> None:
-            nonlocal expected
-            self._cool(chains, hot, part * length, share=min(1.0, part * length / expected))
-            expected -= part * length
-
-        short_runs = min(_SHORT_RUNS * length / self._short_run, _MAX_SHORT_RUNS)
-        chains = self._new_chains(self._shared_evenly(short_runs), None)
+        share = min(1.0, length / expected)
+        progress = self._budget.gauge(math.inf if share > 0.999 else length, share)
+        child_run = _child_run(self._day)
+        size = self._shared_evenly(min(math.sqrt(length / child_run), _MAX_FOUNDERS))
+        population = Population(self._problem, self._random)
+        if self._best_state():
+            population.add(self._best)
+        chains = self._new_chains(size, None)
         for chain in chains:
             chain.vary()
-        cool(chains, _HOT, _SHORT_RUNS)
-        chains.sort(key=lambda chain: chain.best_merit)
-        cool(chains[: self._shared_evenly(short_runs / 4)], _WARM, _REHEATS)
-        cool(self._new_chains(self._workers, None), _HOT, _SLOW_RUN)
-        rest = 1 - _SHORT_RUNS - _REHEATS - _SLOW_RUN
-        cool(self._new_chains(self._workers, self._best_state()), 0.75 * _WARM, rest)
+        self._cool(chains, HOT, _FOUNDING * length, _FOUNDING * share)
+        for chain in chains:
+            if chain.best_merit < math.inf:
+                population.add(chain.best)
+        chains = chains[: self._workers]
+        while (done := progress()) < 1 - _POLISH and not self._budget.is_over():
+            if self._best_state():
+                population.take_lead(self._best)
+                population.keep_best(2 + max(0, round((size - 2) * (1 - done) / (1 - _FOUNDING))))
+                self._breed(population, chains, child_run)
+            else:
+                self._cool(chains, HOT, _FOUNDING * length, _FOUNDING)
+        chains = self._new_chains(self._workers, self._best_state())
+        self._cool(chains, MILD, _POLISH * length, 1.0 if share > 0.999 else _POLISH)
+
+    def _breed(self, population: Population, chains: list[Chain], child_run: int) -> None:
+        """Each chain crosses two members, and cools their child."""
+        heat, pairs = population.draw_heat(), [population.draw_parents() for _ in chains]
+        for chain, (parent, donor) in zip(chains, pairs, strict=True):
+            chain.vary()
+            chain.breed(parent.state, donor.state)
+        self._step(chains, Chain.cool, heat, child_run)
+        for chain, (parent, _) in zip(chains, pairs, strict=True):
+            population.offer_child(chain.best, parent, heat)
 
     def _single_cooling(self, length: float) -> None:
         """Spend all that is left on the best plan. The less there is, the cooler it must start."""
-        hot = max(_MILD, 0.8 * _HOT * (length / (2 * _FIRST_CYCLE * self._short_run)) ** 0.2)
+        hot = max(MILD, 0.8 * HOT * min(1.0, length / (8 * self._short_run)) ** 0.2)
         chains = self._new_chains(self._workers, self._best_state())
         self._cool(chains, hot, length, share=1.0, selects=True)
 
@@ -198,18 +223,18 @@ class _Search:
             if selects and progress * _SELECTIONS >= selections:
                 selections += 1
                 _select(chains)
-            if progress >= 1 - _QUENCH and not quenched:
+            if progress >= 1 - QUENCH and not quenched:
                 quenched = True
                 for chain in chains:
                     chain.return_to_best()
-            self._step(chains, _heat(hot, progress), batch)
+            self._step(chains, Chain.run, heat_at(progress, hot), batch)
 
-    def _step(self, chains: list[Chain], heat: float, batch: int) -> None:
+    def _step(self, chains: list[Chain], work: _Work, heat: float, batch: int) -> None:
         """Run each chain for a batch, then trade plans with the caller."""
         share, extra = divmod(self._budget.allowed(batch * len(chains)), len(chains))
 
         def run(index: int) -> int:
-            return chains[index].run(heat, share + (index < extra), self._budget.is_over)
+            return work(chains[index], heat, share + (index < extra), self._budget.is_over)
 
         each = map if self._workers == 1 else self._pool.map
         self._budget.spent += sum(each(run, range(len(chains))))
@@ -233,12 +258,6 @@ class _Search:
         if self._best.totals.cost < math.inf:
             self._keeper.drop_needless_stops()
             self._next_sweep = self._budget.spent + 50 * self._best.totals.visits
-
-
-def _heat(hot: float, progress: float) -> float:
-    if progress < 1 - _QUENCH:
-        return hot * (_COLD / hot) ** (progress / (1 - _QUENCH))
-    return _COLD * (_FROZEN / _COLD) ** (1 - (1 - progress) / _QUENCH)
 
 
 def _select(chains: list[Chain]) -> None:

@@ -127,7 +127,7 @@ def _run_shift(problem: Problem, state: State, shift_id: int, tank_free: float) 
         totals.routing += round_.km * config.cost_per_km + config.fixed_cost
         totals.cleaning += config.cleaning_cost
         totals.unpacked += round_.unpacked
-        totals.stops += round_.path_stops
+        totals.stops += round_.path_stops + round_.stops
         if round_.truck != _NO_TRUCK:
             truck, queue = state.trucks[round_.truck], state.queues[config.truck_type]
             truck.ready = truck_ready(day, start, volume, config.compartments)

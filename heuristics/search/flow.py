@@ -13,6 +13,8 @@ from rmtp.model.numeric.subroutines import subroutine
 
 _MAX_REACH = 40
 """Farms that one search for a chain looks at."""
+_MAX_RELIEVERS = 10
+"""Rounds whose room one estimate passes on. With no limit it would cross a large day each time."""
 
 
 @subroutine
@@ -120,8 +122,8 @@ def _relieve_partners(problem: Problem, state: State, round_id: int, count: int)
         other_id = state.farms[state.visits[visit_id].farm].first
         while other_id != NONE:
             other = state.visits[other_id]
-            if other_id != visit_id:
-                partner = state.round_notes[other.round_id]
+            partner = state.round_notes[other.round_id]
+            if other_id != visit_id and partner.relief < in_all:
                 # Room that came from the partner must not be passed back to it.
                 relief = min(other.amount, own if partner.done == state.counters.stamp else in_all)
                 if relief > partner.relief:
@@ -152,7 +154,7 @@ def estimate_relief(problem: Problem, state: State) -> None:
             if min(round_.limit - round_.load, in_tank) > problem.dust:
                 count = _queue_round(state, round_id, count)
     done = 0
-    while done < count:
+    while done < min(count, _MAX_RELIEVERS):
         round_id = state.round_queue[done]
         count = _relieve_partners(problem, state, round_id, count)
         done += 1

@@ -110,21 +110,28 @@ def _try_round(problem: Problem, state: State, round_id: int) -> None:
     in_tank += state.shift_notes[round_.shift].relief - note.relief
     config = problem.configs[round_.config]
     may_stop = day.access[config.truck, stop.farm]
-    if in_tank + note.relief <= problem.dust or not (may_stop or state.strategy.swaps_trucks):
+    if not (may_stop or state.strategy.swaps_trucks):
+        return
+    # Most rounds are all but full. What they would leave rules them out before any position does,
+    # unless the stop saves km or waiting. Only a small day has the time to look for that.
+    most = min(in_tank, problem.large_load - round_.load) + note.relief
+    rest = 0.0 if problem.is_small else _cost_of_rest(problem, state, stop.farm, stop.need - most)
+    to_beat = state.insertion.score - rest
+    if most <= problem.dust or to_beat < 0 < rest:
         return
     stop.round_id, stop.visit = round_id, find_visit(state, round_id, stop.farm)
     stop.km, stop.after, stop.stops, stop.surcharge = 0.0, stop.visit, round_.stops, 0.0
     if stop.visit == NONE:
         if state.farms[stop.farm].visits >= day.max_visits:
             return
-        amount, to_beat = min(stop.need, config.capacity), state.insertion.score
+        amount = min(stop.need, config.capacity)
         stop.km, stop.surcharge, stop.after = best_position(
             problem, state, round_id, stop.farm, amount, to_beat
         )
         stop.stops += 1
         stop.surcharge += problem.move_price * (problem.usual_turns[config.truck, stop.farm] == 0)
     stop.surcharge += state.strategy.noise * uniform(state)
-    if not stop.km * config.cost_per_km + stop.surcharge < state.insertion.score:
+    if not stop.km * config.cost_per_km + stop.surcharge < to_beat:
         return
     if stop.visit == NONE:
         in_time = time_for_stop(problem, state, round_id, stop.farm, stop.after)
@@ -167,8 +174,8 @@ def _promised(state: State, shift_id: int) -> float:
 
 
 @subroutine
-def try_new_round(problem: Problem, state: State, shift_id: int, farm: int) -> None:
-    """Try a round to this farm alone."""
+def _try_new_round(problem: Problem, state: State, shift_id: int, farm: int, least: float) -> None:
+    """`least` is what the round would cost at the least, whatever its shift and truck."""
     day, shift, best, need = (
         problem.short,
         state.shifts[shift_id],
@@ -185,7 +192,7 @@ def try_new_round(problem: Problem, state: State, shift_id: int, farm: int) -> N
         fixed *= shift_id >= problem.total_supply / day.tank_capacity
         fixed += problem.step_cost * promised / day.tank_capacity
         room = min(room, max(day.tank_capacity - promised, problem.small_load))
-    if room <= problem.dust or fixed + km * problem.cost_per_km >= best.score:
+    if room <= problem.dust or fixed + least >= best.score:
         return
     busy = detour(day.minutes, PLANT, farm, PLANT) + day.service_minutes[farm]
     room = min(room, load_in_time(problem, day, shift.window, farm, busy, farm))
@@ -212,3 +219,12 @@ def try_new_round(problem: Problem, state: State, shift_id: int, farm: int) -> N
         best.score, best.farm = best_score, farm
         best.amount = min(need, room, problem.configs[best_config].capacity)
         best.round_id, best.config, best.after, best.shift = NONE, best_config, NONE, shift_id
+
+
+@subroutine
+def try_new_rounds(problem: Problem, state: State, farm: int) -> None:
+    """Try a round to this farm alone, in each shift."""
+    least = detour(problem.short.km, PLANT, farm, PLANT) * problem.cost_per_km
+    least += problem.unit_cost * state.candidate.need
+    for shift_id in range(state.totals.shifts if least < state.insertion.score else 0):
+        _try_new_round(problem, state, shift_id, farm, least)

@@ -61,13 +61,17 @@ MOVES = (
     Move(shift_moves.change_hours, 3, lambda problem: problem.window_choices > 1),
     Move(shift_moves.change_window, 1, lambda problem: len(problem.day.windows) > 1),
 )
+CROSSOVER = len(MOVES)
+"""The number of the one move that needs a second plan."""
 
 
-def move_shares(problem: Problem, only: Callable[[Problem, State], bool] | None = None) -> Floats:
-    """For each move, the chance of drawing it or one before it."""
+def move_shares(
+    problem: Problem, only: Callable[[Problem, State], bool] | None = None, crossover: float = 0.0
+) -> Floats:
+    """For each move, the chance of drawing it or one before it. `crossover` is that one's share."""
     weights = [m.make is only if only else m.weight * m.suits(problem) for m in MOVES]
     totals = np.cumsum(weights)
-    return totals / totals[-1]
+    return np.append(totals / totals[-1] * (1 - crossover), 1.0)
 
 
 def _chooser(moves: Sequence[Move]) -> Callable[[Problem, State, int], bool]:

@@ -17,7 +17,7 @@ from rmtp.heuristics.search.edits import (
 )
 from rmtp.heuristics.search.fitting import refit
 from rmtp.heuristics.search.flow import estimate_relief, pass_along, spread
-from rmtp.heuristics.search.insertion import try_new_round, try_rounds
+from rmtp.heuristics.search.insertion import try_new_rounds, try_rounds
 from rmtp.heuristics.search.problem import Problem
 from rmtp.heuristics.search.state import ALL_LEGS, NONE, State
 from rmtp.heuristics.search.tidy import shrink_config
@@ -119,8 +119,8 @@ def _find_insertion(problem: Problem, state: State, farm: int) -> None:
             try_rounds(problem, state, other)
             stand_ins -= 1
         index += 1 + below(state, 2)
-    for shift_id in range(state.totals.shifts if visits_left > 0 else 0):
-        try_new_round(problem, state, shift_id, farm)
+    if visits_left > 0:
+        try_new_rounds(problem, state, farm)
 
 
 @subroutine

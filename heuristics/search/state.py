@@ -103,6 +103,7 @@ class Totals(Row):
     hiring: float
     cost: float
     stops: int
+    """One that is only a shortcut counts once, and any other twice."""
     moves: int
     """Pickups on an unfamiliar round, if those have a price."""
     milk_left: float
@@ -210,6 +211,8 @@ class RoundNote(Row):
     done: int
     asked: int
     relief: float
+    lent_id: int
+    """The donor's round that it is a copy of, during a crossover."""
     trips: int
     """How many it has in `State.trips`. 0 if those are out of date."""
     taken: int

@@ -234,3 +234,12 @@ def test_of_plans_that_cost_the_same_the_one_with_fewest_stops_is_returned():
     rounds = [trip(name, 0, 1, ("1", 1), ("2", 1), ("3", 0)) for name in ("T1", "T2")]
     plan = run(day, 50, start=plan_of([0], *rounds)).plan
     assert [len(round_.stops) for round_ in plan.rounds] == [1, 1]
+
+
+def test_a_farm_that_is_passed_as_a_shortcut_is_not_split_for_nothing():
+    # Farms 2 and 3 are each reached by way of farm 1, and either truck has room for all its milk.
+    distances = [[0, 1, 9, 9], [1, 0, 1, 1], [2, 9, 0, 9], [2, 9, 9, 0]]
+    day = plain_day([1, 3, 3], distances, [truck("T1", [4]), truck("T2", [4])])
+    rounds = [trip("T1", 0, 1, ("1", 0.95), ("2", 3)), trip("T2", 0, 1, ("1", 0.05), ("3", 3))]
+    plan = run(day, 50, start=plan_of([60], *rounds)).plan
+    assert sorted(round_.stops[0].load[0] for round_ in plan.rounds) == pytest.approx([0, 1])
