@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from rmtp.model.control import Bound
+from rmtp.model.day import Day
 from rmtp.results.text import money
 from rmtp.solving.race import Entrant, Race
 from rmtp.solving.tasks import bound_task
@@ -14,7 +15,7 @@ _CERTIFIED_METHODS = ("counting", "rounds", "shifts")
 # A command may overrun by 10% and 5 s, of which the solvers' last words take some.
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 0.1, 2.5
 _LONGEST_CHECK_SECONDS = 40.0
-_SMALL_DAY, _LARGE_DAYS_SHARE = 50, 0.25
+_SMALL_DAY, _SMALL_DAY_WITH_FIXED_COSTS, _SLOW_CHECKS_SHARE = 50, 15, 0.3
 _CATCHING_UP_SHARE, _LONGEST_CATCHING_UP_SECONDS = 0.5, 30.0
 _NEAR_ENOUGH = 0.998
 
@@ -31,8 +32,8 @@ def prepare(race: Race) -> Callable[[], Certified]:
     writer, end = Writer(race.best.day), race.started + race.time_limit
     latest = end + _OVERRUN_SHARE * race.time_limit + _OVERRUN_SECONDS
     race.on_evidence = writer.take
-    if len(race.best.day.farms) > _SMALL_DAY:  # The overrun is too short to check even the roots.
-        race.time_limit -= min(_LARGE_DAYS_SHARE * race.time_limit, _LONGEST_CHECK_SECONDS)
+    if _is_slow_to_check(race.best.day):
+        race.time_limit -= min(_SLOW_CHECKS_SHARE * race.time_limit, _LONGEST_CHECK_SECONDS)
 
     def certify() -> Certified:
         best = race.best
@@ -60,6 +61,12 @@ def prepare(race: Race) -> Callable[[], Certified]:
         return Certified(document, notes)
 
     return certify
+
+
+def _is_slow_to_check(day: Day) -> bool:
+    """The overrun is too short for a large day's roots, or for the tree that fixed costs need."""
+    has_fixed_costs = any(truck.fixed_cost for truck in day.trucks)
+    return len(day.farms) > (_SMALL_DAY_WITH_FIXED_COSTS if has_fixed_costs else _SMALL_DAY)
 
 
 def _catch_up(race: Race, end: float) -> None:

@@ -24,7 +24,7 @@ Document = dict[str, Any]
 
 MOST_PROOFS = 60
 _DEEPEST = 150
-_SPARE_TIME = 0.3
+_SPARE_TIME = 0.25
 """The share of the time that is kept for leaves that take longer than the roots did."""
 
 
@@ -84,7 +84,7 @@ class Writer:
             draft.document["relaxation"] = relaxation.choices
             # The rounds alone, then the roots, and then as many leaves as the time allows.
             with suppress(OutOfTimeError):
-                sizes, started = [1, 3, 4], time.monotonic()
+                sizes, started = [1, 2], time.monotonic()
                 while sizes:
                     try:
                         tried = draft.checked(root, _cut_back(root, size := sizes.pop(0))[1])
@@ -94,9 +94,8 @@ class Writer:
                     now = time.monotonic()
                     each = (now - started) / max(len(draft.proofs) - 1, 1)
                     more = (1 - _SPARE_TIME) * (deadline - now) / max(each, 1e-3)
-                    if not sizes and size < MOST_PROOFS and more > max(2, size / 2):
+                    if not sizes and size < MOST_PROOFS and more >= size + 1:
                         sizes.append(int(min(more, MOST_PROOFS)))
-                        sizes = [each for each in sizes if each > size]
         document, proved = best
         return document | {"lower_bound": min(proved, lower_bound)}, proved
 
