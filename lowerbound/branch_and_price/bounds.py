@@ -38,7 +38,8 @@ def rising_bounds(
     counted = counting_bound(day)
     if counted.parts is None or not arrays.supply.any() or not effort.is_within_reach(arrays):
         return
-    relaxed = relax(arrays, effort.step_for(arrays), effort.hubs_for(arrays))
+    step = effort.step_for(arrays, is_certified=control.on_evidence is not None)
+    relaxed = relax(arrays, step, effort.hubs_for(arrays))
     if relaxed.nodes == 1:
         return
     method = BranchAndPrice(relaxed, counted.parts, Incumbent(day, control), control, workers)

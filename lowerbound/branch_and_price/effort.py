@@ -29,9 +29,10 @@ def is_within_reach(arrays: DayArrays) -> bool:
     )
 
 
-def step_for(arrays: DayArrays) -> float:
-    # Fixed costs need a tree of some size before the bound is any good.
-    is_large = len(arrays.supply) - 1 > (_LARGE_DAY / 4 if arrays.fixed_cost.any() else _LARGE_DAY)
+def step_for(arrays: DayArrays, is_certified: bool = False) -> float:
+    # Fixed costs need a tree of some size before the bound is any good, and a checker is slower.
+    slowness = (4 if is_certified else 2) if arrays.fixed_cost.any() else 1
+    is_large = slowness * (len(arrays.supply) - 1) > _LARGE_DAY
     return choose_step(arrays, *((60, 200) if is_large else (100, 400)))
 
 

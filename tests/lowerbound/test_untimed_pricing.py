@@ -38,7 +38,7 @@ def test_both_labellings_find_the_same_cheapest_rounds(memory, visits, monkeypat
 
 
 def test_the_checker_follows_a_tree_of_rounds_whose_shifts_are_only_counted(monkeypatch):
-    monkeypatch.setattr("rmtp.lowerbound.branch_and_price.effort.step_for", lambda _: 500.0)
+    monkeypatch.setattr("rmtp.lowerbound.branch_and_price.effort.step_for", lambda *_, **__: 500)
     bound, certificate, proved = certify(shipped_day("dairy-02-n20"), findings=45)
     assert {proof["method"] for proof in certificate["proofs"]} == {"rounds"}
     assert len(certificate["proofs"]) > 3
