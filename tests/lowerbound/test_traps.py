@@ -92,13 +92,13 @@ def test_an_empty_stop_can_pay_by_making_a_round_longer():
 
 @pytest.mark.parametrize("step", [0.3, 0.7, 1.3])
 def test_a_full_truck_stays_one_truck_on_any_grid(monkeypatch, step):
-    monkeypatch.setattr(effort, "step_for", lambda arrays: step)
+    monkeypatch.setattr(effort, "step_for", lambda *_, **__: step)
     day = make_day([1.45, 2.65], [4.1], np.full((3, 3), 10), {"tank_capacity": 4.1})
     assert_bounded(day, plan_of([380], trip("T1", 350, 1, ("A", 1.45), ("B", 2.65))), cost=80)
 
 
 def test_rounding_a_load_up_does_not_break_a_window(monkeypatch):
-    monkeypatch.setattr(effort, "step_for", lambda arrays: 1.0)
+    monkeypatch.setattr(effort, "step_for", lambda *_, **__: 1.0)
     # Each round has just the time for 3.5 t, and the relaxed rounds load 3 and 4.
     changes = {"windows": [(360, 381)], "loading_rate": 10, "max_rounds_per_truck": 1}
     day = make_day([7], [4], [[0, 10], [10, 0]], **changes)
@@ -236,7 +236,7 @@ def test_a_truck_may_serve_a_shift_twice_if_its_rounds_take_no_time():
 def test_a_truck_that_comes_too_late_is_not_looked_up_in_a_table(monkeypatch):
     # Compiled code checks no index, so Python runs the labelling here.
     monkeypatch.setattr(round_pricing, "label_rounds", label_rounds.py_func)
-    monkeypatch.setattr(effort, "step_for", lambda arrays: 1.0)
+    monkeypatch.setattr(effort, "step_for", lambda *_, **__: 1.0)
     day = make_day([2, 2], [4], TRIANGLE, {"waiting_cost_per_hour": 0}, loading_rate=10)
     # B can be reached from A in time, but not after loading there.
     day = with_rules(day, A={"windows": [(400, 400)]}, B={"windows": [(410, 410)]})
