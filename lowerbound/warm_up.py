@@ -5,14 +5,14 @@ from itertools import islice
 
 from rmtp.lowerbound.branch_and_price.bounds import rising_bounds
 from rmtp.lowerbound.enumeration import enumeration_bound
-from rmtp.lowerbound.pricing.labelling import label_rounds
+from rmtp.lowerbound.pricing.candidates import keep_undominated
 from rmtp.model.control import Control
 from rmtp.model.day import Day
 
 
 def finish_compiling() -> None:
     """Call this after the first pricing, which shows whether numba's cache was empty."""
-    if label_rounds.stats.cache_misses:
+    if keep_undominated.stats.cache_misses:
         _run_every_method()
 
 
@@ -48,8 +48,9 @@ def _run_every_method() -> None:
     # The first pricing of shifts has no ceiling yet, and so leaves some code out.
     by_shifts = (bound for bound in rising_bounds(day, Control(), True) if bound.method == "shifts")
     list(islice(by_shifts, 5))
-    smallholders = [{"id": str(number), "supply": 0.5} for number in range(4)]
-    roads = [[10 + row + column for column in range(5)] for row in range(5)]
+    smallholders = [{"id": str(number), "supply": 0.5} for number in range(7)]
+    roads = [[10 + row + column for column in range(8)] for row in range(8)]
     crowded = day.replace(farms=smallholders, distances=roads, windows=None, max_round_minutes=None)
-    next(rising_bounds(crowded, Control(), False))
+    for each in (crowded, crowded.replace(max_farms_per_compartment=None)):
+        next(rising_bounds(each, Control(), False))
     enumeration_bound(day, Control())
