@@ -5,7 +5,8 @@ the labelling looks at a few thousand labels instead of millions.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,13 @@ class Rest(NamedTuple):
     loaded: Floats
 
 
+class Arcs(NamedTuple):
+    """By node and a number: a farm that may come before it, and the least that the drive adds."""
+
+    origins: Ints
+    costs: Floats
+
+
 class CompletionBounds(NamedTuple):
     """What finishing adds to a label's cost, less the ceiling. A useful label sums below zero.
 
@@ -45,6 +53,7 @@ class CompletionBounds(NamedTuple):
     arrived: Floats
     loaded: Floats
     bands_per_minute: float
+    into: Arcs
 
 
 @subroutine
@@ -59,14 +68,22 @@ def shortest_rides(day: RelaxedDay, net: Network, truck: TruckType, per_step: fl
     exits = truck.exits
     loading = np.maximum(_amounts(net, truck) - 1, 0) * per_step
     home = exits.least(exits.within + exits.leg)
-    return _rest(net, truck, day.minutes, _if_allowed(net, truck, -loading), home[None, None], 1)
+    arcs = _arcs(net, None, lambda pairs: day.minutes[pairs])
+    return _rest(net, truck, arcs, _if_allowed(net, truck, -loading), home[None, None], 1)
 
 
 def completion_bounds(
-    day: RelaxedDay, net: Network, truck: TruckType, prices: Prices, rides: Rest, top: Ceiling
+    day: RelaxedDay,
+    net: Network,
+    truck: TruckType,
+    prices: Prices,
+    rides: Rest,
+    top: Ceiling,
+    origins: Ints | None = None,
 ) -> CompletionBounds:
+    """With `origins`, they hold only for rounds that come to each node from one of its own."""
     gain, home = stop_gains(net, truck, prices), home_costs(truck, prices, top)
-    arcs = truck.cost_per_km * day.km - prices.arcs
+    arcs = _arcs(net, origins, lambda pairs: truck.cost_per_km * day.km[pairs] - prices.arcs[pairs])
     layers = truck.most_places + 1 if counts_places(net, truck) else 1
     loads = np.arange(truck.room[-1] + 1)
     has_places = np.arange(len(truck.room)) * net.mixing_limit >= np.arange(layers)[:, None]
@@ -77,13 +94,13 @@ def completion_bounds(
         ending = least_cleaning - np.minimum(top.cost[0, : len(loads), None], 1e30)
         rest = _rest(net, truck, arcs, gain, ending[::-1, :, None] + home, layers)
         arrived, loaded = (np.ascontiguousarray(by_room[::-1].T[:, None]) for by_room in rest)
-        return CompletionBounds(arrived, loaded, 0.0)
+        return CompletionBounds(arrived, loaded, 0.0, arcs)
     floor = least_cleaning[:, 0] - top.cost[:, : len(loads)]
     rest = _rest(net, truck, arcs, gain, home[None, None], layers)
     arrived, loaded = np.full((2, day.nodes, len(floor), layers, len(loads)), np.inf)
     _fill_bounds(rest.arrived, rides.arrived, floor, top.band_minutes, arrived)
     _fill_bounds(rest.loaded, rides.loaded, floor, top.band_minutes, loaded)
-    return CompletionBounds(arrived, loaded, 1 / top.band_minutes)
+    return CompletionBounds(arrived, loaded, 1 / top.band_minutes, arcs)
 
 
 def stop_gains(net: Network, truck: TruckType, prices: Prices) -> Floats:
@@ -116,22 +133,31 @@ def _if_allowed(net: Network, truck: TruckType, gain: Floats) -> Floats:
     return np.where((net.least_taken <= taken) & (taken <= net.need) & truck.access, gain, -np.inf)
 
 
+def _arcs(net: Network, origins: Ints | None, cost_of: Callable[[Any], Floats]) -> Arcs:
+    """`cost_of` takes an index into a matrix by two nodes."""
+    nodes = np.arange(len(net.need))
+    if origins is None:
+        costs = np.where(net.is_arc, cost_of(...), np.inf).T
+        return Arcs(np.tile(nodes, (len(nodes), 1)), np.ascontiguousarray(costs))
+    pairs = origins, nodes[:, None]
+    return Arcs(origins, np.where(net.is_arc[pairs], cost_of(pairs), np.inf))
+
+
 def _rest(
-    net: Network, truck: TruckType, arcs: Floats, gain: Floats, home: Floats, layers: int
+    net: Network, truck: TruckType, arcs: Arcs, gain: Floats, home: Floats, layers: int
 ) -> Rest:
     """`gain` is by amount and node, and `home` by the milk not loaded, places used and node.
 
     One layer leaves the mixing limit out.
     """
-    cost_into = np.ascontiguousarray(np.where(net.is_arc, arcs, np.inf).T)
     rest = Rest(*np.full((2, truck.room[-1] + 1, layers, len(net.need)), np.inf))
     rest.loaded[: len(home)] = home
-    _fill_rest(cost_into, gain, truck.largest_compartment, rest)
+    _fill_rest(arcs, gain, truck.largest_compartment, rest)
     return rest
 
 
 @compiled
-def _fill_rest(cost_into: Floats, gain: Floats, largest_compartment: int, rest: Rest) -> None:
+def _fill_rest(arcs: Arcs, gain: Floats, largest_compartment: int, rest: Rest) -> None:
     loads, layers, nodes = rest.arrived.shape
     for milk in range(1, loads):
         for used in range(layers):
@@ -143,9 +169,27 @@ def _fill_rest(cost_into: Floats, gain: Floats, largest_compartment: int, rest: 
                     for node in range(nodes):
                         value = after[node] - earned[node]
                         here[node] = value if value < here[node] else here[node]
-            for node in range(1, nodes):
-                if here[node] < math.inf:
-                    lower(rest.loaded[milk, used], cost_into[node], here[node])
+        _drive_on(arcs, rest.arrived[milk], rest.loaded[milk])
+
+
+@subroutine
+def _drive_on(arcs: Arcs, arrived: Floats, loaded: Floats) -> None:
+    """Both tables are by places used and node. What can be done with more used can with fewer."""
+    layers, nodes = arrived.shape
+    for node in range(1, nodes):
+        origins, costs, with_more = arcs.origins[node], arcs.costs[node], math.inf
+        for used in range(layers - 1, -1, -1):
+            if arrived[used, node] >= with_more:
+                continue
+            with_more, before = arrived[used, node], loaded[used]
+            if len(origins) == nodes:
+                lower(before, costs, with_more)
+            else:
+                for number in range(len(origins)):
+                    origin = origins[number]
+                    before[origin] = min(before[origin], costs[number] + with_more)
+    for used in range(layers - 2, -1, -1):
+        lower(loaded[used], loaded[used + 1], 0.0)
 
 
 @compiled

@@ -23,7 +23,7 @@ from rmtp.lowerbound.pricing.labels import (
 )
 from rmtp.lowerbound.pricing.network import ANY_WINDOW, Clock, Network, counts_places, places_taken
 from rmtp.lowerbound.relaxation.relaxed_day import TruckType
-from rmtp.model.numeric.arrays import PLANT, DayArrays, Ints
+from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats, Ints
 from rmtp.model.numeric.subroutines import subroutine
 from rmtp.model.numeric.tables import Table
 from rmtp.model.numeric.timing import stop_at
@@ -46,8 +46,8 @@ class Labelling(NamedTuple):
     arrived: Table[Bucket]
     """The bucket of a load and a node is number `load * nodes + node`."""
     loaded: Table[Bucket]
-    origins: Ints
-    """Space for a list of nodes."""
+    cheapest: Floats
+    """By node: space for the least cost of a label that leaves it."""
 
 
 @compiled
@@ -55,7 +55,7 @@ def label_rounds(run: Labelling, end: int) -> int:
     """Add labels after the first `end`, and return the new end: the table's length if too many."""
     end = _leave_plant(run, end)
     for load in range(1, run.truck.room[-1] + 1):
-        most = min(end + 2 * len(run.origins) * _MOST_PER_BUCKET, len(run.labels))
+        most = min(end + 2 * len(run.cheapest) * _MOST_PER_BUCKET, len(run.labels))
         end = _drive(run, _load(run, end, load), load)
         if end >= most:
             return len(run.labels)
@@ -132,13 +132,18 @@ def _load(run: Labelling, end: int, load: int) -> int:
 
 @subroutine
 def _drive(run: Labelling, end: int, load: int) -> int:
-    """Fill the buckets of labels that arrive with `load`, trying every farm as the stop before."""
+    """Fill the buckets of labels that arrive with `load`, trying each origin as the stop before."""
     net, labels, paths, bounds = run.net, run.labels, run.net.between, run.bounds
-    nodes, origins = len(net.need), _list_origins(run, load)
+    nodes, cheapest = len(net.need), run.cheapest
+    for node in range(nodes):
+        cheapest[node] = run.loaded[load * nodes + node].cost if node else math.inf
     for node in range(1, nodes):
         first, rest, bit_here = end, bounds.arrived[node], net.memory_bit[node]
-        for number in range(origins * run.truck.access[node]):
-            before = run.origins[number]
+        origins, costs, most = bounds.into.origins[node], bounds.into.costs[node], -rest[0, 0, load]
+        for number in range(len(origins) * (most > -math.inf)):
+            before = origins[number]
+            if cheapest[before] + costs[number] >= most:
+                continue
             source, pair = run.loaded[load * nodes + before], before * nodes + node
             for path in range(paths.first[pair], paths.first[pair + 1] * net.is_arc[before, node]):
                 if end + source.end - source.first >= len(labels):
@@ -168,17 +173,6 @@ def _drive(run: Labelling, end: int, load: int) -> int:
                         labels[end - 1].km, labels[end - 1].parent = old.km + km, index
         seal(labels, run.arrived[load * nodes + node], first, end, node, load)
     return end
-
-
-@subroutine
-def _list_origins(run: Labelling, load: int) -> int:
-    """List the nodes that some label leaves with `load`, and count them."""
-    nodes, count = len(run.net.need), 0
-    for node in range(1, nodes):
-        bucket = run.loaded[load * nodes + node]
-        run.origins[count] = node
-        count += bucket.end > bucket.first
-    return count
 
 
 @subroutine

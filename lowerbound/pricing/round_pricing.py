@@ -19,6 +19,7 @@ from rmtp.lowerbound.pricing.network import (
     build_clocks,
     build_network,
 )
+from rmtp.lowerbound.pricing.origins import Origins
 from rmtp.lowerbound.pricing.set_pricing import SetPricing
 from rmtp.lowerbound.pricing.untimed_pricing import UntimedPricing, is_untimed
 from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay, TruckType
@@ -47,6 +48,7 @@ class RoundPricing:
         self.labels, self._carried = table(Label, _MOST_LABELS), table(Label, _MOST_LABELS)
         self._comparison = Comparison(False, day.arrays.waiting_cost_per_minute)
         self.best, self.labels_used = _no_candidates(), 0
+        self._origins = Origins(day)
         self._set_detail(detail)
 
     def _set_detail(self, detail: Detail) -> None:
@@ -114,11 +116,12 @@ class RoundPricing:
         is_timed = self._comparison.is_timed
         rule = EXACT if exact else _TIMED_HEURISTIC if is_timed else _HEURISTIC
         end, found = self._reprice_best(prices), [self.best]
+        origins = self._origins.draw(exact)
         for clock in self.clocks:
             window = clock.window if is_timed else ANY_WINDOW
             top = top_of(self.best[self.best["window"] == window])
             for truck, rides in zip(day.types, self._rides, strict=True):
-                bounds = completion.completion_bounds(day, net, truck, prices, rides, top)
+                bounds = completion.completion_bounds(day, net, truck, prices, rides, top, origins)
                 home = np.ascontiguousarray(prices.arcs[:, PLANT])
                 cleaning = completion.cleaning_costs(truck, prices)
                 finish = Finish(net, truck, clock, home, cleaning, self._comparison)
@@ -151,7 +154,7 @@ class RoundPricing:
     ) -> Labelling:
         day = self.day
         arrived, loaded = (table(Bucket, (truck.room[-1] + 1) * day.nodes) for _ in range(2))
-        space = self.labels, arrived, loaded, np.empty(day.nodes, dtype=np.int64)
+        space = self.labels, arrived, loaded, np.empty(day.nodes)
         return Labelling(day.arrays, self.network, truck, clock, prices, bounds, rule, *space)
 
     def _finish(self, finish: Finish, loaded: Table[Bucket]) -> Candidates:
