@@ -10,6 +10,7 @@ from rmtp.lowerbound.branch_and_price.column_generation import ColumnGeneration
 from rmtp.lowerbound.branch_and_price.nodes import NodeSolver, PricedNode
 from rmtp.lowerbound.branch_and_price.pool import Pool
 from rmtp.lowerbound.branch_and_price.recording import Recorder
+from rmtp.lowerbound.branch_and_price.rows import Row
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.lowerbound.pricing.features import FeatureSpace, cost_vector
 from rmtp.lowerbound.pricing.round_pricing import RoundPricing, TooManyLabelsError
@@ -74,14 +75,19 @@ class BranchAndPrice:
         """Rounds come first either way: they are quick, and their duals give shifts a start."""
         day = self.day
         with_shifts &= effort.needs_shifts(day, self.times.cells)
-        tree = self._round_tree(branching=not with_shifts)
-        for leaf in tree.search(self.control):
-            yield self._bound(leaf.bound, leaf.parts, "rounds")
+        root = PricedNode(self.counted.total, cost_vector(self.counted), [])
+        if with_shifts and effort.skips_rounds(day, self.times.cells):
+            is_full = not effort.rounds_will_do(day, self.times.cells)
+            root.duals = self._first_duals(tank_price=is_full * day.arrays.shift_cost / day.tank)
+            most = max(day.most_rounds, day.fewest_shifts)
+        else:
+            root.duals = self._first_duals(tank_price=0.0)
+            for leaf in self._round_tree(root, branching=not with_shifts).search(self.control):
+                yield self._bound(leaf.bound, leaf.parts, "rounds")
+            spare_rounds = max(day.most_rounds - day.fewest_shifts, 0)
+            most = day.fewest_shifts + min(spare_rounds, _MOST_EXTRA_SHIFTS)
         if not with_shifts:
             return
-        (root,) = tree.leaves
-        spare_rounds = max(day.most_rounds - day.fewest_shifts, 0)
-        most = day.fewest_shifts + min(spare_rounds, _MOST_EXTRA_SHIFTS)
         # Plans with more shifts than the tree covers are bounded by the rounds and their number.
         beyond = math.inf if most >= day.most_rounds else self._with_shifts(root, most + 1).bound
         tree = self._shift_tree(root, most)
@@ -91,20 +97,35 @@ class BranchAndPrice:
         for leaf in tree.search(self.control):
             yield self._bound(min(leaf.bound, beyond), leaf.parts, "shifts")
 
-    def _round_tree(self, branching: bool) -> Tree[PricedNode]:
-        day, space = self.day, self.space
-        standing = [*rows.farm_rows(space), *rows.fleet_rows(space), rows.all_milk_row(space)]
-        shifts = cost_vector(Costs(tank_cleaning=day.fewest_shifts * day.arrays.shift_cost))
-        pool = Pool(space, standing, self.farm_price, shifts)
-        per_step = self.farm_price * day.nodes / day.need.sum()
-        duals = [(rows.milk_row(space, k), per_step * day.need[k]) for k in range(1, day.nodes)]
-        duals += [
+    def _first_duals(self, tank_price: float) -> list[tuple[Row, float]]:
+        """The counting bound, shared out by milk, and its travel by distance too."""
+        day, space, counted = self.day, self.space, self.counted
+        carried = day.need * day.round_trip_km
+        prices = day.need * (counted.compartment_cleaning / day.need.sum() + tank_price)
+        prices = prices + carried * counted.travel / (carried.sum() or 1)
+        prices = prices + day.need * (counted.truck_use or 0.0) / day.need.sum()
+        duals = [(rows.milk_row(space, node), prices[node]) for node in range(1, day.nodes)]
+        return duals + [
             (rows.turns_row(space, number, day.arrays.max_rounds), -cost / day.arrays.max_rounds)
             for number, truck in enumerate(day.types)
             if (cost := truck.fixed_cost)
         ]
-        root = PricedNode(self.counted.total, cost_vector(self.counted), duals)
-        generation = ColumnGeneration(pool, RoundSubproblem(self.pricing))
+
+    def _generation(self, pool: Pool, subproblem: Subproblem) -> ColumnGeneration:
+        if not effort.is_seeded(self.day):
+            return ColumnGeneration(pool, subproblem)
+        # SciPy's optimisers are slow to import, and small days have no use for them.
+        from rmtp.lowerbound.branch_and_price.ascent import DualAscent
+
+        fills_tank = isinstance(subproblem, ShiftSubproblem) and effort.fills_tank(self.day)
+        return DualAscent(pool, subproblem, fills_tank)
+
+    def _round_tree(self, root: PricedNode, branching: bool) -> Tree[PricedNode]:
+        day, space = self.day, self.space
+        standing = [*rows.farm_rows(space), *rows.fleet_rows(space), rows.all_milk_row(space)]
+        shifts = cost_vector(Costs(tank_cleaning=day.fewest_shifts * day.arrays.shift_cost))
+        pool = Pool(space, standing, self.farm_price, shifts)
+        generation = self._generation(pool, RoundSubproblem(self.pricing))
         solver = NodeSolver(generation, self._cutoff, self.control, self.recorder, branching)
         return solver.tree([root], self.workers)
 
@@ -119,18 +140,21 @@ class BranchAndPrice:
         subproblem: Subproblem
         if effort.rounds_will_do(day, self.times.cells):
             subproblem = RoundSubproblem(self.pricing)
-            standing.append(rows.all_milk_row(space))
         else:
             subproblem = ShiftSubproblem(self.pricing, self.times, self.farm_price)
+        if effort.is_seeded(day) or isinstance(subproblem, RoundSubproblem):
+            standing.append(rows.all_milk_row(space))
         pool = Pool(space, standing, self.farm_price, cost_vector(Costs()))
         first_of_many = min(max(fewest + 1, day.arrays.max_rounds), fewest + 3, most + 1)
+        if effort.skips_rounds(day, self.times.cells):
+            first_of_many = fewest
         counts = [(count, count) for count in range(fewest, first_of_many)]
         counts += [(first_of_many, most)] if first_of_many <= most else []
         roots = [self._with_shifts(rounds, least) for least, _ in counts]
         for root, (least, highest) in zip(roots, counts, strict=True):
             root.limits = (*rows.shift_count_limits(space, least, highest),)
         roots[0].duals = rounds.duals
-        generation = ColumnGeneration(pool, subproblem)
+        generation = self._generation(pool, subproblem)
         solver = NodeSolver(generation, self._cutoff, self.control, self.recorder)
         return solver.tree(roots, self.workers)
 

@@ -8,13 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmtp.lowerbound.branch_and_price.pool import Pool, Solution
-from rmtp.lowerbound.branch_and_price.rows import (
-    FIRM_ROWS,
-    ONE_TANK,
-    SHIFTS,
-    Row,
-    crowded_cell_rows,
-)
+from rmtp.lowerbound.branch_and_price.rows import FIRM_ROWS, ONE_TANK, Row, crowded_cell_rows
 from rmtp.lowerbound.pricing.round_subproblem import Subproblem
 from rmtp.model.control import Control
 from rmtp.model.numeric.arrays import Floats
@@ -104,14 +98,11 @@ class ColumnGeneration:
     def _price(self, duals: Floats, exact: bool) -> tuple[float, int]:
         """The Lagrangian value of these duals, and how many new columns they gave."""
         pool = self.pool
-        shift_counts = range(1)
-        if (number := pool.row_number.get(SHIFTS)) is not None:
-            shift_counts = range(int(pool.lower[number]), int(pool.upper[number]) + 1)
         # The subproblem keeps shifts apart by itself, which is at least as strong as any dual.
         duals = np.where([row.name[0] == ONE_TANK for row in pool.rows], 0.0, duals)
         limits = np.select([duals > 0, duals < 0], [pool.lower, pool.upper])
         prices = pool.space.name(pool.prices(duals))
-        priced = self.subproblem.price(prices, shift_counts, exact)
+        priced = self.subproblem.price(prices, pool.shift_counts, exact)
         self._labels[exact] = self.subproblem.pricing.labels_used
         self._unproved = 0 if exact else self._unproved + 1
         value = float(pool.constant.sum()) + float(duals @ limits) + priced.least

@@ -12,12 +12,14 @@ _MOST_FARMS = 1000
 _MOST_TRUCK_TYPES = 100
 _MOST_LOADS = 2000
 _TINY_DAY, _SMALL_DAY, _LARGE_DAY = 6, 12, 150
+_SEEDED_DAY = 50
+_FEW_LOADS = 4
 _FEW_ARCS = 0.75
 _MOST_PLACES = 12
 _SMALL_FARM, _SMALL_FARM_IN_HASTE = 0.8, 1.25
 _FULL_TANK = 0.95
 _MOST_CELLS = 700
-_KNAPSACK_WORK = 4e7
+_KNAPSACK_WORK, _DAY_TABLE_WORK = 4e7, 2e8
 
 
 def is_within_reach(arrays: DayArrays) -> bool:
@@ -27,6 +29,26 @@ def is_within_reach(arrays: DayArrays) -> bool:
         and arrays.truck_type.max() < _MOST_TRUCK_TYPES
         and arrays.supply.sum() <= _MOST_LOADS * largest_load
     )
+
+
+def is_seeded(day: RelaxedDay) -> bool:
+    """Whether the root starts with a dual ascent, because column generation would be slow."""
+    return day.nodes - 1 > _SEEDED_DAY
+
+
+def fills_tank(day: RelaxedDay) -> bool:
+    """Whether a shift has so few rounds that it matters how their loads add up."""
+    return day.fewest_shifts > 1 and day.tank <= _FEW_LOADS * day.largest_load
+
+
+def skips_rounds(day: RelaxedDay, cells: int) -> bool:
+    """Whether to start with shifts, in one root for any number of them.
+
+    Where the tank shapes the rounds, a slow root without it would be of little use.
+    """
+    is_cheap = day.most_rounds * day.tank * cells <= _DAY_TABLE_WORK
+    limits_turns = day.fewest_shifts < day.arrays.max_rounds
+    return is_seeded(day) and fills_tank(day) and is_cheap and not limits_turns
 
 
 def step_for(arrays: DayArrays, is_certified: bool = False) -> float:
@@ -81,7 +103,9 @@ def detail_for(day: RelaxedDay) -> Detail:
     # Up to this many stops link all the compartments, and then any loads can be packed.
     is_crowded = stops > (arrays.mixing_limit - 1) * day.most_compartments + 1
     is_timed = detail.window or detail.duration
-    return detail._replace(packing=bool(is_crowded and not is_timed and can_pack(day)))
+    return detail._replace(
+        packing=bool(is_crowded and not is_timed and farms <= _LARGE_DAY and can_pack(day))
+    )
 
 
 def cells_for(day: RelaxedDay) -> int:

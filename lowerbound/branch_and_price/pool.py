@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from rmtp.lowerbound.branch_and_price.rows import Row
+from rmtp.lowerbound.branch_and_price.rows import SHIFTS, Row
 from rmtp.lowerbound.master import RestrictedMaster
 from rmtp.lowerbound.pricing.features import COST_PARTS, Column, FeatureSpace
 from rmtp.model.numeric.arrays import Floats
@@ -64,7 +64,7 @@ class Pool:
         """Add those that are new, and say how many were."""
         new = list({row.name: row for row in rows if row.name not in self.row_number}.values())
         if self._triples_counted < (triples := len(self.space.triples)):
-            self._counts, self._triples_counted = self._count(self.columns), triples
+            self._counts, self._triples_counted = self.count(self.columns), triples
         if new:
             self.row_number |= {row.name: k for k, row in enumerate(new, start=len(self.rows))}
             self.rows += new
@@ -81,16 +81,26 @@ class Pool:
         if new:
             self._known.update(new)
             self.columns += new
-            counts = self._count(new)
+            counts = self.count(new)
             parts = np.array([self.space.costs(column) for column in new])
             self._counts = sparse.vstack([self._counts, counts], format="csr")
             self._parts = np.vstack([self._parts, parts])
-            entries = sparse.csr_array((self._weights @ counts.T).T)
-            self.master.add_columns(parts.sum(axis=1), entries)
+            self.master.add_columns(parts.sum(axis=1), self.entries(counts))
         return len(new)
 
-    def _count(self, columns: list[Column]) -> sparse.csr_array:
+    def count(self, columns: list[Column]) -> sparse.csr_array:
         return _matrix([self.space.count(column) for column in columns], self.space.size)
+
+    def entries(self, counts: sparse.csr_array) -> sparse.csr_array:
+        """By column and row, from the columns' counts of the features."""
+        return sparse.csr_array((self._weights @ counts.T).T)
+
+    @property
+    def shift_counts(self) -> range:
+        """The numbers of shifts that the present limits allow."""
+        if (number := self.row_number.get(SHIFTS)) is None:
+            return range(1)
+        return range(int(self.lower[number]), int(self.upper[number]) + 1)
 
     def tidy_rows(self, wanted: list[Row]) -> None:
         """Make sure of the wanted rows, and drop spare ones once there are many."""

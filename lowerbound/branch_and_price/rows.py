@@ -15,6 +15,7 @@ SHIFTS = ("shifts",)
 ALL_MILK = ("all milk",)
 ONE_TANK = "one tank"
 TRUCKS = "trucks"
+TURNS = "turns"
 FIRM_ROWS = (*SHIFTS, *ALL_MILK, ONE_TANK, TRUCKS)
 """These keep the LP bounded, however closely the duals of the others are confined."""
 LEAST_VIOLATION = 0.05
@@ -73,7 +74,7 @@ def fleet_rows(space: FeatureSpace) -> Iterator[Row]:
 def turns_row(space: FeatureSpace, truck_type: int, turns: int) -> Row:
     """Each truck in use makes at most so many rounds."""
     rounds, trucks = space.index.rounds[truck_type], space.index.trucks[truck_type]
-    return row(("turns", truck_type, turns), (rounds, 1), (trucks, -turns), upper=0)
+    return row((TURNS, truck_type, turns), (rounds, 1), (trucks, -turns), upper=0)
 
 
 def _whole_compartment_rows(space: FeatureSpace) -> Iterator[Row]:
