@@ -18,7 +18,7 @@ _FEW_ARCS = 0.75
 _MOST_PLACES = 12
 _SMALL_FARM, _SMALL_FARM_IN_HASTE = 0.8, 1.25
 _FULL_TANK = 0.95
-_MOST_CELLS = 700
+_MOST_CELLS, _MOST_CELLS_IF_SEEDED = 1400, 700
 _KNAPSACK_WORK, _DAY_TABLE_WORK = 4e7, 2e8
 
 
@@ -117,7 +117,8 @@ def cells_for(day: RelaxedDay) -> int:
         queue = handling + day.fewest_shifts * arrays.tank_cleaning_minutes
         if max(arrays.opens, arrays.windows[0, 0]) + 2 * queue < arrays.windows[0, 1]:
             return 1
-    return int(np.clip(_KNAPSACK_WORK / (day.tank * day.largest_load), 1, _MOST_CELLS))
+    most = _MOST_CELLS_IF_SEEDED if is_seeded(day) else _MOST_CELLS
+    return int(np.clip(_KNAPSACK_WORK / (day.tank * day.largest_load), 1, most))
 
 
 def needs_shifts(day: RelaxedDay, cells: int) -> bool:
