@@ -8,10 +8,9 @@ from rmtp.lowerbound.relaxation.grid import choose_step
 from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay
 from rmtp.model.numeric.arrays import DayArrays
 
-_MOST_FARMS = 1000
 _MOST_TRUCK_TYPES = 100
 _MOST_LOADS = 2000
-_TINY_DAY, _SMALL_DAY, _LARGE_DAY = 6, 12, 150
+_TINY_DAY, _SMALL_DAY, _LARGE_DAY, _HUGE_DAY = 6, 12, 150, 1000
 _SEEDED_DAY = 50
 _FEW_LOADS = 4
 _FEW_ARCS = 0.75
@@ -25,8 +24,7 @@ _KNAPSACK_WORK, _DAY_TABLE_WORK = 4e7, 2e8
 def is_within_reach(arrays: DayArrays) -> bool:
     largest_load = min(arrays.compartments.sum(axis=1).max(), arrays.tank_capacity)
     return (
-        len(arrays.supply) - 1 <= _MOST_FARMS
-        and arrays.truck_type.max() < _MOST_TRUCK_TYPES
+        arrays.truck_type.max() < _MOST_TRUCK_TYPES
         and arrays.supply.sum() <= _MOST_LOADS * largest_load
     )
 
@@ -97,7 +95,7 @@ def detail_for(day: RelaxedDay) -> Detail:
         clock=clock,
         window=clock or binds(minutes_in_windows(day)[:, -1].min(), 3),
         duration=binds(arrays.max_round_minutes - handling, 1.5),
-        places=places <= _MOST_PLACES,
+        places=places <= _MOST_PLACES and farms <= _HUGE_DAY,
         small_farm=0.0 if is_small else small_farm,
     )
     # Up to this many stops link all the compartments, and then any loads can be packed.

@@ -16,6 +16,7 @@ ALL_MILK = ("all milk",)
 ONE_TANK = "one tank"
 TRUCKS = "trucks"
 TURNS = "turns"
+STOPS = "stops"
 FIRM_ROWS = (*SHIFTS, *ALL_MILK, ONE_TANK, TRUCKS)
 """These keep the LP bounded, however closely the duals of the others are confined."""
 LEAST_VIOLATION = 0.05
@@ -56,7 +57,7 @@ def farm_rows(space: FeatureSpace) -> Iterator[Row]:
         yield milk_row(space, node)
         # One stop takes all of a farm's milk, or at least two stops share it.
         whole = index.amounts[node, space.day.need[node] :][:1]
-        yield row(("stops", node), (index.visits[node], 1), (whole, 1), lower=2)
+        yield row((STOPS, node), (index.visits[node], 1), (whole, 1), lower=2)
         if 1 < (most := space.day.arrays.max_visits) < space.day.most_rounds:
             yield row(("visits", node), (index.visits[node], 1), upper=most)
 

@@ -14,7 +14,7 @@ from scipy.optimize import Bounds, minimize
 from scipy.special import expit
 
 from rmtp.lowerbound.branch_and_price.pool import Pool, Solution
-from rmtp.lowerbound.branch_and_price.rows import FIRM_ROWS, SHIFTS, TRUCKS, TURNS, Row
+from rmtp.lowerbound.branch_and_price.rows import FIRM_ROWS, SHIFTS, STOPS, TRUCKS, TURNS, Row
 from rmtp.lowerbound.branch_and_price.soft_knapsack import soft_knapsack
 from rmtp.lowerbound.pricing.features import COST_PARTS, Column
 from rmtp.model.numeric.arrays import Floats, Ints
@@ -25,7 +25,8 @@ _TRUCK_HEAT = 3.0
 _STEEPEST = 3.0
 """Beyond this exponent an amount grows only linearly, so that nothing overflows."""
 _LEAST_EXPONENT = -50.0
-_FIRM_REACH = 1e6
+_REACHES: dict[object, float] = dict.fromkeys((*FIRM_ROWS, TURNS), 1e5) | {STOPS: 0.05}
+"""By kind of row, as multiples of the usual. A prize for stops would draw rounds to every farm."""
 _ROUNDS_PER_NODE = 30
 _LEAST_USE = 0.01
 _SHIFT = 0
@@ -113,8 +114,7 @@ class SmoothMaster:
         def respond(duals: Floats) -> _Response:
             return self._respond((entries @ duals - costs) / temperature, fewest, most)
 
-        is_firm = [row.name[0] in (*FIRM_ROWS, TURNS) for row in pool.rows]
-        springs = 1 / np.where(is_firm, _FIRM_REACH, reach)
+        springs = 1 / (reach * np.array([_REACHES.get(row.name[0], 1.0) for row in pool.rows]))
         duals, limits = _climb(respond, entries, (lower, upper), centre, springs, temperature)
         penalty, amounts, ceiling = respond(duals)
         value = pool.constant.sum() + duals @ limits - temperature * penalty

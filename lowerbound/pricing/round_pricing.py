@@ -31,7 +31,8 @@ Candidates = NDArray[np.void]
 CeilingRule = Callable[[Candidates], Ceiling]
 """Makes a ceiling from the known candidates, at their current prices."""
 
-_MOST_LABELS = 1_500_000
+_MOST_LABELS, _NODES_PER_TABLE = 1_500_000, 700
+"""There is room for so many labels again with every so many farms."""
 _TIMED_HEURISTIC = Dominance(compared_memory=0, most_labels=EXACT.most_labels)
 _HEURISTIC = Dominance(compared_memory=0, most_labels=3)
 
@@ -45,7 +46,8 @@ class RoundPricing:
 
     def __init__(self, day: RelaxedDay, detail: Detail) -> None:
         self.day = day
-        self.labels, self._carried = table(Label, _MOST_LABELS), table(Label, _MOST_LABELS)
+        most = _MOST_LABELS * (1 + day.nodes // _NODES_PER_TABLE)
+        self.labels, self._carried = table(Label, most), table(Label, most)
         self._comparison = Comparison(False, day.arrays.waiting_cost_per_minute)
         self.best, self.labels_used = _no_candidates(), 0
         self._origins = Origins(day)

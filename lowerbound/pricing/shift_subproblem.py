@@ -16,7 +16,8 @@ from rmtp.model.numeric.arrays import Floats
 
 _BANDS = 24
 _HEURISTIC_BANDS = 4
-_VARIATIONS = 2
+_VARIATIONS, _MOST_VARIATIONS = 2, 40
+"""Of each shift in the cheapest run, and in all."""
 # What each earlier use of a farm adds to a variation's cost, as a share of a farm's usual price.
 _CROWDING = 0.01
 
@@ -78,7 +79,7 @@ class ShiftSubproblem:
         near = found[found["cost"] < cheapest[found["load"]] + 6 * self._crowding_cost]
         found = np.concatenate([self.pricing.best, near])
         crowding, columns = np.zeros(day.nodes), []
-        for position, cell in _VARIATIONS * list(enumerate(cells, start=1)):
+        for position, cell in (_VARIATIONS * list(enumerate(cells, start=1)))[:_MOST_VARIATIONS]:
             afterwards = days[len(cells) - position, cell + self.times.duration]
             costs = found["cost"].copy()
             add_by_node(found, self.pricing.labels, crowding, costs)

@@ -104,8 +104,9 @@ class RoadMap:
         A minute of waiting costs as much as `km_per_minute`.
         """
         paths = [[(0.0, 0.0, 0.0, 0)]]  # The plant's, which is never used.
+        farms = np.arange(1, len(legs))
         for node in range(1, self._nodes):
-            outermost = np.union1d(np.flatnonzero(self._is_passable[1:]) + 1, [node])
+            outermost = farms[self._is_passable[1:] | (farms == node)]
             hubs = ((self._masks[:, None] | self._bit[outermost]) & ~self._bit[node]).ravel()
             length, inside = km[:, node, outermost].ravel(), within[:, node, outermost].ravel()
             leg = np.tile(legs[outermost], len(self._masks))
