@@ -64,7 +64,8 @@ class BranchAndPrice:
         self.incumbent = incumbent
         self.control, self.workers = control, workers
         self.farm_price = (counted.total - counted.tank_cleaning or counted.total or 1) / day.nodes
-        self.pricing = RoundPricing(day, effort.detail_for(day))
+        detail = effort.detail_for(day, is_certified=control.on_evidence is not None)
+        self.pricing = RoundPricing(day, detail)
         self.times = build_time_line(day, self.pricing.shortest_ride(), effort.cells_for(day))
         self.space = FeatureSpace(day, self.times.cells)
         self.no_plan_above = 2 * dearest_optimum(day.arrays) + self.farm_price

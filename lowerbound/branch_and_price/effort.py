@@ -15,6 +15,7 @@ _SEEDED_DAY = 50
 _FEW_LOADS = 4
 _FEW_ARCS = 0.75
 _MOST_PLACES = 12
+_MOST_PACKED_FARMS = 500
 _SMALL_FARM, _SMALL_FARM_IN_HASTE = 0.8, 1.25
 _FULL_TANK = 0.95
 _MOST_CELLS, _MOST_CELLS_IF_SEEDED = 1400, 700
@@ -61,7 +62,7 @@ def hubs_for(arrays: DayArrays) -> int:
     return 4 if len(arrays.supply) - 1 <= _LARGE_DAY else 0
 
 
-def detail_for(day: RelaxedDay) -> Detail:
+def detail_for(day: RelaxedDay, is_certified: bool = False) -> Detail:
     """Track a rule where it is likely to bind, and on small days always."""
     arrays, farms = day.arrays, day.nodes - 1
     is_small = farms <= _SMALL_DAY
@@ -101,9 +102,9 @@ def detail_for(day: RelaxedDay) -> Detail:
     # Up to this many stops link all the compartments, and then any loads can be packed.
     is_crowded = stops > (arrays.mixing_limit - 1) * day.most_compartments + 1
     is_timed = detail.window or detail.duration
-    return detail._replace(
-        packing=bool(is_crowded and not is_timed and farms <= _LARGE_DAY and can_pack(day))
-    )
+    # The sets of farms grow fast in number, and a checker has less room for them.
+    is_affordable = farms <= (_LARGE_DAY if is_certified else _MOST_PACKED_FARMS) and can_pack(day)
+    return detail._replace(packing=bool(is_crowded and not is_timed and is_affordable))
 
 
 def cells_for(day: RelaxedDay) -> int:
