@@ -9,7 +9,7 @@ import numpy as np
 
 from rmtp.model.numeric.arrays import Floats
 
-MOST_PATTERNS = 130
+MOST_PATTERNS = 230
 
 
 class Patterns(NamedTuple):

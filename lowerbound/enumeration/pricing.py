@@ -12,7 +12,7 @@ from rmtp.lowerbound.enumeration.compiled import MINUTE_NOISE, NOISE, compiled
 from rmtp.lowerbound.enumeration.prices import Prices, fill, halves
 from rmtp.lowerbound.enumeration.routes import Route
 from rmtp.lowerbound.enumeration.subproblem import Option
-from rmtp.lowerbound.enumeration.tables import Configuration, Tables, routes_of
+from rmtp.lowerbound.enumeration.tables import Tables, routes_of
 from rmtp.model.numeric.arrays import Floats
 from rmtp.model.numeric.subroutines import subroutine
 from rmtp.model.numeric.tables import Row, Table, table
@@ -89,15 +89,20 @@ def _scan(
     found: Table[Pickup],
 ) -> int:
     """Write the pickups under `limit` that `found` has space for, and count them."""
-    count, travel, time_room = 0, 0.0, 0.0
-    routed = (0, 0)
+    count, routed, lowest_rate = 0, 0, np.inf
+    for number in range(len(tables.configurations)):
+        lowest_rate = min(lowest_rate, tables.configurations[number].cost_per_km)
+    cheapest, shortest, time_room = 0.0, 0.0, 0.0
     for index in range(len(restrictions.options)):
         option = restrictions.options[index]
         farms, number = int(option.farms), int(option.configuration)
         configuration = tables.configurations[number]
-        if routed != (farms, configuration.type):
-            routed = (farms, configuration.type)
-            travel, time_room = _best_of_routes(tables, restrictions, prices, farms, configuration)
+        if routed != farms:
+            routed, best = farms, _best_of_routes(tables, restrictions, prices, farms, lowest_rate)
+            cheapest, shortest, time_room = best
+        if time_room < 0:
+            continue
+        travel = cheapest + (configuration.cost_per_km - lowest_rate) * shortest
         room = min(configuration.capacity, time_room, tables.milk[farms])
         low, high = halves(prices, farms)
         fixed = configuration.cleaning_cost - prices.configuration[number] - low.visit - high.visit
@@ -171,7 +176,8 @@ def _add_route(tables: Tables, restrictions: Restrictions, prices: Prices, picku
     begin, end = routes_of(tables, farms, restrictions.window)
     for number in range(begin, end):
         route = tables.routes[number]
-        cost = _travel(restrictions, prices, route, configuration, whole_milk)
+        cost = route.km * configuration.cost_per_km + _timing(restrictions, prices, route)
+        cost += _busy_truck(restrictions, prices, route, configuration.type, whole_milk)
         if cost - when_full >= best:
             continue
         room = min(pickup.room, _room(restrictions, route))
@@ -184,22 +190,18 @@ def _add_route(tables: Tables, restrictions: Restrictions, prices: Prices, picku
 
 @subroutine
 def _best_of_routes(
-    tables: Tables,
-    restrictions: Restrictions,
-    prices: Prices,
-    farms: int,
-    configuration: Configuration,
-) -> tuple[float, float]:
-    """The least reduced cost of any route, and the most milk that any route has time for."""
-    least, most_room = np.inf, 0.0
+    tables: Tables, restrictions: Restrictions, prices: Prices, farms: int, cost_per_km: float
+) -> tuple[float, float, float]:
+    """The least reduced cost of any route but for busy trucks, the fewest km, and the most room."""
+    least, shortest, most_room = np.inf, np.inf, -1.0
     begin, end = routes_of(tables, farms, restrictions.window)
     for number in range(begin, end):
         route = tables.routes[number]
         room = _room(restrictions, route)
         if room >= 0:
-            least = min(least, _travel(restrictions, prices, route, configuration, 0.0))
-            most_room = max(most_room, room)
-    return least, most_room
+            least = min(least, route.km * cost_per_km + _timing(restrictions, prices, route))
+            shortest, most_room = min(shortest, route.km), max(most_room, room)
+    return least, shortest, most_room
 
 
 @subroutine
@@ -212,13 +214,7 @@ def _room(restrictions: Restrictions, route: Route) -> float:
 
 
 @subroutine
-def _travel(
-    restrictions: Restrictions,
-    prices: Prices,
-    route: Route,
-    configuration: Configuration,
-    load: float,
-) -> float:
+def _timing(restrictions: Restrictions, prices: Prices, route: Route) -> float:
     """The waiting until the shift can start is certain. The rows account for any more."""
     soonest = max(restrictions.earliest_start, route.earliest)
     certain = max(0.0, soonest - route.latest) * restrictions.waiting_cost
@@ -226,11 +222,19 @@ def _travel(
     earned = route.unhindered * prices.unhindered + route.earliest * prices.earliest
     earned += min(route.latest, restrictions.horizon) * prices.latest
     earned += route.busy * prices.working + waits_from * prices.waits_from
-    departure = min(route.latest, restrictions.latest_start) - route.busy
+    return certain - earned
+
+
+@subroutine
+def _busy_truck(
+    restrictions: Restrictions, prices: Prices, route: Route, kind: int, load: float
+) -> float:
+    """What it costs to depart before earlier shifts are ready. Never less than 0."""
+    departure, cost = min(route.latest, restrictions.latest_start) - route.busy, 0.0
     for shift in range(len(restrictions.ready)):
         if departure - load * restrictions.loading_minutes < restrictions.ready[shift]:
-            earned += prices.busy[configuration.type, shift]
-    return route.km * configuration.cost_per_km + certain - earned
+            cost -= prices.busy[kind, shift]
+    return cost
 
 
 @subroutine

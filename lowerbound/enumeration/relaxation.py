@@ -43,7 +43,7 @@ from rmtp.lowerbound.enumeration.subproblem import (
 from rmtp.lowerbound.enumeration.tables import Tables
 from rmtp.model.numeric.arrays import DayArrays, Floats
 
-NEW_COLUMNS_PER_GROUP = 12
+NEW_COLUMNS_PER_GROUP = 30
 MINUTES_IN_A_UNIT = 300.0
 """The master weighs so many minutes like one compartment of milk."""
 
