@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
 from functools import partial
-from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +30,9 @@ FRACTIONAL = 0.01
 LATE_MINUTES = 0.5
 BUSY_MINUTES = 5.0
 """A range of starts is not cut finer than this for the sake of busy trucks."""
-HOPE = 1.5
+HOPE, TRIES_FOR_A_KIND = 1.5, 4
+CONFIGURATIONS_FIRST = 300
+"""Rounds of known sizes make every later branch stronger, which no pseudocost shows."""
 SAME_LEVEL = 1e-3
 """Capacities that differ by less than this many working units stay together."""
 WORTHWHILE = 5e-4
@@ -46,32 +48,40 @@ class Branch(NamedTuple):
     """The two sides come first. Between them, the results hold every plan of the subproblem."""
 
 
+@dataclass
+class _Tries:
+    count: int = 0
+    gain: float = 0.0
+    distance: float = 0.0
+
+    def expected_gain(self, distance: float, guess: float, guesses: int) -> float:
+        """The `guess` counts as so many tries."""
+        seen = self.count and self.count * distance * self.gain / self.distance
+        return (seen + guesses * guess) / (self.count + guesses)
+
+
 class Pseudocosts:
     """How much each branch has raised the bound so far, for a unit of distance."""
 
     def __init__(self) -> None:
-        self.gains: dict[Hashable, list[float]] = defaultdict(lambda: [0.0, 0])
+        self.tries: dict[Hashable, _Tries] = defaultdict(_Tries)
 
     def update(self, branch: Branch, side: int, gain: float) -> None:
         if side < len(branch.distances):
-            for key in ((branch.kind, side), (branch.kind, branch.subject, side)):
-                self.gains[key][0] += gain
-                self.gains[key][1] += branch.distances[side]
+            for key in (None, (branch.kind, side), (branch.kind, branch.subject, side)):
+                tries = self.tries[key]
+                tries.count += 1
+                tries.gain += gain
+                tries.distance += branch.distances[side]
 
     def score(self, branch: Branch) -> float:
-        return prod(
-            distance * self._rate(branch, side) + 1e-9
-            for side, distance in enumerate(branch.distances)
-        )
-
-    def _rate(self, branch: Branch, side: int) -> float:
-        gain, distance = self.gains[branch.kind, side]
-        if not distance:
-            return 1e9
-        # A hopeful guess, worth one try, makes sure that each subject gets its turn.
-        own_gain, own_distance = self.gains[branch.kind, branch.subject, side]
-        tried = branch.distances[side]
-        return (own_gain + HOPE * tried * gain / distance) / (own_distance + tried)
+        """Hopeful guesses make sure that each kind of branch, and each subject, gets its turn."""
+        usual, score = (self.tries[None].gain + 1e-9) / (self.tries[None].count + 1), 1.0
+        for side, distance in enumerate(branch.distances):
+            kind, own = self.tries[branch.kind, side], self.tries[branch.kind, branch.subject, side]
+            guess = kind.expected_gain(distance, HOPE * usual, TRIES_FOR_A_KIND)
+            score *= own.expected_gain(distance, HOPE * guess, 1)
+        return score * (CONFIGURATIONS_FIRST if branch.kind == "configuration" else 1)
 
 
 def branches(

@@ -6,7 +6,14 @@ import numpy as np
 
 from rmtp.lowerbound.enumeration.compiled import compiled
 from rmtp.lowerbound.enumeration.pricing import Pickup
-from rmtp.lowerbound.enumeration.routes import RealRoute, Route, RouteLister, Rules, windowed_farms
+from rmtp.lowerbound.enumeration.routes import (
+    RealRoute,
+    Route,
+    RouteLister,
+    Rules,
+    round_cost,
+    windowed_farms,
+)
 from rmtp.lowerbound.enumeration.screen import (
     Choice,
     RoundBounds,
@@ -15,7 +22,7 @@ from rmtp.lowerbound.enumeration.screen import (
     empty_choice,
     optimistic_cost,
 )
-from rmtp.lowerbound.enumeration.tables import Tables
+from rmtp.lowerbound.enumeration.tables import Tables, routes_of
 from rmtp.model.numeric.arrays import DayArrays, Floats
 from rmtp.model.numeric.tables import Table
 
@@ -38,8 +45,9 @@ def candidate_routes(
         if slack <= 0:
             return None
         round_, shift = choice.rounds[slot], choice.shifts[slots[slot].shift]
-        rules = _rules(arrays, tables, choice, slot)
-        routes = lister.routes_below(rules, shift.start, round_.cost + slack)
+        rules, most = _rules(arrays, tables, choice, slot), round_.cost + slack
+        rules = rules._replace(allowed=_within_reach(arrays, tables, rules, shift.start, most))
+        routes = lister.routes_below(rules, shift.start, most)
         if routes is None:
             raise TooManyRoutesError
         back = np.empty(len(routes))
@@ -58,6 +66,20 @@ def candidate_routes(
     if slack <= 0:
         return None
     return [[route for extra, route in routes if extra < slack] for routes in candidates]
+
+
+@compiled
+def _within_reach(
+    arrays: DayArrays, tables: Tables, rules: Rules, shift_start: float, limit: float
+) -> int:
+    """The allowed farms that some optimistic route under `limit` adds to the required ones."""
+    farms, rate = rules.required, arrays.waiting_cost_per_minute
+    for farm in range(len(arrays.supply) - 1):
+        begin, end = routes_of(tables, rules.required | 1 << farm, rules.window)
+        for number in range(begin, end):
+            if round_cost(tables.routes[number], rules.km_cost, rate, shift_start) < limit:
+                farms |= 1 << farm
+    return farms & rules.allowed
 
 
 @compiled

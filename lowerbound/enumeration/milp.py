@@ -22,7 +22,7 @@ from rmtp.model.numeric.tables import Table
 from rmtp.model.numeric.timing import Segment, join, leave_plant, moment, return_to_plant
 from rmtp.model.schedule import DraftRound
 
-POLISH_TOLERANCE, EXCLUSION_TOLERANCE = 1e-10, 1e-8
+POLISH_TOLERANCE, EXCLUSION_TOLERANCE, MILP_TOLERANCE = 1e-10, 1e-8, 1e-6
 CRUMB = 1e-13
 """A smaller share of a farm's milk is the solver's rounding."""
 
@@ -74,6 +74,14 @@ class ChoiceMilp:
         cleaning = sum(round_.configuration.cleaning_cost for round_ in self.rounds)
         self.highs.changeObjectiveOffset(shifts * arrays.shift_cost + cleaning)
 
+    def is_above(self, limit: float) -> bool:
+        """Whether the linear relaxation, which is far quicker, shows that no plan costs less."""
+        lp = self._linear(MILP_TOLERANCE)
+        lp.run()
+        if lp.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            return lp.getObjectiveValue() >= limit
+        return lp.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+
     def solve(self, control: Control) -> float | None:
         """A bound on the cost, infinite if there is no plan. None if the solver fails."""
         self.highs.setOptionValue("time_limit", control.seconds_left())
@@ -93,11 +101,15 @@ class ChoiceMilp:
             return True
         return self._solve_fixed(EXCLUSION_TOLERANCE) != highspy.HighsModelStatus.kInfeasible
 
-    def _solve_fixed(self, tolerance: float) -> highspy.HighsModelStatus:
+    def _linear(self, tolerance: float) -> highspy.Highs:
         lp = new_highs(presolve="off", primal_feasibility_tolerance=tolerance)
         model = self.highs.getLp()
         model.integrality_ = []
         lp.passModel(model)
+        return lp
+
+    def _solve_fixed(self, tolerance: float) -> highspy.HighsModelStatus:
+        lp = self._linear(tolerance)
         fixed = self.values[self.binaries].round()
         lp.changeColsBounds(len(fixed), self.binaries, fixed, fixed)
         lp.run()

@@ -50,6 +50,7 @@ class Restrictions(NamedTuple):
     """By earlier shift: a round that must depart before this cannot have one of its trucks."""
     loading_minutes: float
     waiting_cost: float
+    lowest_cost_per_km: float
     most_unused: float
     """The capacity that all the plan's rounds together may leave empty."""
 
@@ -89,9 +90,7 @@ def _scan(
     found: Table[Pickup],
 ) -> int:
     """Write the pickups under `limit` that `found` has space for, and count them."""
-    count, routed, lowest_rate = 0, 0, np.inf
-    for number in range(len(tables.configurations)):
-        lowest_rate = min(lowest_rate, tables.configurations[number].cost_per_km)
+    count, routed, lowest_rate = 0, 0, restrictions.lowest_cost_per_km
     cheapest, shortest, time_room = 0.0, 0.0, 0.0
     for index in range(len(restrictions.options)):
         option = restrictions.options[index]

@@ -137,6 +137,7 @@ class Relaxation:
             ready=np.array([shift.ready - MINUTE_NOISE for shift in earlier]),
             loading_minutes=arrays.loading_minutes,
             waiting_cost=arrays.waiting_cost_per_minute,
+            lowest_cost_per_km=float(arrays.cost_per_km.min()),
             most_unused=subproblem.capacity[1] - self.tables.milk[-1] + NOISE,
         )
 

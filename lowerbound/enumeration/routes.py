@@ -153,9 +153,9 @@ def _label(
     labels[0].latest, first[1] = math.inf, 1
     end = 1
     for visited in range(1, len(first) - 1):
-        for node in range(1, len(day.supply)):
+        for node in range(1, 0 if visited & ~rules.allowed else len(day.supply)):
             before, begin = visited ^ 1 << node - 1, end
-            if before > visited or visited & ~rules.allowed:
+            if before > visited:
                 continue
             for parent in range(first[before], first[before + 1]):
                 for row in range(day.first_farm_window[node], day.first_farm_window[node + 1]):

@@ -240,7 +240,7 @@ class Search:
             if routes := candidate_routes(self.lister, self.tables, slots, pickups, limit):
                 latest = horizon(node.subproblem, self.arrays)
                 milp = ChoiceMilp(self.arrays, self.tables, slots, pickups, routes, latest)
-                bound = self._least_cost(milp)
+                bound = limit if milp.is_above(limit) else self._least_cost(milp)
         except TooManyRoutesError:
             bound = None
         if bound is None:  # Another node may hold the same choice at a lower bound.

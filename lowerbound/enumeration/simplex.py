@@ -4,7 +4,8 @@ A proof takes thousands of LPs of about a hundred rows, each solved only a few t
 slow to start on each. No bound rests on the result, so little here guards against rounding errors.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,7 +78,8 @@ class Simplex:
         ends = self._columns.starts[-1] + np.searchsorted(columns, np.arange(len(costs)), "right")
         unknown = np.zeros((2, len(costs)))
         new = (ends.astype(np.uint32), rows, scaled / lengths[columns], costs / lengths, *unknown)
-        self._columns = _Columns(*map(np.concatenate, zip(self._columns, new, strict=True)))
+        pairs: Iterable[tuple[Any, Any]] = zip(self._columns, new, strict=True)
+        self._columns = _Columns(*(np.concatenate(pair) for pair in pairs))
         self._lengths = np.append(self._lengths, lengths)
 
     def solve(self) -> tuple[float, Floats]:

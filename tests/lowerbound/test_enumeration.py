@@ -46,6 +46,11 @@ def test_an_empty_stop_can_be_a_short_cut():
     assert_proves(bare_day([1, 0], [[0, 50, 1], [10, 0, 50], [50, 2, 0]]), 1 + 2 + 10)
 
 
+def test_two_empty_stops_can_be_a_short_cut_where_neither_is_alone():
+    distances = [[0, 50, 1, 99], [10, 0, 99, 99], [99, 99, 0, 2], [99, 3, 99, 0]]
+    assert_proves(bare_day([1, 0, 0], distances), 1 + 2 + 3 + 10)
+
+
 def test_a_short_cut_cannot_be_taken_twice_in_a_round():
     assert_proves(bare_day([1, 0], [[0, 50, 1], [50, 0, 2], [1, 2, 0]]), 1 + 2 + 50)
 
