@@ -7,13 +7,14 @@ from collections.abc import Callable
 import numpy as np
 
 from rmtp.heuristics.search.anneal import anneal
-from rmtp.heuristics.search.cooling import QUENCH, heat_at
+from rmtp.heuristics.search.cooling import QUENCH, WARM, heat_at
 from rmtp.heuristics.search.edits import copy_plan
 from rmtp.heuristics.search.evaluation import merit
 from rmtp.heuristics.search.moves import move_shares
 from rmtp.heuristics.search.problem import Problem
 from rmtp.heuristics.search.route_moves import drop_stop
 from rmtp.heuristics.search.state import State, empty_state
+from rmtp.heuristics.search.trial_fleets import draw_fleet, with_fleet
 from rmtp.heuristics.search.trips import forget_trips
 from rmtp.model.numeric.arrays import Floats
 from rmtp.model.numeric.references import by_reference
@@ -24,6 +25,7 @@ _MAX_STRICTNESS = 1e3
 _MINUTE_PRICE = 0.1
 _SLICE_SECONDS = 0.03
 _CROSSOVER_SHARE = 0.03
+_TRIAL_SHARE = 0.75
 _KICK_CHANCE = 0.5
 _KICK_HEATS = np.geomspace(0.5, 1000, 12).tolist()
 
@@ -96,6 +98,19 @@ class Chain:
             heat = heat_at((step - 0.5) / steps, hot)
             done += self.run(heat, iterations * step // steps - done, is_over)
         return done
+
+    def try_fleet(
+        self, hot: float, iterations: int, is_over: Callable[[], bool], *, near: State
+    ) -> int:
+        """Cool the plan `near` with another mix of trucks, and only then pay for their hire."""
+        fleet = draw_fleet(self.problem, near, self._random)
+        trial = Chain(with_fleet(self.problem, fleet), self._random)
+        trial.take(near)
+        trial.state.fleets["lined_up"] = fleet
+        done = trial.cool(hot, round(_TRIAL_SHARE * iterations), is_over)
+        trial.return_to_best()
+        self.take(trial.state)
+        return done + self.cool(WARM, iterations - done, is_over)
 
     def drop_needless_stops(self) -> None:
         """Try twice to do without each empty stop and each split of the best plan."""

@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -34,18 +35,26 @@ from rmtp.model.plan import Plan
 _STEPS, _MAX_BATCH = 30, 3000
 """The fewest steps in a cooling, and the most iterations of a chain in one step."""
 _SELECTIONS = 24
+_FIRST_COOLING = 30_000
+"""It gives a plan early, and tells the speed."""
 
 # Cycles, in short runs.
 _FIRST_CYCLE, _LONGEST_CYCLE, _GROWTH = 4, 500, 8
 _FOUNDING, _POLISH = 0.27, 0.03
 """Shares of a cycle, before and after the breeding."""
-_MAX_FOUNDERS = 40
+_MAX_MEMBERS = 40
+_TRIAL_CHANCE, _TRIAL_HEATS = 0.25, (4.0, 16.0)
+"""For a trial of another fleet. It must be hot, or the plan freezes before it is on time."""
+_LEAST_CHILDREN = 12
+"""With time for fewer, one cooling does better than a cycle."""
+_FOUNDER_HEATS, _FOUNDER_RUNS = (0.7, 8.0), (0.7, 4.0)
+"""The ranges of a founder's first heat, and of its iterations over those of a child."""
 _FAMILIAR_REHEATS = 24
 _LARGE_DAY = 200
 """With more farms there is time for one cooling, so it pays to start from a well-timed plan."""
 
 _Work = Callable[[Chain, float, int, Callable[[], bool]], int]
-"""`Chain.run` or `Chain.cool`."""
+"""What a chain does at a heat, for some iterations, unless it is stopped."""
 
 
 def search(
@@ -83,7 +92,7 @@ def _short_run(day: Day) -> int:
 
 def _child_run(day: Day) -> int:
     """The iterations in which a child is cooled."""
-    return 300 + 275 * len(day.farms)
+    return 1000 + 260 * len(day.farms)
 
 
 class _Search:
@@ -110,7 +119,7 @@ class _Search:
         self._next_sweep = 0
         self._obstacles = Counter[str]()
         self._random = np.random.default_rng(seed)
-        self._short_run = _short_run(day)
+        self._short_run, self._child_run = _short_run(day), _child_run(day)
         self._budget, self._pool, self._workers = budget, pool, workers
 
     def run(self, start: Plan | None) -> SearchOutcome:
@@ -123,7 +132,7 @@ class _Search:
         chains[0].compile()
         budget.expected()  # Starts the stopwatch, now that compiling is over.
         if origin is None:
-            self._cool(chains, WARM, 3000, share=0.02)
+            self._cool(chains, WARM, min(self._child_run, _FIRST_COOLING), share=0.05)
         else:
             self._cool(chains, MILD, self._short_run, share=0.15)
         budget.hold_back(2 * self._reporter.seconds)
@@ -132,7 +141,7 @@ class _Search:
             self._stay_near(origin)
         while not (budget.is_over() or self._problem.move_price):
             expected = budget.expected()
-            if expected < _FIRST_CYCLE * self._short_run or len(self._day.farms) > _LARGE_DAY:
+            if expected < _LEAST_CHILDREN * self._child_run or len(self._day.farms) > _LARGE_DAY:
                 self._single_cooling(expected)
             else:
                 self._cycle(expected if expected < 5 * length else length, expected)
@@ -156,36 +165,42 @@ class _Search:
         """Spend `length` of the `expected` iterations."""
         share = min(1.0, length / expected)
         progress = self._budget.gauge(math.inf if share > 0.999 else length, share)
-        child_run = _child_run(self._day)
-        size = self._shared_evenly(min(math.sqrt(length / child_run), _MAX_FOUNDERS))
+        size = min(math.sqrt(length / self._child_run), _MAX_MEMBERS)
         population = Population(self._problem, self._random)
-        if self._best_state():
-            population.add(self._best)
-        chains = self._new_chains(size, None)
-        for chain in chains:
-            chain.vary()
-        self._cool(chains, HOT, _FOUNDING * length, _FOUNDING * share)
-        for chain in chains:
-            if chain.best_merit < math.inf:
-                population.add(chain.best)
-        chains = chains[: self._workers]
+        chains = self._new_chains(self._workers, None)
         while (done := progress()) < 1 - _POLISH and not self._budget.is_over():
             if self._best_state():
                 population.take_lead(self._best)
-                population.keep_best(2 + max(0, round((size - 2) * (1 - done) / (1 - _FOUNDING))))
-                self._breed(population, chains, child_run)
+            population.keep_best(2 + round(size * min(1.0, (1 - done) / (1 - _FOUNDING))))
+            is_hiring = population.members and self._problem.hire_cost > 0
+            if is_hiring and self._random.random() < _TRIAL_CHANCE:
+                trial = partial(Chain.try_fleet, near=self._best)
+                self._found(population, trial, _TRIAL_HEATS)
+            elif done < _FOUNDING or not population.members:
+                self._found(population, Chain.cool, _FOUNDER_HEATS)
             else:
-                self._cool(chains, HOT, _FOUNDING * length, _FOUNDING)
+                self._breed(population, chains)
         chains = self._new_chains(self._workers, self._best_state())
         self._cool(chains, MILD, _POLISH * length, 1.0 if share > 0.999 else _POLISH)
 
-    def _breed(self, population: Population, chains: list[Chain], child_run: int) -> None:
+    def _found(self, population: Population, work: _Work, heats: tuple[float, float]) -> None:
+        """Cool new members. Their heats and lengths vary, so that their shapes do."""
+        heat, runs = np.exp(self._random.uniform(*np.log([heats, _FOUNDER_RUNS]).T)).tolist()
+        chains = self._new_chains(self._workers, None)
+        for chain in chains:
+            chain.vary()
+        self._step(chains, work, heat, int(runs * self._child_run))
+        for chain in chains:
+            if chain.best_merit < math.inf:
+                population.add(chain.best)
+
+    def _breed(self, population: Population, chains: list[Chain]) -> None:
         """Each chain crosses two members, and cools their child."""
         heat, pairs = population.draw_heat(), [population.draw_parents() for _ in chains]
         for chain, (parent, donor) in zip(chains, pairs, strict=True):
             chain.vary()
             chain.breed(parent.state, donor.state)
-        self._step(chains, Chain.cool, heat, child_run)
+        self._step(chains, Chain.cool, heat, self._child_run)
         for chain, (parent, _) in zip(chains, pairs, strict=True):
             population.offer_child(chain.best, parent, heat)
 
@@ -197,10 +212,6 @@ class _Search:
 
     def _best_state(self) -> State | None:
         return self._best if self._best.totals.cost < math.inf else None
-
-    def _shared_evenly(self, chains: float) -> int:
-        """About so many chains, and the same number for each worker."""
-        return self._workers * max(1, round(chains / self._workers))
 
     def _new_chains(self, count: int, origin: State | None) -> list[Chain]:
         chains = [Chain(self._problem, random) for random in self._random.spawn(count)]

@@ -9,7 +9,7 @@ from rmtp.heuristics.search.evaluation import merit
 from rmtp.heuristics.search.problem import Problem
 from rmtp.heuristics.search.state import NONE, State, empty_state
 
-_HEATS = np.array([0.15, 0.25, 0.45, 0.8, 1.3])
+_HEATS = np.array([0.15, 0.25, 0.45, 0.8, 2.0, 6.0])
 """Routes freeze at the lowest, and the choice of fleet and shifts at the highest."""
 _MAX_REWARD = 2.0
 """In typical small changes of cost. One large gain must not outweigh all others."""

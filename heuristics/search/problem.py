@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rmtp.heuristics.search.byways import find_byways
 from rmtp.model.day import Day
 from rmtp.model.familiarity import Familiarity
 from rmtp.model.numeric.arrays import DayArrays, Floats, Ints, to_arrays
@@ -18,6 +19,7 @@ from rmtp.model.numeric.tables import Row, Table, table
 LAST_TURN = 62
 """Later ones share its bit."""
 _SMALL_DAY = 12
+_MAX_FARMS_FOR_BYWAYS = 500
 _NEIGHBOURS = 32
 _MAX_CONFIGS_PER_TYPE = 32
 _MAX_WINDOW_CHOICES = 32
@@ -59,6 +61,8 @@ class Problem(NamedTuple):
     short: DayArrays
     """The same day, with each leg by way of its best shortcut if rounds take those unasked."""
     shortcuts: NDArray[np.int16]
+    byways: NDArray[np.int16]
+    """By leg, the first stop of its shortest path, on a day that `takes_byways`."""
     neighbours: Ints
     """By node, the farms from the nearest on. A farm is its own first neighbour."""
     trucks: Ints
@@ -76,6 +80,8 @@ class Problem(NamedTuple):
     has_shortcuts: bool
     takes_shortcuts: bool
     """An empty stop uses a visit and must keep a window. Where that matters, only moves add one."""
+    takes_byways: bool
+    """On a small day moves soon find those that pay, and on a large one listing them is slow."""
     detours_pay: bool
     """A minute of waiting costs more than a minute of driving."""
     needs_shifts: bool
@@ -112,17 +118,24 @@ def build_problem(day: DayArrays) -> Problem:
     farms = np.flatnonzero(day.access.all(axis=0) | (not takes_shortcuts))[1:]
     short_km, via = shortcuts(day.km, farms)
     takes_shortcuts = takes_shortcuts and bool(via.any())
+    is_small = len(day.supply) - 1 <= _SMALL_DAY
+    takes_byways = takes_shortcuts and not is_small and len(day.supply) - 1 <= _MAX_FARMS_FOR_BYWAYS
+    if takes_byways:
+        short, byways = find_byways(day, farms)
+    else:
+        short = _by_shortcuts(day, short_km, via) if takes_shortcuts else day
+        byways = np.zeros((0, 0), dtype=np.int16)
     neighbours, short_leg = _neighbours(short_km)
     capacity = day.compartments.sum(axis=1)
     unit_costs = day.compartment_cost / day.compartments.max(axis=1)
     unit_costs += day.fixed_cost / capacity * (day.max_rounds == 1)
-    is_small = len(day.supply) - 1 <= _SMALL_DAY
     extra_windows = len(day.farm_windows) - len(day.supply)
     plant_costs = day.shift_cost + day.waiting_cost_per_minute
     return Problem(
         day=day,
-        short=_by_shortcuts(day, short_km, via) if takes_shortcuts else day,
+        short=short,
         shortcuts=via,
+        byways=byways,
         neighbours=neighbours,
         trucks=np.argsort(day.truck_type, kind="stable"),
         truck_types=truck_types,
@@ -135,6 +148,7 @@ def build_problem(day: DayArrays) -> Problem:
         limits_visits=limits_visits,
         has_shortcuts=bool(via.any()),
         takes_shortcuts=takes_shortcuts,
+        takes_byways=takes_byways,
         detours_pay=bool(
             day.waiting_cost_per_minute * day.minutes.sum() > day.cost_per_km.min() * day.km.sum()
         ),

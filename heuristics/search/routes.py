@@ -45,6 +45,26 @@ def _free_shortcut(problem: Problem, state: State, here: int, visit_id: int) -> 
 
 
 @subroutine
+def _take_byway(problem: Problem, state: State, here: int, visit_id: int, count: int) -> int:
+    """Add the leg's byway to the first `count` farms of the path, if it is free. Count them all."""
+    there = state.visits[visit_id].farm
+    single = PLANT + problem.shortcuts[here, there, 0]
+    gain = problem.day.km[here, there] - problem.short.km[here, there]
+    if single != PLANT:
+        gain += detour(problem.day.km, here, single, there)
+    farm, end = PLANT + problem.byways[here, there], count
+    while farm != PLANT and gain > 1e-9:
+        is_taken = state.farm_notes[farm].on_route == state.counters.stamp
+        if is_taken or _saves_more_later(problem, state, visit_id, farm, gain):
+            return count
+        state.path[end] = farm
+        farm, end = PLANT + problem.byways[farm, there], end + 1
+    for index in range(count, end):
+        state.farm_notes[state.path[index]].on_route = state.counters.stamp
+    return end
+
+
+@subroutine
 def trace_path(problem: Problem, state: State, round_id: int) -> int:
     """Write the round's farms to `state.path`, with its shortcuts, and count them."""
     round_ = state.rounds[round_id]
@@ -58,8 +78,12 @@ def trace_path(problem: Problem, state: State, round_id: int) -> int:
     for _ in range(round_.stops + 1):
         visit = state.visits[visit_id]
         if not direct_legs & leg:
-            state.path[count] = _free_shortcut(problem, state, here, visit_id)
-            count += state.path[count] != PLANT
+            before = count
+            if problem.takes_byways and problem.byways[here, visit.farm] != PLANT:
+                count = _take_byway(problem, state, here, visit_id, count)
+            if count == before:
+                state.path[count] = _free_shortcut(problem, state, here, visit_id)
+                count += state.path[count] != PLANT
         state.path[count], state.amounts[count] = visit.farm, visit.amount
         count += 1
         here, visit_id = visit.farm, visit.after

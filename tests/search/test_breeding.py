@@ -1,4 +1,4 @@
-"""The crossover, and the population that it draws on."""
+"""The crossover, the population that it draws on, and trials of other fleets."""
 
 import numpy as np
 import pytest
@@ -6,10 +6,14 @@ import pytest
 from rmtp.data.best_plans import best_plan
 from rmtp.data.days import shipped_day
 from rmtp.heuristics.construction import construct
+from rmtp.heuristics.search.chain import Chain
+from rmtp.heuristics.search.convert import to_plan
 from rmtp.heuristics.search.crossover import borrow_rounds, borrow_shifts
 from rmtp.heuristics.search.evaluation import evaluate, is_valid
 from rmtp.heuristics.search.population import Population
+from rmtp.heuristics.search.trial_fleets import draw_fleet
 from rmtp.model.control import Control
+from rmtp.model.validator import check_plan
 
 
 def routes(work):
@@ -55,3 +59,24 @@ def test_a_child_replaces_the_member_most_like_it_and_only_if_it_is_cheaper(benc
     for cost, costs in ((200, [100, 300]), (90, [90, 300])):
         population.offer(plan(cost, (3, 2, 1), (4,), (5,)).state)
         assert [member.state.totals.cost for member in population.members] == costs
+
+
+def test_a_trial_fleet_reaches_every_farm_and_its_plan_pays_for_the_hire(bench):
+    day = shipped_day("dairy-02-n20")
+    work, fleets = bench(day, best_plan(day.name)), set()
+    types = work.problem.truck_types
+    examples = work.problem.trucks[types["first_truck"]]
+    for seed in range(12):
+        fleet = draw_fleet(work.problem, work.state, np.random.default_rng(seed))
+        assert (fleet <= types["trucks"]).all()
+        assert work.arrays.access[examples[fleet > 0]].any(axis=0).all()
+        fleets.add(tuple(fleet))
+    assert len(fleets) > 1
+    costs = []
+    for seed in range(4):
+        chain = Chain(work.problem, np.random.default_rng(seed))
+        assert chain.try_fleet(8.0, 3000, lambda: False, near=work.state) == 3000
+        if chain.best_merit < np.inf:
+            costs.append(check_plan(day, to_plan(day, work.problem, chain.best)).cost)
+            assert costs[-1] <= chain.best.totals.cost + 1e-6
+    assert costs

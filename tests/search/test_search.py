@@ -243,3 +243,12 @@ def test_a_farm_that_is_passed_as_a_shortcut_is_not_split_for_nothing():
     rounds = [trip("T1", 0, 1, ("1", 0.95), ("2", 3)), trip("T2", 0, 1, ("1", 0.05), ("3", 3))]
     plan = run(day, 50, start=plan_of([60], *rounds)).plan
     assert sorted(round_.stops[0].load[0] for round_ in plan.rounds) == pytest.approx([0, 1])
+
+
+def test_a_byway_is_taken_though_none_of_its_farms_is_a_shortcut_alone(bench):
+    distances = 99 * (1 - np.eye(15))
+    distances[[0, 1, 2, 3, 4], [1, 2, 3, 4, 0]] = 1
+    distances[4, 5] = distances[5, 0] = 0  # Without any shortcut, the search looks for no byway.
+    work = bench(plain_day([0, 0, 0, 1] + [0] * 10, distances.tolist(), [truck("T", [1])]))
+    work.add_round({4: 1}, 1)
+    assert work.verdict().cost == 4
