@@ -76,7 +76,8 @@ def enumerate_below(
             return None
         pickups["reduced_cost"][:] -= least
         room = pickups["room"].max(initial=0.0)
-        slots += [(group.shift, group.window, begin, begin + len(pickups), room)] * group.rounds
+        place = (group.shift, group.window, group.truck)
+        slots += [(*place, begin, begin + len(pickups), room)] * group.rounds
         by_group.append(pickups)
         begin += len(pickups)
     to_cover = np.full((len(slots) + 1, len(relaxation.tables.milk)), np.inf)

@@ -14,6 +14,7 @@ from highspy import highs_var as Variable  # noqa: N812
 from rmtp.lowerbound.enumeration.pricing import Pickup
 from rmtp.lowerbound.enumeration.routes import RealRoute
 from rmtp.lowerbound.enumeration.screen import Slot
+from rmtp.lowerbound.enumeration.subproblem import ANY_TRUCK
 from rmtp.lowerbound.enumeration.tables import Configuration, Tables, members
 from rmtp.model.control import Control
 from rmtp.model.highs import new_highs
@@ -174,7 +175,7 @@ class ChoiceMilp:
         same_type = np.flatnonzero(arrays.truck_type == configuration.type).tolist()
         # Trucks of a type are alike, so number them in the order of their first rounds.
         earlier = sum(other.configuration.type == configuration.type for other in self.rounds)
-        usable = same_type[: earlier + 1]
+        usable = same_type[: earlier + 1] if slot.truck == ANY_TRUCK else [int(slot.truck)]
         trucks = dict(zip(usable, self._one_of([0.0] * len(usable)), strict=True))
         sizes = np.sort(arrays.compartments[same_type[0]])[::-1][: configuration.opened]
         shares = self._add_shares(members(pickup.whole | pickup.part), sizes.tolist())

@@ -32,10 +32,10 @@ from rmtp.lowerbound.enumeration.routes import windowed_farms
 from rmtp.lowerbound.enumeration.subproblem import (
     Group,
     Subproblem,
-    earlier_turns,
     horizon,
     most_volume,
     options_of,
+    rounds_by_truck,
     start_ranges,
     truck_ranges,
     volume_limits,
@@ -230,9 +230,9 @@ class Relaxation:
             yield Row(self.open_groups, {LOAD: -handling}, least, ((shift, 1), (first, -1)))
         turns: Counter[int] = Counter()
         for number in self.open_groups:
-            kind = self.groups[number].type
-            yield Row([], {}, 0, ((self.start_of[number], 1), (first + turns[kind], -1)))
-            turns[kind] += 1
+            truck = self.groups[number].truck
+            yield Row([], {}, 0, ((self.start_of[number], 1), (first + turns[truck], -1)))
+            turns[truck] += 1
         means = ((self.start_of[k], self.groups[k].rounds) for k in self.open_groups)
         in_later_shifts = (slice(first + 1, shifts), -1)
         yield Row([], {}, 0, (*means, in_later_shifts, (first, shifts - first - 1 - rounds)))
@@ -248,23 +248,23 @@ class Relaxation:
             yield Row([number], {WAITS_FROM: 1}, 0, waited)
 
     def _turns(self) -> Iterable[Row]:
-        """After a shift that takes all the trucks of a type, a round waits for one of them."""
+        """A truck departs again once its shift is unloaded and its compartments are clean."""
         arrays = self.arrays
         away = {WORKING: -1, LOAD: -arrays.loading_minutes}
-        for number, before in earlier_turns(self.subproblem, arrays):
-            rounds, earlier = self.groups[number].rounds, self.groups[before[0]]
-            is_open = before[0] in self.open_groups
-            unloaded = before if is_open else self._groups_of(earlier.shift)
-            ready = [(unloaded, {LOAD: -rounds * arrays.unloading_minutes})]
-            cleaning = rounds * arrays.compartment_cleaning_minutes
-            if len(before) == earlier.rounds == 1:
-                ready, cleaning = [*ready, (before, {OPENED: -cleaning})], 0.0
-            start, own = (self.start_of[before[0]], -rounds), (self.start_of[number], rounds)
-            yield Row([number], away, cleaning, (start, own), others=tuple(ready))
-            yield Row([number], away | {LATEST: 1}, cleaning, (start,), others=tuple(ready))
-            if is_open:
-                busy = {LOAD: -arrays.unloading_minutes - arrays.processing_minutes}
-                yield Row(before, busy, arrays.tank_cleaning_minutes, (start, own))
+        for numbers in rounds_by_truck(self.subproblem).values():
+            for before, after in pairwise(numbers):
+                is_open = before in self.open_groups
+                unloaded = [before] if is_open else self._groups_of(self.groups[before].shift)
+                ready = (
+                    (unloaded, {LOAD: -arrays.unloading_minutes}),
+                    ([before], {OPENED: -arrays.compartment_cleaning_minutes}),
+                )
+                start, own = (self.start_of[before], -1), (self.start_of[after], 1)
+                yield Row([after], away, 0, (start, own), others=ready)
+                yield Row([after], away | {LATEST: 1}, 0, (start,), others=ready)
+                if is_open:
+                    busy = {LOAD: -arrays.unloading_minutes - arrays.processing_minutes}
+                    yield Row([before], busy, arrays.tank_cleaning_minutes, (start, own))
 
     def price(self, duals: Floats) -> tuple[Lagrangian, list[Floats]]:
         """The Lagrangian bound at `duals`, and each group's most promising rounds."""

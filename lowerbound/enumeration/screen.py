@@ -19,6 +19,7 @@ class Slot(Row):
 
     shift: int
     window: int
+    truck: int
     begin: int
     """Its pickups are this range of the enumeration's list."""
     end: int

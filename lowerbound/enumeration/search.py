@@ -231,7 +231,8 @@ class Search:
     def _solve(self, node: _Node, slots: Table[Slot], pickups: Table[Pickup], goal: float) -> None:
         """See the plans under `goal` that make these pickups, or close them at the node's bound."""
         farms = pickups["whole"] | pickups["part"]
-        key = np.array([slots["shift"], slots["window"], pickups["configuration"], farms]).tobytes()
+        places = [slots["shift"], slots["window"], slots["truck"]]
+        key = np.array([*places, pickups["configuration"], farms]).tobytes()
         if self.solved.get(key, -math.inf) >= goal:
             return
         limit = min(self.cutoff(), goal * (1 + self.reach))

@@ -1,7 +1,7 @@
 """The plans of a node: how many rounds each shift takes from each window, and what they may do."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from rmtp.model.numeric.tables import Row, Table, table
 from rmtp.model.numeric.timing import shift_end, truck_ready
 
 MOST_LEVELS = 10_000
-ANY_TYPE = -1
+ANY_TRUCK = -1
 
 
 class Option(Row):
@@ -31,14 +31,14 @@ class Group(NamedTuple):
     window: int
     rounds: int
     options: Table[Option]
-    type: int = ANY_TYPE
-    """Of their trucks."""
+    truck: int = ANY_TRUCK
+    """If it is decided, the group is one round."""
 
 
 class Subproblem(NamedTuple):
     """The first shifts are decided. The groups of the open ones come last, as if of one shift.
 
-    Open groups of one type are the rounds of a lone truck, in their order.
+    The groups of one truck are in the order of its rounds.
     """
 
     shifts: int
@@ -93,18 +93,13 @@ def truck_ranges(subproblem: Subproblem, arrays: DayArrays) -> tuple[tuple[int, 
     return subproblem.trucks or tuple((0, int(count)) for count in np.bincount(arrays.truck_type))
 
 
-def earlier_turns(subproblem: Subproblem, arrays: DayArrays) -> Iterator[tuple[int, list[int]]]:
-    """A group, and those of its type in the last shift before it that takes all such trucks."""
-    groups, decided = subproblem.groups, len(subproblem.starts)
-    for kind, (_, most) in enumerate(truck_ranges(subproblem, arrays)):
-        its = [number for number, group in enumerate(groups) if group.type == kind]
-        turns = [[k for k in its if groups[k].shift == shift] for shift in range(decided)]
-        before: list[int] = []
-        for turn in turns + [[k] for k in its if groups[k].shift == decided]:
-            if before:
-                yield from ((number, before) for number in turn)
-            if sum(groups[number].rounds for number in turn) == most:
-                before = turn
+def rounds_by_truck(subproblem: Subproblem) -> dict[int, list[int]]:
+    """The numbers of each truck's groups. Empty while the trucks are not decided."""
+    by_truck: dict[int, list[int]] = {}
+    for number, group in enumerate(subproblem.groups):
+        if group.truck != ANY_TRUCK:
+            by_truck.setdefault(group.truck, []).append(number)
+    return by_truck
 
 
 def has_room(subproblem: Subproblem, arrays: DayArrays) -> bool:
@@ -115,12 +110,11 @@ def has_room(subproblem: Subproblem, arrays: DayArrays) -> bool:
 
 def volume_limits(subproblem: Subproblem, arrays: DayArrays) -> list[float]:
     """The most milk in each decided shift, and then in the open shifts together."""
-    capacities = arrays.compartments.sum(axis=1).tolist()
-    by_type = dict(zip(arrays.truck_type.tolist(), capacities, strict=True)) | {ANY_TYPE: math.inf}
+    capacity = dict(enumerate(arrays.compartments.sum(axis=1).tolist())) | {ANY_TRUCK: math.inf}
     limits = []
     for shift in range(subproblem.groups[-1].shift + 1):
         shifts = 1 if shift < len(subproblem.starts) else subproblem.open_shifts
-        held = sum(g.rounds * by_type[g.type] for g in subproblem.groups if g.shift == shift)
+        held = sum(capacity[g.truck] for g in subproblem.groups if g.shift == shift)
         limits.append(min(held, most_volume(arrays, shifts, subproblem.rounds_in(shift))))
     return limits
 

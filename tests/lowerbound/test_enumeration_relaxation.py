@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from itertools import product
+from itertools import combinations, product
 
 import pytest
 from enumeration_support import ONE_FARM, bare_day
@@ -10,7 +10,7 @@ from enumeration_support import ONE_FARM, bare_day
 from rmtp.lowerbound.enumeration.column_generation import generate_columns
 from rmtp.lowerbound.enumeration.refinement import refinements
 from rmtp.lowerbound.enumeration.relaxation import Relaxation
-from rmtp.lowerbound.enumeration.subproblem import Group, Subproblem, all_options
+from rmtp.lowerbound.enumeration.subproblem import Group, Subproblem, all_options, rounds_by_truck
 from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units
 from rmtp.model.control import Control
 from rmtp.model.numeric.arrays import to_arrays
@@ -48,7 +48,7 @@ def test_a_round_waits_for_each_open_shift_before_its_own():
 
 @pytest.mark.parametrize("depth", [1, 2, 3])
 @pytest.mark.parametrize("closing", [39, 38])
-def test_a_lone_truck_is_unloaded_and_cleaned_between_its_rounds(closing, depth):
+def test_a_truck_is_unloaded_and_cleaned_between_its_rounds(closing, depth):
     # Back at 20, unloaded at 24 and clean at 29, it is at the farm again at 39.
     plant = {"opens": 0, "unloading_rate": 60}
     times = {"windows": [(10, closing)], "compartment_cleaning_minutes": 5}
@@ -57,7 +57,7 @@ def test_a_lone_truck_is_unloaded_and_cleaned_between_its_rounds(closing, depth)
 
 
 @pytest.mark.parametrize("closing", [80, 78])
-def test_a_lone_trucks_milk_is_processed_between_its_shifts(closing):
+def test_a_trucks_milk_is_processed_between_its_shifts(closing):
     # The shifts start at 20 and 20 + 40 + 10, and the third round is at the farm at 80.
     plant = {"opens": 0, "processing_rate": 6, "cleaning_minutes": 10}
     day = bare_day([12], ONE_FARM, plant=plant, windows=[(10, closing)], max_rounds_per_truck=3)
@@ -81,15 +81,18 @@ def test_refining_reaches_each_way_to_give_shifts_their_trucks_and_windows_once(
     lone = {"id": "T9", "compartments": [3], "cost_per_km": 1, "cleaning_cost": 0}
     day = day.replace(trucks=[*day.trucks, lone])
     types = to_arrays(day).truck_type.tolist()
-    turns = [None, *product(range(3), range(2))]
-    expected = set()
-    for plan in product(turns, repeat=6):  # Two turns of each truck: a shift and a window, or none.
-        rounds = [(*turn, k // 2) for k, turn in enumerate(plan) if turn]
-        pairs = {(shift, truck) for shift, _, truck in rounds}
-        if len(rounds) == len(pairs) == 4 and len({shift for shift, _ in pairs}) == 3:
-            expected.add(tuple(sorted((shift, w, types[truck]) for shift, w, truck in rounds)))
-    reached = Counter(
-        tuple(sorted((g.shift, g.window, g.type) for g in node.groups for _ in range(g.rounds)))
-        for node in nodes(day, shifts=3, rounds=4, depth=4)
-    )
+    places = list(product(range(3), range(2)))  # A shift and a window.
+    days = [(), *((one,) for one in places), *combinations(places, 2)]
+    days = [each for each in days if len({shift for shift, _ in each}) == len(each)]
+    expected = {
+        tuple(sorted((kind, *each) for kind, each in zip(types, plan, strict=True) if each))
+        for plan in product(days, repeat=3)
+        if sum(map(len, plan)) == 4 and len({shift for each in plan for shift, _ in each}) == 3
+    }
+
+    def by_truck(node):
+        for truck, numbers in rounds_by_truck(node.subproblem).items():
+            yield types[truck], *((node.groups[k].shift, node.groups[k].window) for k in numbers)
+
+    reached = Counter(tuple(sorted(by_truck(node))) for node in nodes(day, 3, 4, depth=4))
     assert reached == dict.fromkeys(expected, 1)
