@@ -12,7 +12,7 @@ from rmtp.heuristics.search.state import NONE, State
 from rmtp.model.numeric.subroutines import subroutine
 
 _MAX_REACH = 40
-"""Farms that one search for a chain looks at."""
+"""Farms that one search for a chain looks at. A move that must improve may look at all."""
 _MAX_RELIEVERS = 10
 """Rounds whose room one estimate passes on. With no limit it would cross a large day each time."""
 
@@ -71,7 +71,7 @@ def _augment(problem: Problem, state: State, source: int) -> bool:
     note = state.farm_notes[source]
     note.seen, note.width = new_stamp(state), state.farms[source].left
     state.reached[0], state.counters.reached = source, 1
-    for index in range(_MAX_REACH):
+    for index in range(len(state.farms) if state.strategy.must_improve else _MAX_REACH):
         if index == state.counters.reached:
             break
         farm = state.reached[index]

@@ -197,5 +197,6 @@ def drop_stop(problem: Problem, state: State) -> bool:
     if visit.round_id == NONE or (is_alone and visit.amount > problem.dust):
         return False
     remove_visit(state, visit_id)
-    state.strategy.must_improve = True
+    # The other empty stops may be shortcuts, and each has its own turn.
+    state.strategy.must_improve = state.strategy.keeps_empty_stops = True
     return True
