@@ -3,7 +3,10 @@
 from functools import cache
 from itertools import islice
 
+import numpy as np
+
 from rmtp.lowerbound.branch_and_price.bounds import rising_bounds
+from rmtp.lowerbound.branch_and_price.soft_knapsack import soft_knapsack
 from rmtp.lowerbound.enumeration import enumeration_bound
 from rmtp.lowerbound.pricing.candidates import keep_undominated
 from rmtp.model.control import Control
@@ -53,4 +56,5 @@ def _run_every_method() -> None:
     crowded = day.replace(farms=smallholders, distances=roads, windows=None, max_round_minutes=None)
     for each in (crowded, crowded.replace(max_farms_per_compartment=None)):
         next(rising_bounds(each, Control(), False))
+    soft_knapsack(np.zeros(2), tank=2)
     enumeration_bound(day, Control())
