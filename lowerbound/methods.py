@@ -17,11 +17,11 @@ from rmtp.model.plan import Plan
 
 METHODS = ("auto", "counting", "lp", "milp", "rounds", "shifts", "enumeration")
 
-_HEAD_START_SECONDS_PER_FARM = 0.1
+_HEAD_START_SECONDS_PER_FARM, _LONGEST_HEAD_START_SECONDS = 0.1, 30.0
 _SECONDS_TO_ENUMERATE_A_TINY_DAY = 10.0
 _FIRST_TURN, _LATER_TURN = 0.35, 0.04
 """Shares of the time. The enumeration's bound starts low, so its first turn is long."""
-_MOST_FARMS_FOR_MILP = 5
+_MOST_FARMS_FOR_MILP, _MOST_FARMS_FOR_A_QUICK_PROOF = 5, 10
 
 
 def prove(day: Day, method: str, control: Control, workers: int = 1) -> Bound | None:
@@ -104,7 +104,7 @@ def _try_all(prover: _Prover) -> None:
     is_tiny = len(day.farms) <= _MOST_FARMS_FOR_MILP
     if is_tiny or applies_to(day):
         # Branch and price seldom closes a gap, but it has a good bound soonest.
-        prover.follow(branch_and_price, _HEAD_START_SECONDS_PER_FARM * len(day.farms))
+        prover.follow(branch_and_price, _head_start(day, control))
         enumeration = Progress(enumeration_bounds(day, control))
         if is_tiny and prover.incumbent.plan is None:
             # The MILP is the slower, but the surer way to show that there is no plan.
@@ -116,6 +116,14 @@ def _try_all(prover: _Prover) -> None:
         if is_tiny:
             _try_milp(prover)
     prover.follow(branch_and_price)
+
+
+def _head_start(day: Day, control: Control) -> float:
+    """A certificate holds only branch and price, and a slow proof leaves it no time to catch up."""
+    seconds = _HEAD_START_SECONDS_PER_FARM * len(day.farms)
+    if control.on_evidence and len(day.farms) > _MOST_FARMS_FOR_A_QUICK_PROOF:
+        return max(seconds, min(control.seconds_left() / 8, _LONGEST_HEAD_START_SECONDS))
+    return seconds
 
 
 def _take_turns(prover: _Prover, enumeration: Progress, branch_and_price: Progress) -> None:

@@ -15,6 +15,7 @@ _SEEDED_DAY = 50
 _FEW_LOADS = 4
 _FEW_ARCS = 0.75
 _MOST_PLACES = 12
+_LONG_ROUND = 12
 _MOST_PACKED_FARMS = 500
 _SMALL_FARM, _SMALL_FARM_IN_HASTE = 0.8, 1.25
 _FULL_TANK = 0.95
@@ -58,8 +59,11 @@ def step_for(arrays: DayArrays, is_certified: bool = False) -> float:
 
 
 def hubs_for(arrays: DayArrays) -> int:
-    """Each hub doubles the work of finding shortest paths."""
-    return 4 if len(arrays.supply) - 1 <= _LARGE_DAY else 0
+    """Each hub doubles the work of finding shortest paths, and the labels of a long round."""
+    farms = len(arrays.supply) - 1
+    by_room = farms * arrays.compartments.sum(axis=1).max() / arrays.supply.sum()
+    stops = min(by_room, arrays.mixing_limit * arrays.compartments.shape[1], farms)
+    return 4 if farms <= _LARGE_DAY and stops <= _LONG_ROUND else 0
 
 
 def detail_for(day: RelaxedDay, is_certified: bool = False) -> Detail:
@@ -91,7 +95,7 @@ def detail_for(day: RelaxedDay, is_certified: bool = False) -> Detail:
         memory=8
         if (stops <= 7 or day.is_clocked) and farms <= _LARGE_DAY
         else 4
-        if stops <= 12
+        if stops <= _LONG_ROUND
         else 2,
         clock=clock,
         window=clock or binds(minutes_in_windows(day)[:, -1].min(), 3),
