@@ -1,4 +1,5 @@
 import math
+import os
 import time
 from functools import partial
 
@@ -13,9 +14,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session):
     """Compile before the tests are shared out, or each of their processes would do it again."""
     if getattr(session.config.option, "numprocesses", None):
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Idle threads would spin on the other's core.
         rmtp.solve("tiny-04", time_limit=600)
 
 

@@ -2,7 +2,7 @@
 
 Of the labels that are offered to a bucket, only the cheapest with each memory can matter, and a
 table finds it without comparing them. A road to a far farm leaves no memory, so only the cheapest
-label of all takes it.
+label of all takes it. There are no hubs, so a memory has bits only for neighbours.
 """
 
 import math
@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from rmtp.lowerbound.pricing.compiled import compiled
 from rmtp.lowerbound.pricing.completion import lower
 from rmtp.lowerbound.pricing.labels import NO_LABEL, Bucket, Label
-from rmtp.lowerbound.relaxation.paths import MOST_HUBS
 from rmtp.model.numeric.arrays import PLANT, Floats, Ints
 from rmtp.model.numeric.subroutines import subroutine
 from rmtp.model.numeric.tables import Row, Table
@@ -101,7 +100,7 @@ def _load(run: UntimedLabelling, node: int, load: int) -> int:
         source, gain = run.arrived[(load - taken) * len(run.km) + node], run.gains[node, taken]
         most = run.most_labels if taken == run.need[node] else run.most_split
         for index in range(source.first, min(source.end, source.first + most)):
-            cost, memory = labels[index].cost - gain, labels[index].memory >> MOST_HUBS
+            cost, memory = labels[index].cost - gain, labels[index].memory
             if cost >= limit:  # A bucket is in order of cost.
                 break
             count = _offer(run, count, cost, memory, index)
@@ -126,7 +125,7 @@ def _drive(run: UntimedLabelling, node: int, load: int) -> int:
             cost = labels[index].cost + arc
             if cost >= limit:
                 break
-            memory = int(roads.memory_after[road, labels[index].memory >> MOST_HUBS])
+            memory = int(roads.memory_after[road, labels[index].memory])
             if memory != BARRED:
                 count = _offer(run, count, cost, memory, index)
                 limit = limit if memory else cost
@@ -156,7 +155,7 @@ def _seal(
         best = place if offers[place].cost < offers[best].cost else best
     while count and end - first < run.most_labels:
         label, memory, source = labels[end], offers[best].memory, offers[best].source
-        label.cost, label.memory = offers[best].cost, memory << MOST_HUBS
+        label.cost, label.memory = offers[best].cost, memory
         label.within, label.worked, label.places, label.node, label.load = 0.0, 0.0, 0, node, load
         if source == NO_LABEL:
             label.km, label.parent = run.km[PLANT, node], NO_LABEL
