@@ -109,7 +109,7 @@ class ColumnGeneration:
         for truck, price in zip(pool.space.day.types, prices.trucks, strict=True):
             value += truck.trucks * min(truck.fixed_cost - float(price), 0.0)
         # Large duals cancel in that sum, and their rounding must not lift it.
-        value -= _ROUNDING * float(np.abs(duals * limits).sum())
+        value -= _ROUNDING * float(np.abs(duals) @ np.maximum(np.abs(limits), 1))
         return value, pool.add_columns(priced.columns)
 
     def _admissible(self, duals: Floats) -> Floats:

@@ -5,6 +5,7 @@ The solver only proposes the prices. The bound is worked out here, and is true f
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -46,6 +47,8 @@ from rmtp.model.numeric.arrays import DayArrays, Floats
 NEW_COLUMNS_PER_GROUP = 30
 MINUTES_IN_A_UNIT = 300.0
 """The master weighs so many minutes like one compartment of milk."""
+
+_ROUNDING = 1e-14
 
 
 class Row(NamedTuple):
@@ -266,11 +269,20 @@ class Relaxation:
                     busy = {LOAD: -arrays.unloading_minutes - arrays.processing_minutes}
                     yield Row([before], busy, arrays.tank_cleaning_minutes, (start, own))
 
+    @cached_property
+    def _row_sizes(self) -> Floats:
+        """Roughly, the largest terms that a dual of 1 on each row puts into the bound."""
+        rounds = np.array([group.rounds for group in self.groups])
+        sizes = np.abs(self.least) + np.abs(self.of_variables) @ self.variable_limit
+        return sizes + rounds @ np.abs(self.of_columns).sum(axis=2)
+
     def price(self, duals: Floats) -> tuple[Lagrangian, list[Floats]]:
         """The Lagrangian bound at `duals`, and each group's most promising rounds."""
         duals = np.where(self.exact, duals, np.maximum(duals, 0))
         bound = self.subproblem.shifts * self.arrays.shift_cost + duals @ self.least
         bound += np.minimum(self.variable_cost - duals @ self.of_variables, 0) @ self.variable_limit
+        # Large duals cancel in that sum, and their rounding must not lift it.
+        bound -= _ROUNDING * (np.abs(duals) @ self._row_sizes)
         tables, at = self.tables, self.features
         all_prices, least, promising = [], [], []
         for group, restrictions, earned in zip(

@@ -74,6 +74,8 @@ class UntimedLabelling(NamedTuple):
 def label_untimed(run: UntimedLabelling, end: int) -> int:
     """Add labels after the first `end`, and return the new end: the table's length if too many."""
     nodes = len(run.km)
+    if end + nodes >= len(run.labels):
+        return len(run.labels)
     for node in range(1, nodes):
         _offer(run, 0, run.arcs[PLANT, node], 0, NO_LABEL)
         end = _seal(run, 1, end, node, 0, True)

@@ -14,7 +14,7 @@ from rmtp.lowerbound.enumeration import applies_to, enumeration_bound, search
 from rmtp.model.control import Control
 from rmtp.model.milp import solve_milp
 from rmtp.model.validator import check_plan
-from support import in_other_units, plan_of, renumbered, trip
+from support import farms, in_other_units, plan_of, renumbered, small_day, trip, truck
 
 
 @pytest.mark.parametrize("name", [name for name in tiny_optima() if name != "tiny-01"])
@@ -202,3 +202,39 @@ def test_units_and_the_order_of_farms_do_not_matter():
     day = shipped_day("tiny-07")
     changed = in_other_units(renumbered(day, range(len(day.farms), 0, -1)), milk=1000)
     assert_proves(changed, tiny_optima()["tiny-07"])
+
+
+@pytest.mark.parametrize("waiting", [1500, 1e6])
+def test_the_huge_duals_of_closed_roads_do_not_lift_the_bound(waiting):
+    def day_with(closed):
+        return small_day(
+            windows=None,
+            speed=45,
+            max_farms_per_compartment=1,
+            max_rounds_per_truck=2,
+            max_round_minutes=480,
+            compartment_cleaning_minutes=20,
+            loading_rate=10,
+            plant={
+                "tank_capacity": 5,
+                "unloading_rate": 10,
+                "processing_rate": 2,
+                "cleaning_cost": 0,
+                "cleaning_minutes": 30,
+                "waiting_cost_per_hour": waiting,
+                "opens": 570,
+            },
+            trucks=[truck(f"T{k}", [4], per_km=1, cleaning=300 * (k < 2)) for k in range(3)],
+            farms=farms(4, 4, 2),
+            distances=[
+                [0, closed, 21, 24],
+                [53, 0, closed, 69.86],
+                [25, 28.9, 0, 32],
+                [40.98, closed, 18, 0],
+            ],
+        )
+
+    plans, polls, day = [], count(), day_with(1e9)
+    enumeration_bound(day_with(1e4), Control(on_plan=plans.append))
+    bound = enumeration_bound(day, Control(stop_requested=lambda: next(polls) > 2000))
+    assert bound.value <= check_plan(day, plans[-1]).cost * (1 + 1e-9)

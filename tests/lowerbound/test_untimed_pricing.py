@@ -5,13 +5,17 @@ import pytest
 from certifying import certify
 
 from rmtp.data.days import shipped_day
+from rmtp.lowerbound.pricing.completion import Ceiling, completion_bounds
 from rmtp.lowerbound.pricing.features import FeatureSpace
-from rmtp.lowerbound.pricing.network import Detail
+from rmtp.lowerbound.pricing.labels import Label
+from rmtp.lowerbound.pricing.network import Detail, build_network
 from rmtp.lowerbound.pricing.round_pricing import RoundPricing
 from rmtp.lowerbound.pricing.shift_subproblem import ShiftSubproblem
 from rmtp.lowerbound.pricing.time_line import build_time_line
+from rmtp.lowerbound.pricing.untimed_pricing import UntimedPricing
 from rmtp.lowerbound.relaxation.relaxed_day import relax
 from rmtp.model.numeric.arrays import to_arrays
+from rmtp.model.numeric.tables import table
 
 
 def cheapest_by_load(day, memory):
@@ -44,3 +48,15 @@ def test_the_checker_follows_a_tree_of_rounds_whose_shifts_are_only_counted(monk
     assert len(certificate["proofs"]) > 3
     assert proved == pytest.approx(bound, rel=1e-4)
     assert 1250 < bound < 1418.4
+
+
+def test_no_label_is_written_past_a_full_table():
+    day = relax(to_arrays(shipped_day("dairy-02-n20")), 600.0, most_hubs=0)
+    net = build_network(day, Detail(2, window=False, duration=False, places=False))
+    space, truck, labels = FeatureSpace(day, 1), day.types[0], table(Label, 100)
+    prices, top = space.name(np.zeros(space.size)), Ceiling(np.full((1, 999), np.inf))
+    bounds = completion_bounds(day, net, truck, prices, None, top)
+    np.asarray(labels)["node"] = -1
+    _, end = UntimedPricing(day, net).label(truck, prices, bounds, labels[:10], 5, exact=True)
+    assert end == 10
+    assert (np.asarray(labels)["node"][10:] == -1).all()
