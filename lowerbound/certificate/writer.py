@@ -24,6 +24,7 @@ Document = dict[str, Any]
 
 MOST_PROOFS = 60
 _DEEPEST = 150
+_MOST_OF_THE_GAIN = 0.8
 _SPARE_TIME = 0.25
 """The share of the time that is kept for leaves that take longer than the roots did."""
 
@@ -94,14 +95,25 @@ class Writer:
                     now = time.monotonic()
                     each = (now - started) / max(len(draft.proofs) - 1, 1)
                     more = (1 - _SPARE_TIME) * (deadline - now) / max(each, 1e-3)
-                    if not sizes and size < MOST_PROOFS and more >= size + 1:
-                        sizes.append(int(min(more, MOST_PROOFS)))
+                    if (
+                        not sizes
+                        and (larger := int(min(size + more, _next_size(root, size)))) > size
+                    ):
+                        sizes.append(larger)
         document, proved = best
         return document | {"lower_bound": min(proved, lower_bound)}, proved
 
 
 def _promise(tree: tuple[Relaxation, _Node]) -> float:
     return _cut_back(tree[1], MOST_PROOFS)[0]
+
+
+def _next_size(root: _Node, size: int) -> int:
+    """The fewest proofs that give most of what is left to gain. Any try may run out of time."""
+    least, best = _cut_back(root, size)[0], _cut_back(root, MOST_PROOFS)[0]
+    enough = best - (1 - _MOST_OF_THE_GAIN) * (best - least)
+    sizes = range(size, MOST_PROOFS + 1)
+    return next((each for each in sizes if _cut_back(root, each)[0] >= enough), size)
 
 
 def _money_unit(bound: float, root: _Node) -> float:

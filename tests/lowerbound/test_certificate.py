@@ -291,3 +291,18 @@ def test_the_shipped_certificates_are_near_the_best_plans():
     assert rmtp.verify("matrix-01-n5").valid
     with pytest.raises(rmtp.InputError, match="none ships"):
         rmtp.verify("tiny-04")
+
+
+def test_a_check_that_runs_out_of_time_keeps_most_of_the_bound(monkeypatch):
+    checked = writer._Draft.checked
+
+    def up_to_five_proofs(draft, root, leaves):
+        if len({id(proof) for proof in leaves.values()}) > 5:
+            raise writer.OutOfTimeError
+        return checked(draft, root, leaves)
+
+    monkeypatch.setattr(writer._Draft, "checked", up_to_five_proofs)
+    monkeypatch.setattr("rmtp.lowerbound.branch_and_price.effort.step_for", lambda *_, **__: 500)
+    bound, certificate, value = certify(rmtp.read_day("dairy-02-n20"), findings=20)
+    assert len(certificate["proofs"]) > 2
+    assert 0.93 * bound < value <= bound
