@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -17,7 +16,7 @@ from rmtp.lowerbound.pricing.features import Features, FeatureSpace
 from rmtp.model.numeric.arrays import PLANT, Floats
 
 _WHOLE = 0.02
-_LARGEST_DISTRICT = 30
+_LARGEST_CLUSTER = 30
 
 
 class Disjunction(NamedTuple):
@@ -29,17 +28,17 @@ class Disjunction(NamedTuple):
     """A guess at how much it matters, to compare with others of its family."""
 
     def sides(self) -> tuple[Row, Row]:
-        below, free = math.floor(self.total), self.row._replace(lower=-math.inf, upper=math.inf)
+        below, free = math.floor(self.total), self.row.without_limits()
         return free._replace(upper=below), free._replace(lower=below + 1)
 
 
 def disjunctions_by_family(
-    space: FeatureSpace, totals: Floats
+    space: FeatureSpace, totals: Floats, of_clusters: list[tuple[Row, float]]
 ) -> dict[Hashable, list[Disjunction]]:
     """Each family's disjunctions, the most promising first."""
     families = defaultdict(list)
     named = space.name(totals)
-    counts = chain(_timing(space, named), _fleet(space), _routes(space, named), _districts(space))
+    counts = chain(_timing(space, named), _fleet(space), _routes(space, named), of_clusters)
     for counted, stake in counts:
         count = counted.count_in(totals)
         if (fraction := abs(count - round(count))) > _WHOLE:
@@ -86,8 +85,7 @@ def _routes(space: FeatureSpace, totals: Features) -> Iterator[tuple[Row, float]
         yield row(("road", one, other), (index.arcs[[one, other], [other, one]], 1)), km
 
 
-@lru_cache(maxsize=1)
-def _districts(space: FeatureSpace) -> list[tuple[Row, float]]:
+def clusters(space: FeatureSpace) -> list[tuple[Row, float]]:
     """Entries into clusters of farms. A round can dodge a limit on one road, but not on these."""
     km = space.day.km + space.day.km.T
     if len(km) < 3:
@@ -95,7 +93,7 @@ def _districts(space: FeatureSpace) -> list[tuple[Row, float]]:
     groups, found = [[node] for node in range(1, len(km))], []
     for one, other, *_ in linkage(squareform(km[1:, 1:], checks=False), "average"):
         groups.append(group := sorted(groups[int(one)] + groups[int(other)]))
-        if len(group) <= _LARGEST_DISTRICT:
+        if len(group) <= _LARGEST_CLUSTER:
             to_others = np.delete(km[group], group, axis=1)
             found.append((entries_row(space, group), float(to_others.min(axis=1).mean())))
     return found

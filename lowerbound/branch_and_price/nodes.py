@@ -141,7 +141,7 @@ class NodeSolver:
         """Give the master this node's rows and limits, and return its duals in that order."""
         pool = self._pool
         # A row outlives the node, so it enters free of the node's own limits on it.
-        free = [row._replace(lower=-math.inf, upper=math.inf) for row in node.limits]
+        free = [row.without_limits() for row in node.limits]
         pool.tidy_rows([*free, *(row for row, _ in node.duals), *self._waiting_cuts])
         pool.set_limits(node.limits)
         duals = np.zeros(len(pool.rows))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from rmtp.lowerbound.branch_and_price.rows import SHIFTS, Row
+from rmtp.lowerbound.branch_and_price.rows import SHIFTS, TURNS, Row
 from rmtp.lowerbound.certificate import evidence
 from rmtp.lowerbound.certificate.evidence import Count, Finding, Proof, Relaxation, Side
 from rmtp.lowerbound.pricing.completion import Ceiling
@@ -86,7 +86,7 @@ class Recorder:
                 yield from (Side(count, most, True) for most in self._splits if most < row.lower)
             elif math.isfinite(row.lower):
                 yield Side(count, int(row.lower) - 1, True)
-            if math.isfinite(row.upper) and row.name[0] != "turns":
+            if math.isfinite(row.upper) and row.name[0] != TURNS:
                 yield Side(count, int(row.upper), False)
 
     def _scaled(self, row: Row, dual: float) -> float:

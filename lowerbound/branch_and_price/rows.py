@@ -30,6 +30,9 @@ class Row(NamedTuple):
     lower: float = -math.inf
     upper: float = math.inf
 
+    def without_limits(self) -> "Row":
+        return self._replace(lower=-math.inf, upper=math.inf)
+
     def count_in(self, totals: Floats) -> float:
         return float(totals[self.features] @ self.weights)
 

@@ -3,9 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable
+from functools import cached_property
 from typing import NamedTuple
 
-from rmtp.lowerbound.branch_and_price.branching import disjunctions_by_family
+from rmtp.lowerbound.branch_and_price.branching import clusters, disjunctions_by_family
 from rmtp.lowerbound.branch_and_price.column_generation import ColumnGeneration, Progress
 from rmtp.lowerbound.branch_and_price.rows import Row
 from rmtp.model.control import Control
@@ -26,12 +27,17 @@ class StrongBranching:
         self.generation = generation
         self._realised: dict[Hashable, list[float]] = defaultdict(lambda: [1.0])
 
+    @cached_property
+    def _clusters(self) -> list[tuple[Row, float]]:
+        return clusters(self.generation.pool.space)
+
     def choose(self, parent: Progress, control: Control) -> list[Branch]:
         """The two branches to take, or none if every count is whole."""
         pool = self.generation.pool
+        families = disjunctions_by_family(pool.space, parent.solution.totals, self._clusters)
         shortlist = [
             disjunction
-            for family, ranked in disjunctions_by_family(pool.space, parent.solution.totals).items()
+            for family, ranked in families.items()
             for disjunction in ranked[: _PROBES_PER_FAMILY.get(str(family), _OTHER_PROBES)]
         ]
         pool.add_rows(disjunction.row for disjunction in shortlist)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from rmtp.lowerbound.relaxation.paths import MOST_HUBS, Paths
 from rmtp.lowerbound.relaxation.relaxed_day import TIME_NOISE, RelaxedDay, TruckType
-from rmtp.model.numeric.arrays import Floats, Ints
+from rmtp.model.numeric.arrays import PLANT, Floats, Ints
 from rmtp.model.numeric.subroutines import subroutine
 
 ANY_WINDOW = -1
@@ -127,6 +127,13 @@ def build_clocks(day: RelaxedDay, detail: Detail) -> list[Clock]:
         )
         for window, (opening, closing) in enumerate(arrays.windows.tolist())
     ]
+
+
+def km_without_hubs(day: RelaxedDay) -> Floats:
+    """By two nodes: the fewest km to a stop, whichever hubs are passed."""
+    km = day.km.copy()
+    km[PLANT] = day.entries.least(day.entries.km)
+    return km
 
 
 def minutes_in_windows(day: RelaxedDay) -> Floats:

@@ -8,6 +8,7 @@ from rmtp.lowerbound.pricing.candidates import Candidate, Finish
 from rmtp.lowerbound.pricing.completion import Ceiling, CompletionBounds
 from rmtp.lowerbound.pricing.features import Prices
 from rmtp.lowerbound.pricing.labels import NO_LABEL, Label
+from rmtp.lowerbound.pricing.network import km_without_hubs
 from rmtp.lowerbound.pricing.packings import list_packings
 from rmtp.lowerbound.pricing.set_labelling import Ends, Path, SetLabelling, label_sets
 from rmtp.lowerbound.pricing.set_loads import MOST_STOPS, NODE_BITS, new_set_loads
@@ -28,8 +29,7 @@ def can_pack(day: RelaxedDay) -> bool:
 class SetPricing:
     def __init__(self, day: RelaxedDay) -> None:
         self._day = day
-        self._km = day.km.copy()
-        self._km[PLANT] = day.entries.least(day.entries.km)
+        self._km = km_without_hubs(day)
         self._packings = [
             [list_packings(day, truck, stops) for stops in range(truck.most_places + 1)]
             for truck in day.types

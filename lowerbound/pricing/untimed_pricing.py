@@ -5,7 +5,7 @@ import numpy as np
 from rmtp.lowerbound.pricing.completion import CompletionBounds, stop_gains
 from rmtp.lowerbound.pricing.features import Prices
 from rmtp.lowerbound.pricing.labels import Bucket, Label
-from rmtp.lowerbound.pricing.network import Network, counts_places
+from rmtp.lowerbound.pricing.network import Network, counts_places, km_without_hubs
 from rmtp.lowerbound.pricing.untimed_labelling import (
     BARRED,
     NearRoads,
@@ -28,8 +28,7 @@ def is_untimed(day: RelaxedDay, net: Network, truck: TruckType) -> bool:
 
 class UntimedPricing:
     def __init__(self, day: RelaxedDay, net: Network) -> None:
-        self._net, self._roads, self._km = net, _near_roads(net), day.km.copy()
-        self._km[PLANT] = day.entries.least(day.entries.km)
+        self._net, self._roads, self._km = net, _near_roads(net), km_without_hubs(day)
 
     def label(
         self,
