@@ -5,6 +5,7 @@ Times are minutes after midnight, rates are per hour, and all quantities share o
 
 import math
 from collections.abc import Iterator, Mapping, Sized
+from functools import cache
 from itertools import islice
 from typing import Annotated, Any, Literal, Self
 
@@ -43,6 +44,9 @@ from rmtp.model.limits import (
     MAX_WINDOWS,
 )
 
+Rows = tuple[tuple[float, ...], ...]
+_LEAST_ROWS_TO_SHARE, _MOST_SHARED = 500, 250_000
+
 
 def _across_midnight(window: tuple[float, float]) -> tuple[float, float]:
     """Read 22:00-02:00 as ending the next day, but take 06:00-05:00 for the slip that it is."""
@@ -59,9 +63,23 @@ def _instant_or_span(window: tuple[float, float]) -> tuple[float, float]:
     return window if window[0] == window[1] else _across_midnight(window)
 
 
+def _share_equal_numbers(rows: Rows) -> Rows:
+    """A large matrix has millions of entries but few values, and a float takes four pointers' room.
+
+    The shared floats are new ones, so that the memory of all the old ones can be given back.
+    """
+    if len(rows) < _LEAST_ROWS_TO_SHARE:
+        return rows
+    shared = cache(lambda number: number + 0.0)
+    return tuple(
+        tuple(map(shared, row)) if shared.cache_info().currsize < _MOST_SHARED else row
+        for row in rows
+    )
+
+
 Window = Annotated[tuple[TimeOfDay, TimeOfDay], AfterValidator(_across_midnight)]
 FarmWindow = Annotated[tuple[TimeOfDay, TimeOfDay], AfterValidator(_instant_or_span)]
-Matrix = tuple[tuple[NonNegative, ...], ...]
+Matrix = Annotated[tuple[tuple[NonNegative, ...], ...], AfterValidator(_share_equal_numbers)]
 CONTACT_KEYS = ("name", "address", "phone", "notes")
 _MATRICES = ("distances", "travel_minutes")
 
@@ -202,6 +220,13 @@ class Day(_Record):
         if isinstance(changes.get("plant"), Mapping):
             changes["plant"] = dict(self.plant) | dict(changes["plant"])
         return self.model_validate(dict(self) | changes)
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        """Pickling, as for a worker process, gives each entry a float of its own again."""
+        super().__setstate__(state)
+        for key in _MATRICES:
+            if rows := self.__dict__[key]:
+                self.__dict__[key] = _share_equal_numbers(rows)
 
     @model_validator(mode="wrap")
     @classmethod

@@ -20,6 +20,13 @@ from rmtp.processes.messages import Crashed, Job, read_messages, write_message
 
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from rmtp.processes.child import main; main()"
 _LOG_TAIL_BYTES = 2000
+_ENVIRONMENT = {
+    # Each worker has one core, and idle BLAS threads would spin on the others.
+    "OPENBLAS_NUM_THREADS": "1",
+    # By default glibc puts blocks of up to 32 MB in its heap, which seldom shrinks again.
+    "MALLOC_MMAP_THRESHOLD_": str(8 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
+}
 
 Inbox = SimpleQueue[tuple["Worker", object]]
 
@@ -35,8 +42,7 @@ class Worker:
             ["-c", _BOOT],
             stdout=subprocess.PIPE,
             stderr=self._log,
-            # Each worker has one core, and idle BLAS threads would spin on the others.
-            env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+            env={**_ENVIRONMENT, **os.environ},
         )
         self._guard = _start_python(
             ["-I", "-S", guard.__file__, str(self._process.pid)],

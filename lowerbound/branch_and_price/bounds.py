@@ -41,6 +41,7 @@ def rising_bounds(
         return
     step = effort.step_for(arrays, is_certified=control.on_evidence is not None)
     relaxed = relax(arrays, step, effort.hubs_for(arrays))
+    del arrays  # `relaxed` has its own, and this generator would keep both for the whole run.
     if relaxed.nodes == 1:
         return
     method = BranchAndPrice(relaxed, counted.parts, Incumbent(day, control), control, workers)

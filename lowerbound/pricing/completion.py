@@ -18,6 +18,9 @@ from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay, TruckType
 from rmtp.model.numeric.arrays import PLANT, Floats, Ints
 from rmtp.model.numeric.subroutines import subroutine
 
+_ROWS_AT_ONCE = 128
+"""Of a matrix by two nodes. On a large day, each whole one in a formula takes much memory."""
+
 
 class Ceiling(NamedTuple):
     """A round is of no use unless its cost, less its leg's credit, is under the ceiling."""
@@ -41,6 +44,7 @@ class Arcs(NamedTuple):
     """By node and a number: a farm that may come before it, and the least that the drive adds."""
 
     origins: Ints
+    """One row stands for all, if every node has the same."""
     costs: Floats
 
 
@@ -54,6 +58,11 @@ class CompletionBounds(NamedTuple):
     loaded: Floats
     bands_per_minute: float
     into: Arcs
+
+
+@subroutine
+def arcs_into(arcs: Arcs, node: int) -> tuple[Ints, Floats]:
+    return arcs.origins[min(node, len(arcs.origins) - 1)], arcs.costs[node]
 
 
 @subroutine
@@ -137,8 +146,11 @@ def _arcs(net: Network, origins: Ints | None, cost_of: Callable[[Any], Floats]) 
     """`cost_of` takes an index into a matrix by two nodes."""
     nodes = np.arange(len(net.need))
     if origins is None:
-        costs = np.where(net.is_arc, cost_of(...), np.inf).T
-        return Arcs(np.tile(nodes, (len(nodes), 1)), np.ascontiguousarray(costs))
+        costs = np.full(net.is_arc.shape, np.inf)
+        for first in range(0, len(nodes), _ROWS_AT_ONCE):
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            np.copyto(costs.T[rows], cost_of(rows), where=net.is_arc[rows])
+        return Arcs(nodes[None], costs)
     pairs = origins, nodes[:, None]
     return Arcs(origins, np.where(net.is_arc[pairs], cost_of(pairs), np.inf))
 
@@ -177,7 +189,7 @@ def _drive_on(arcs: Arcs, arrived: Floats, loaded: Floats) -> None:
     """Both tables are by places used and node. What can be done with more used can with fewer."""
     layers, nodes = arrived.shape
     for node in range(1, nodes):
-        origins, costs, with_more = arcs.origins[node], arcs.costs[node], math.inf
+        (origins, costs), with_more = arcs_into(arcs, node), math.inf
         for used in range(layers - 1, -1, -1):
             if arrived[used, node] >= with_more:
                 continue

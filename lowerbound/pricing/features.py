@@ -81,7 +81,7 @@ class FeatureSpace:
         self._is_in_triple = np.zeros((day.nodes, _MOST_TRIPLES), dtype=np.int8)
         self._ends = np.cumsum([np.prod(shape) for shape in self._shapes])
         self.size = int(self._ends[-1])
-        self.index = self.name(np.arange(self.size))
+        self.index = self.name(np.arange(self.size, dtype=np.int32))
 
     def name(self, vector: np.ndarray) -> Features:
         pieces = np.split(vector, self._ends[:-1])

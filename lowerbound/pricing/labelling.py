@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from rmtp.lowerbound.pricing.compiled import compiled
-from rmtp.lowerbound.pricing.completion import CompletionBounds, is_pruned
+from rmtp.lowerbound.pricing.completion import CompletionBounds, arcs_into, is_pruned
 from rmtp.lowerbound.pricing.features import Prices
 from rmtp.lowerbound.pricing.labels import (
     NO_LABEL,
@@ -139,7 +139,7 @@ def _drive(run: Labelling, end: int, load: int) -> int:
         cheapest[node] = run.loaded[load * nodes + node].cost if node else math.inf
     for node in range(1, nodes):
         first, rest, bit_here = end, bounds.arrived[node], net.memory_bit[node]
-        origins, costs, most = bounds.into.origins[node], bounds.into.costs[node], -rest[0, 0, load]
+        (origins, costs), most = arcs_into(bounds.into, node), -rest[0, 0, load]
         for number in range(len(origins) * (most > -math.inf)):
             before = origins[number]
             if cheapest[before] + costs[number] >= most:

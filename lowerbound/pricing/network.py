@@ -56,7 +56,7 @@ class Network(NamedTuple):
     """The bits of a label's memory that stand for hubs. The higher ones stand for neighbours."""
     neighbours: Ints
     """For each node, those whose visit it remembers: its ng-route neighbourhood."""
-    memory_bit: Ints
+    memory_bit: NDArray[np.int32]
     """`[i, j]` is j's bit in a memory at i, or 0."""
     tracks_window: bool
     tracks_duration: bool
@@ -89,7 +89,7 @@ class Clock(NamedTuple):
 def build_network(day: RelaxedDay, detail: Detail) -> Network:
     arrays = day.arrays
     neighbours = np.ascontiguousarray(_nearest_farms(day.km)[:, : detail.memory])
-    memory_bit = np.zeros((day.nodes, day.nodes), dtype=np.int64)
+    memory_bit = np.zeros((day.nodes, day.nodes), dtype=np.int32)
     bits = 1 << MOST_HUBS + np.arange(neighbours.shape[1])
     np.put_along_axis(memory_bit, neighbours, bits, axis=1)
     milk = day.least_milk(np.arange(day.largest_load + 1))

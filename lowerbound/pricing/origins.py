@@ -13,7 +13,7 @@ _FEW_FARMS = 50
 class Origins:
     def __init__(self, day: RelaxedDay) -> None:
         km = np.where(possible_arcs(day), day.km, np.inf)
-        self._by_distance = np.argsort(km[1:].T, axis=1, kind="stable") + 1
+        self._by_distance = np.argsort(km[1:].T, axis=1, kind="stable").astype(np.int16) + 1
         self._draw = np.random.default_rng(0)
 
     def draw(self, exact: bool) -> Ints | None:
@@ -27,4 +27,4 @@ class Origins:
         shares = (np.arange(_FARTHER) + self._draw.random((nodes, _FARTHER))) / _FARTHER
         farther = (_NEAREST * (farms / _NEAREST) ** shares).astype(np.int64)
         ranks = np.hstack([np.tile(np.arange(_NEAREST), (nodes, 1)), farther.clip(max=farms - 1)])
-        return np.take_along_axis(self._by_distance, ranks, axis=1)
+        return np.take_along_axis(self._by_distance, ranks, axis=1).astype(np.int64)

@@ -92,7 +92,8 @@ class RoundPricing:
             self._set_detail(self.detail.coarser())
             self.best = _no_candidates()  # Their times may have another meaning now.
         best = found[np.argsort(found["load"], kind="stable")]
-        self.best = best[: candidates.keep_undominated(best, self._comparison.waiting_per_minute)]
+        kept = candidates.keep_undominated(best, self._comparison.waiting_per_minute)
+        self.best = best[:kept].copy()  # A view would keep all the others in memory.
         return found
 
     def round_of(self, candidate: np.void) -> RelaxedRound:

@@ -41,7 +41,8 @@ class UntimedPricing:
     ) -> tuple[Table[Bucket], int]:
         """The buckets of labels that have loaded, and the new end of the labels."""
         net, nodes, memories = self._net, len(self._km), self._roads.memory_after.shape[1]
-        arcs = np.where(truck.access, truck.cost_per_km * self._km - prices.arcs, np.inf)
+        arcs = truck.cost_per_km * self._km - prices.arcs
+        arcs[:, ~truck.access] = np.inf
         run = UntimedLabelling(
             roads=self._roads,
             km=self._km,

@@ -31,7 +31,9 @@ class Paths(NamedTuple):
     hubs: Ints
 
     def least(self, by_path: Floats) -> Floats:
-        """By end."""
+        """By end. Where each has one path this is `by_path` itself, which spares a large copy."""
+        if len(by_path) == len(self.first) - 1:
+            return by_path
         return np.minimum.reduceat(by_path, self.first[:-1])
 
 
@@ -81,7 +83,9 @@ class RoadMap:
                     minutes[:, mask] < minutes[:, fewer]
                 )
         first = np.append(0, useful.sum(axis=1).cumsum())
-        hubs = np.ascontiguousarray(np.nonzero(useful)[1])
+        hubs = np.zeros(first[-1], dtype=np.int64)  # Until it is written to, it takes no memory.
+        if self.hubs:
+            hubs[:] = np.nonzero(useful)[1]
         return Paths(first, km[useful], minutes[useful], np.zeros(len(hubs)), hubs)
 
     def entries(self) -> Paths:

@@ -181,3 +181,13 @@ def test_the_example_in_the_reference_costs_what_it_says(saved):
     day, plan = (block.split("```")[0] for block in page.split("```json")[1:])
     cost = validate(saved("day.json", day), saved("plan.json", plan)).cost
     assert f"| Total | | {cost:g} |" in page
+
+
+def test_a_large_matrix_keeps_one_float_for_each_value_even_through_pickling():
+    places = range(501)
+    distances = [[abs(here - there) / 8 for there in places] for here in places]
+    farms = [{"id": str(number), "supply": 1} for number in places[1:]]
+    day = small_day(farms=farms, distances=distances)
+    for each in (day, pickle.loads(pickle.dumps(day))):
+        assert list(map(list, each.distances)) == distances
+        assert len({id(km) for row in each.distances for km in row}) == len(places)
