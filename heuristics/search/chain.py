@@ -51,6 +51,12 @@ class Chain:
         return float(merit(self.problem, self.best))
 
     @property
+    def result(self) -> State:
+        """Its best plan. On a small day, failing that, the near miss at which it ended."""
+        is_near_miss = self.best_merit == math.inf and self.state.totals.shifts > 0
+        return self.state if is_near_miss and self.problem.is_small else self.best
+
+    @property
     def mean_score(self) -> float:
         """Cost and penalties, averaged since `forget_scores`: any one plan's is mostly noise."""
         return self.state.counters.score_sum / self._scored if self._scored else math.inf
@@ -62,7 +68,7 @@ class Chain:
         """On a small day, differ from other chains in heat and in the price of lateness."""
         if self.problem.is_small:
             self._boldness = 10 ** self._random.random()
-            self._minute_price = _MINUTE_PRICE * 5 ** self._random.uniform(-1, 1)
+            self._minute_price = _MINUTE_PRICE * 5 ** self._random.uniform(-1, 2.2)
 
     def compile(self) -> None:
         self._anneal(self._shares, 0.0, 0)
@@ -158,3 +164,5 @@ class Chain:
         prices.milk = 4 * prices.truck / min(problem.small_load, problem.total_supply or 1.0)
         prices.farm = step + strictness * problem.move_price
         prices.minute = step * self._minute_price
+        # Or a dear minute would be saved by a truck that is not there, which guides nowhere.
+        prices.truck *= max(1.0, self._minute_price / _MINUTE_PRICE)

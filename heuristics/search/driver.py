@@ -191,8 +191,8 @@ class _Search:
             chain.vary()
         self._step(chains, work, heat, int(runs * self._child_run))
         for chain in chains:
-            if chain.best_merit < math.inf:
-                population.add(chain.best)
+            if chain.result.totals.cost < math.inf:
+                population.add(chain.result)
 
     def _breed(self, population: Population, chains: list[Chain]) -> None:
         """Each chain crosses two members, and cools their child."""
@@ -202,7 +202,7 @@ class _Search:
             chain.breed(parent.state, donor.state)
         self._step(chains, Chain.cool, heat, self._child_run)
         for chain, (parent, _) in zip(chains, pairs, strict=True):
-            population.offer_child(chain.best, parent, heat)
+            population.offer_child(chain.result, parent, heat)
 
     def _single_cooling(self, length: float) -> None:
         """Spend all that is left on the best plan. The less there is, the cooler it must start."""

@@ -75,7 +75,7 @@ def _dispatch(problem: Problem, state: State, round_id: int) -> float:
     else:
         round_.truck = _NO_TRUCK
         state.totals.trucks_short += 1
-    state.round_notes[round_id].taken = trip_id
+    state.round_notes[round_id].taken, round_.late = trip_id, late
     state.totals.minutes_late += late
     trip = as_segment(saved_trip(problem, state, round_id, trip_id))
     return earliest_return(trip, round_.ready) - late

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmtp.heuristics.search import fleet_moves, route_moves, ruin_moves, shift_moves
+from rmtp.heuristics.search import clock_moves, fleet_moves, route_moves, ruin_moves, shift_moves
 from rmtp.heuristics.search.problem import Problem
 from rmtp.heuristics.search.state import State
 from rmtp.model.numeric.arrays import Floats
@@ -17,6 +17,13 @@ class Move(NamedTuple):
     weight: float
     """How often it is drawn, on a day that it `suits`."""
     suits: Callable[[Problem], bool] = lambda problem: True
+    small_day_weight: float | None = None
+    """If that differs. There, good plans often owe more to their loads and times than to routes."""
+
+    def weight_for(self, problem: Problem) -> float:
+        if problem.is_small and self.small_day_weight is not None:
+            return self.small_day_weight * self.suits(problem)
+        return self.weight * self.suits(problem)
 
 
 def _splits(problem: Problem) -> bool:
@@ -45,22 +52,26 @@ MOVES = (
     Move(route_moves.swap_stops, 12),
     Move(route_moves.swap_tails, 6),
     Move(route_moves.reverse_stops, 3),
-    Move(route_moves.share_farm, 3, _splits),
+    Move(route_moves.share_farm, 3, _splits, small_day_weight=10),
     Move(route_moves.add_empty_stop, 1),
     Move(route_moves.drop_stop, 1),
-    Move(route_moves.lighten_round, 2, _splits),
+    Move(route_moves.lighten_round, 2, _splits, small_day_weight=10),
     Move(fleet_moves.change_configs, 8, _configs),
     Move(fleet_moves.swap_trucks, 4, _configs),
     Move(fleet_moves.change_exception, 2),
     Move(fleet_moves.change_line_up, 1, _hires),
-    Move(shift_moves.move_round, 2, _shifts),
-    Move(shift_moves.swap_rounds, 14, _shifts),
+    Move(shift_moves.move_round, 2, _shifts, small_day_weight=6),
+    Move(shift_moves.swap_rounds, 14, _shifts, small_day_weight=8),
     Move(shift_moves.reorder_shifts, 4, _shifts),
-    Move(shift_moves.split_round, 3),
+    Move(shift_moves.split_round, 3, small_day_weight=10),
     Move(shift_moves.quicken_shift, 2, _shifts),
     Move(shift_moves.change_hours, 3, lambda problem: problem.window_choices > 1),
     Move(shift_moves.change_window, 1, lambda problem: len(problem.day.windows) > 1),
+    Move(clock_moves.catch_up, 0, _splits, small_day_weight=5),
+    Move(clock_moves.reroute, 0, small_day_weight=5),
 )
+_MAKERS = [move.make for move in MOVES]
+CATCH_UP, REROUTE = _MAKERS.index(clock_moves.catch_up), _MAKERS.index(clock_moves.reroute)
 CROSSOVER = len(MOVES)
 """The number of the one move that needs a second plan."""
 
@@ -69,7 +80,7 @@ def move_shares(
     problem: Problem, only: Callable[[Problem, State], bool] | None = None, crossover: float = 0.0
 ) -> Floats:
     """For each move, the chance of drawing it or one before it. `crossover` is that one's share."""
-    weights = [m.make is only if only else m.weight * m.suits(problem) for m in MOVES]
+    weights = [m.make is only if only else m.weight_for(problem) for m in MOVES]
     totals = np.cumsum(weights)
     return np.append(totals / totals[-1] * (1 - crossover), 1.0)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmtp.heuristics.search.edits import copy_plan
-from rmtp.heuristics.search.evaluation import merit
+from rmtp.heuristics.search.evaluation import is_valid, merit
 from rmtp.heuristics.search.problem import Problem
 from rmtp.heuristics.search.state import NONE, State, empty_state
 
@@ -13,6 +13,8 @@ _HEATS = np.array([0.15, 0.25, 0.45, 0.8, 2.0, 6.0])
 """Routes freeze at the lowest, and the choice of fleet and shifts at the highest."""
 _MAX_REWARD = 2.0
 """In typical small changes of cost. One large gain must not outweigh all others."""
+_FINE, _MINUTES_PER_LOAD = 3.0, 50.0
+"""For a minute late, in typical small changes of cost; and the minutes that a load left equals."""
 
 
 class Member(NamedTuple):
@@ -63,14 +65,22 @@ class Population:
         return gain
 
     def offer_child(self, child: State, parent: Member, heat: float) -> None:
-        gain = self.offer(child) if merit(self._problem, child) < parent.merit else 0.0
+        gain = self.offer(child) if self._judge(child) < parent.merit else 0.0
         self._trials += heat == _HEATS
         self._rewards += (heat == _HEATS) * min(gain / self._problem.step_cost, _MAX_REWARD)
 
     def _copy(self, source: State) -> Member:
         state = empty_state(self._problem)
         copy_plan(source, state)
-        return Member(state, float(merit(self._problem, state)), _legs(state))
+        return Member(state, self._judge(state), _legs(state))
+
+    def _judge(self, state: State) -> float:
+        """A plan that breaks rules pays the same for that, whatever its chain's prices were."""
+        problem, totals = self._problem, state.totals
+        loads_left = (totals.milk_left + totals.unpacked) / problem.small_load
+        minutes = totals.minutes_late + _MINUTES_PER_LOAD * (loads_left + 2 * totals.trucks_short)
+        fine = 0.0 if is_valid(state) else _FINE * problem.step_cost * (1 + minutes)
+        return float(merit(problem, state) + fine)
 
 
 def _legs(state: State) -> frozenset[int]:

@@ -4,7 +4,7 @@ import math
 
 from rmtp.heuristics.search.draws import uniform
 from rmtp.heuristics.search.problem import Problem
-from rmtp.heuristics.search.routes import detour, load_in_time, loading_window
+from rmtp.heuristics.search.routes import capped, detour, load_in_time, loading_window
 from rmtp.heuristics.search.state import NONE, State
 from rmtp.heuristics.search.trips import as_segment, saved_trip, time_heads_and_tails, time_price
 from rmtp.model.numeric.subroutines import subroutine
@@ -75,7 +75,8 @@ def time_for_stop(problem: Problem, state: State, round_id: int, farm: int, befo
     first = farm if before == NONE else round_.first_node
     last = farm if after == NONE else round_.last_node
     busy = round_.busy + added + day.service_minutes[farm]
-    return load_in_time(problem, day, loading_window(problem, state, round_id), first, busy, last)
+    window = loading_window(problem, state, round_id)
+    return capped(state, round_id, load_in_time(problem, day, window, first, busy, last))
 
 
 @subroutine

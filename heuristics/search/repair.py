@@ -52,6 +52,9 @@ def draw_strategy(problem: Problem, state: State) -> None:
     strategy.keeps_empty_stops = uniform(state) < (0.3 if problem.detours_pay else 0.02)
     strategy.looks_everywhere = uniform(state) < 0.02
     strategy.is_first_plan = state.totals.shifts == 0
+    # Milk that was left to save time would only make a round late again, and so fail every move.
+    strategy.retries_farms = strategy.is_first_plan or not problem.is_small or uniform(state) < 0.4
+    strategy.adds_stops = True
     strategy.must_improve = strategy.saves_waiting = strategy.shrinks_first = False
     if strategy.is_first_plan:
         # A first plan that wastes rounds can run out of trucks, so it is built with care.
@@ -204,7 +207,7 @@ def repair(problem: Problem, state: State, max_routing: float) -> bool:
     totals, shifts = state.totals, state.totals.shifts
     state.counters.iteration += 1
     refit_changed(problem, state)
-    if totals.farms_left > 0:
+    if totals.farms_left > 0 and state.strategy.retries_farms:
         _retry_farms(problem, state)
     # An insertion rests on estimates, so milk can come back; this ends such a circle.
     steps = 3.0
@@ -216,7 +219,7 @@ def repair(problem: Problem, state: State, max_routing: float) -> bool:
         if totals.routing > max_routing or spread(problem, state, farm):
             continue
         state.insertion.score = math.inf
-        if steps > 0 and not is_full(state):
+        if steps > 0 and state.strategy.adds_stops and not is_full(state):
             steps -= 1
             _free_a_visit(problem, state, farm)
             if state.farms[farm].left > problem.dust:

@@ -110,11 +110,18 @@ def load_in_time(
 
 
 @subroutine
+def capped(state: State, round_id: int, milk: float) -> float:
+    cap = state.round_notes[round_id].cap
+    return min(milk, cap) if cap > 0 else milk
+
+
+@subroutine
 def time_limit(problem: Problem, state: State, round_id: int) -> float:
     """The most milk that a round has time for."""
     round_, window = state.rounds[round_id], loading_window(problem, state, round_id)
     first, last = round_.first_node, round_.last_node
-    return load_in_time(problem, problem.day, window, first, round_.busy, last)
+    most = load_in_time(problem, problem.day, window, first, round_.busy, last)
+    return capped(state, round_id, most)
 
 
 @subroutine

@@ -52,8 +52,9 @@ class Round(Row):
     unpacked: float
     """Milk that fits its groups but not their unequal compartments."""
     truck: int
-    """As last evaluated, as is when the truck is `ready`."""
+    """As last evaluated, as are when the truck is `ready` and the minutes that it is `late`."""
     ready: float
+    late: float
     direct_legs: int
     queue_jump: int
     """It takes the truck so many places behind the one that was free first."""
@@ -136,6 +137,9 @@ class Strategy(Row):
     """Otherwise spare compartments stay during the repair, as room that is paid for."""
     keeps_empty_stops: bool
     must_improve: bool
+    retries_farms: bool
+    """Whether it also tries to place the milk that earlier repairs left."""
+    adds_stops: bool
     saves_waiting: bool
     """The move is meant to trade travel for waiting."""
 
@@ -223,6 +227,8 @@ class RoundNote(Row):
     """Its visits' rows of `State.heads` and `State.tails` are up to date."""
     is_touched: bool
     """It differs from the plan that a rejected move goes back to."""
+    cap: float
+    """Unless 0, the most that it may load until this iteration ends."""
 
 
 class ShiftNote(Row):

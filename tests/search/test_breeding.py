@@ -43,13 +43,25 @@ def test_a_child_has_rounds_of_its_donor_and_takes_no_milk_twice(bench, name, bo
     assert routes(donor) == donors_routes
 
 
+def test_a_near_miss_ranks_behind_a_valid_plan_and_ahead_of_a_wide_miss(bench):
+    work = bench(shipped_day("map-01-n10"), best_plan("map-01-n10"))
+    population = Population(work.problem, np.random.default_rng(0))
+    for late, saving in ((30, 2), (1, 1), (0, -3)):
+        work.state.totals.minutes_late = late
+        work.state.totals.cost -= saving
+        population.add(work.state)
+    population.keep_best(3)
+    assert [member.state.totals.minutes_late for member in population.members] == [0, 1, 30]
+
+
 def test_a_child_replaces_the_member_most_like_it_and_only_if_it_is_cheaper(bench):
     def plan(cost, *farms_by_round):
         work = bench(shipped_day("matrix-02-n10"))
         for farms in farms_by_round:
             work.add_round(dict.fromkeys(farms, 1), 9)
         work(evaluate)
-        work.state.totals.cost = cost
+        totals = work.state.totals
+        totals.cost, totals.trucks_short = cost, 0
         return work
 
     first, second = plan(100, (1, 2, 3), (4, 5)), plan(300, (1, 4), (3, 5, 2))

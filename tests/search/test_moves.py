@@ -7,11 +7,15 @@ import pytest
 from rmtp.data.awkward import awkward_dairy_day, awkward_day
 from rmtp.data.best_plans import best_plan
 from rmtp.data.days import shipped_day
+from rmtp.heuristics.search.clock_moves import catch_up, reroute
 from rmtp.heuristics.search.evaluation import evaluate, is_valid
 from rmtp.heuristics.search.moves import MOVES, make_move
 from rmtp.heuristics.search.repair import refit_changed
+from support import small_day, truck
 
 NAMES = [move.make.__name__ for move in MOVES]
+CLOCK_MOVES = ("catch_up", "reroute")
+"""These need a plan that is late or waits, and have tests of their own."""
 DAY = "matrix-02-n10"
 
 
@@ -86,7 +90,7 @@ def roomy(bench, seed):
     return work
 
 
-@pytest.mark.parametrize("move", NAMES)
+@pytest.mark.parametrize("move", [name for name in NAMES if name not in CLOCK_MOVES])
 def test_a_move_does_its_job_and_no_other(bench, move):
     changes, keeps = JOBS[move]
     for seed in range(40):
@@ -122,3 +126,48 @@ def test_after_repair_the_validator_agrees_with_the_search(bench, move):
             assert work.verdict().cost <= work.state.totals.cost + 1e-6
         elif not work.state.totals.trucks_short:
             assert not work.verdict().feasible
+
+
+def two_farm_day(distances, windows, **plant):
+    """One truck, which drives a km in a minute and loads a tonne in ten."""
+    return small_day(
+        farms=[{"id": "1", "supply": 4}, {"id": "2", "supply": 4}],
+        distances=distances,
+        trucks=[truck("T", [9])],
+        windows=windows,
+        speed=60,
+        loading_rate=6,
+        max_rounds_per_truck=2,
+        compartment_cleaning_minutes=0,
+        plant={"opens": 0, "unloading_rate": None, "processing_rate": None} | plant,
+    )
+
+
+def test_catching_up_leaves_just_the_milk_that_made_a_round_late(bench):
+    day = two_farm_day([[0, 10, 10], [10, 0, 20], [10, 20, 0]], [(100, 195)])
+    lefts = []
+    for seed in range(10):
+        work = bench(day, seed=seed)
+        work.add_round({1: 4}, 9, shift=0)
+        work.add_round({2: 4}, 9, shift=1)
+        work(evaluate)
+        assert work.state.totals.minutes_late == pytest.approx(5)
+        if work(catch_up):
+            work(refit_changed)
+            work(evaluate)
+            lefts.append((work.state.totals.minutes_late, sum(work.left())))
+    assert pytest.approx((0, 0.5)) in lefts
+
+
+def test_rerouting_fills_a_wait_with_a_detour(bench):
+    distances = [[0, 10, 99], [10, 0, 20], [20, 99, 0]]
+    day = two_farm_day(distances, [(100, 160)], opens=180, waiting_cost_per_hour=6000)
+    routes = []
+    for seed in range(10):
+        work = bench(day, seed=seed)
+        round_id = work.add_round({1: 4}, 9)
+        work.state.prices.minute = 1000
+        work(evaluate)
+        work(reroute)
+        routes.append(list(work.loads(round_id).items()))
+    assert [(1, 4), (2, 0)] in routes
