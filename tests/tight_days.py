@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from rmtp.data.awkward import awkward_dairy_day
+from rmtp.lowerbound.pricing.borders import Border, with_borders
 from rmtp.model.timeline import derive_timeline
 from support import plan_of, small_day, trip
 
@@ -109,3 +110,11 @@ def crowded_day(supplies, sizes, mixing, seed=0):
         farms=[{"id": str(k), "supply": milk} for k, milk in enumerate(supplies)],
         distances=np.linalg.norm(points[:, None] - points, axis=2).tolist(),
     )
+
+
+def with_random_borders(prices, day, draw, size):
+    """Further prices for drives out of some groups of farms, and into them."""
+    weights = draw.random((3, 2, day.largest_load + 1))
+    groups = (draw.random((3, day.nodes)) < 0.5) & (np.arange(day.nodes) > 0)
+    borders = [Border(group, *both) for group, both in zip(groups, weights, strict=True)]
+    return with_borders(prices, borders, draw.normal(size, size, 3))

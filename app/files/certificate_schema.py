@@ -23,8 +23,8 @@ _WHOLE, _NATURAL = {"type": "integer"}, {"type": "integer", "minimum": 0}
 _POSITIVE = {"type": "number", "exclusiveMinimum": 0}
 _ID = {"type": ["string", "integer"]}
 _COUNT, _TREE = {"$ref": "#/$defs/count"}, {"$ref": "#/$defs/tree"}
-_KINDS = """milk stops visits entries triple split trucks rounds compartments turns places room
-    shifts started road"""
+_KINDS = """milk stops visits entries triple split carried trucks rounds compartments turns places
+    room shifts started road"""
 
 _CEILING = _record(
     band_minutes=_POSITIVE,

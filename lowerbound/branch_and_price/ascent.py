@@ -45,7 +45,7 @@ class DualAscent(ColumnGeneration):
         self._pricing, self._master = subproblem.pricing, SmoothMaster(pool, fills_tank)
         self._needs_lp = not isinstance(subproblem, ShiftSubproblem) or subproblem.times.cells > 1
         self._draw = np.random.default_rng(0)
-        self._temperature, self._is_at_root = _HOT, False
+        self._temperature = _HOT
         self._since_exact = self._since_proof = 0
 
     def fork(self) -> ColumnGeneration:
@@ -58,13 +58,11 @@ class DualAscent(ColumnGeneration):
         return other
 
     def run(self, duals: Floats, goal: Goal, control: Control) -> Iterator[Progress]:
-        # Only a root has rough goals, and then one goal that needs proof.
-        is_root, self._is_at_root = self._is_at_root or not goal.needs_proof, not goal.needs_proof
-        if is_root or not self._needs_lp:
+        if goal.is_at_root or not self._needs_lp:
             climb = self._climb(self._admissible(duals), goal, control)
             duals, has_converged = yield from climb
             # The LP is the surer way to show that a root has no plan.
-            needs_lp = self._needs_lp or (is_root and not has_converged)
+            needs_lp = self._needs_lp or (goal.is_at_root and not has_converged)
             if not (goal.needs_proof and needs_lp) or control.expired():
                 return
         yield from super().run(duals, goal, control)
@@ -138,7 +136,7 @@ class DualAscent(ColumnGeneration):
     def _add_rounds(self, duals: Floats, ceiling: Floats, exact: bool) -> float:
         """Add a spread of rounds from under the ceiling. Returns the lowest cost, less that."""
         self._since_exact = 0 if exact else self._since_exact + 1
-        prices = self.pool.space.name(self.pool.prices(duals))
+        prices = self.pool.prices(duals)
         found = self._pricing.search(prices, lambda known: Ceiling(ceiling[None]), exact)
         found = found[found["cost"] < ceiling[found["load"]]]
         excess = found["cost"] - np.nan_to_num(ceiling, posinf=0.0)[found["load"]]

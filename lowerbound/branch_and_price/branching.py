@@ -51,6 +51,12 @@ def disjunctions_by_family(
     }
 
 
+def has_fractional_trucks(space: FeatureSpace, totals: Floats) -> bool:
+    """Of a type with a fixed cost."""
+    trucks = space.name(totals).trucks[[truck.fixed_cost > 0 for truck in space.day.types]]
+    return bool((abs(trucks - trucks.round()) > _WHOLE).any())
+
+
 def _timing(space: FeatureSpace, totals: Features) -> Iterator[tuple[Row, float]]:
     """The number of shifts, and for each shift whether it starts by its average time."""
     starts = space.index.starts

@@ -43,6 +43,7 @@ class Goal(NamedTuple):
     """A distance between the bound and the master's value that is small enough."""
     needs_proof: bool = True
     """If not, the estimate of heuristic pricing may stand for the bound in that distance."""
+    is_at_root: bool = False
 
 
 class ColumnGeneration:
@@ -81,7 +82,7 @@ class ColumnGeneration:
             yield Progress(bound, best, solution)
             if converged or bound >= goal.cutoff or control.expired():
                 return
-            self.pool.tidy_columns(solution.duals)
+            self.pool.tidy_columns()
             trial = self._admissible(smoothing * best + (1 - smoothing) * solution.duals)
             value, added = self._price(trial, exact)
             promised = (1 - smoothing) * (solution.value - estimate)
@@ -101,7 +102,7 @@ class ColumnGeneration:
         # The subproblem keeps shifts apart by itself, which is at least as strong as any dual.
         duals = np.where([row.name[0] == ONE_TANK for row in pool.rows], 0.0, duals)
         limits = np.select([duals > 0, duals < 0], [pool.lower, pool.upper])
-        prices = pool.space.name(pool.prices(duals))
+        prices = pool.prices(duals)
         priced = self.subproblem.price(prices, pool.shift_counts, exact)
         self._labels[exact] = self.subproblem.pricing.labels_used
         self._unproved = 0 if exact else self._unproved + 1

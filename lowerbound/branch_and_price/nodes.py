@@ -6,14 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmtp.lowerbound.branch_and_price.capacity_cuts import capacity_cuts
 from rmtp.lowerbound.branch_and_price.column_generation import ColumnGeneration, Goal, Progress
-from rmtp.lowerbound.branch_and_price.pool import Solution
 from rmtp.lowerbound.branch_and_price.recording import Recorder
 from rmtp.lowerbound.branch_and_price.rows import Row
-from rmtp.lowerbound.branch_and_price.split_cuts import split_cuts
+from rmtp.lowerbound.branch_and_price.separation import AT_ROOT, BELOW_ROOT, Separation
 from rmtp.lowerbound.branch_and_price.strong_branching import Branch, StrongBranching
-from rmtp.lowerbound.branch_and_price.subset_row_cuts import subset_row_cuts
 from rmtp.lowerbound.tree import Expansion, Node, Tree
 from rmtp.model.control import OPTIMALITY_GAP, Control
 from rmtp.model.numeric.arrays import Floats
@@ -21,11 +18,8 @@ from rmtp.model.numeric.arrays import Floats
 _USUAL_GAP, _WIDE_GAP = 0.02, 0.5
 _ROUGHNESS = 4
 """How much wider the tolerance is while cuts are still being added."""
-_ROUNDS_OF_CUTS = 30
 _PUT_OFF, _LEAST_STEP = 0.3, 0.001
 """Shares of the gap, and of the bound."""
-_CUTS_AT_ROOT, _CUTS_BELOW_ROOT = 40, 3
-"""Of each kind, at a time."""
 
 
 @dataclass(eq=False)
@@ -51,7 +45,9 @@ class NodeSolver:
         self._generation, self._pool = generation, generation.pool
         self._cutoff, self._control, self._recorder = cutoff, control, recorder
         self._branching = StrongBranching(generation) if branching else None
-        self._waiting_cuts: list[Row] = []
+        # Without branching, a root only gives another tree its start.
+        detail = generation.subproblem.pricing.detail
+        self._separation = Separation(self._pool.space, detail, is_thorough=branching)
         self._last_duals: list[tuple[Row, float]] = []
 
     def tree(self, roots: list[PricedNode], workers: int) -> Tree[PricedNode]:
@@ -61,7 +57,7 @@ class NodeSolver:
     def _fork(self) -> "NodeSolver":
         generation, branching = self._generation.fork(), self._branching is not None
         other = NodeSolver(generation, self._cutoff, self._control, self._recorder, branching)
-        other._last_duals = self._last_duals
+        other._last_duals, other._separation = self._last_duals, self._separation
         return other
 
     def expand(self, node: PricedNode) -> Expansion[PricedNode]:
@@ -88,29 +84,30 @@ class NodeSolver:
         return children or [node]
 
     def _solve(self, node: PricedNode, enough: float) -> Generator[None, None, Progress | None]:
-        """A root gets rounds of cuts. They need only rough solutions, so its proof comes last."""
+        """Rounds of cuts need only rough solutions, so the proof comes last."""
         duals, value = self._enter(node), 0.0
-        for _ in range(0 if node.branch else _ROUNDS_OF_CUTS):
-            goal = self._goal(max(node.bound, value), _ROUGHNESS)._replace(needs_proof=False)
+        budget = BELOW_ROOT if node.branch else AT_ROOT
+        for _ in range(budget.rounds):
+            goal = self._goal(node, value, _ROUGHNESS, enough)._replace(needs_proof=False)
             if not (rough := (yield from self._generate(node, duals, goal))):
                 return None
             duals, gain, value = rough.duals, rough.solution.value - value, rough.solution.value
-            is_cut = self._pool.add_rows(self._cuts(rough.solution, _CUTS_AT_ROOT))
-            if not is_cut or gain < self._goal(value).tolerance:
+            is_cut = self._pool.add_rows(self._separation.cuts(rough.solution, budget))
+            if not is_cut or gain < self._goal(node, value, budget.least_gain).tolerance:
                 break
-        goal = self._goal(max(node.bound, value), 1 if self._branching else _ROUGHNESS)
-        goal = goal._replace(cutoff=min(goal.cutoff, enough))
-        if last := (yield from self._generate(node, duals, goal)):
-            self._waiting_cuts = self._cuts(last.solution, _CUTS_BELOW_ROOT)
-        return last
+        goal = self._goal(node, value, 1 if self._branching else _ROUGHNESS, enough)
+        return (yield from self._generate(node, duals, goal))
 
     def _far_above(self, bound: float) -> float:
         """A node that rises this far can wait until the other leaves have too."""
         return bound * (1 + max(_PUT_OFF * _gap(bound, self._cutoff()), _LEAST_STEP)) + 1e-9
 
-    def _goal(self, bound: float, roughness: float = 1) -> Goal:
+    def _goal(
+        self, node: PricedNode, value: float, roughness: float, enough: float = math.inf
+    ) -> Goal:
         cutoff = self._cutoff()
-        return Goal(cutoff, roughness * _tolerance(bound, cutoff))
+        tolerance = roughness * _tolerance(max(node.bound, value), cutoff)
+        return Goal(min(cutoff, enough), tolerance, is_at_root=node.branch is None)
 
     def _generate(
         self, node: PricedNode, duals: Floats, goal: Goal
@@ -128,21 +125,12 @@ class NodeSolver:
         node.duals = [(pool.rows[number], duals[number]) for number in np.flatnonzero(duals)]
         return None if node.bound >= goal.cutoff or self._control.expired() else progress
 
-    def _cuts(self, solution: Solution, most: int) -> list[Row]:
-        space = self._pool.space
-        cuts = capacity_cuts(space, solution.totals, most)
-        if self._branching:  # Otherwise this node only gives another tree its start.
-            cuts += split_cuts(space, solution.totals)[:most]
-            if self._generation.subproblem.pricing.detail.packing:
-                cuts += subset_row_cuts(space, solution, most)
-        return cuts
-
     def _enter(self, node: PricedNode) -> Floats:
         """Give the master this node's rows and limits, and return its duals in that order."""
         pool = self._pool
         # A row outlives the node, so it enters free of the node's own limits on it.
         free = [row.without_limits() for row in node.limits]
-        pool.tidy_rows([*free, *(row for row, _ in node.duals), *self._waiting_cuts])
+        pool.tidy_rows([*free, *(row for row, _ in node.duals)])
         pool.set_limits(node.limits)
         duals = np.zeros(len(pool.rows))
         for row, dual in node.duals:

@@ -8,7 +8,8 @@ from scipy import sparse
 
 from rmtp.lowerbound.branch_and_price.rows import SHIFTS, Row
 from rmtp.lowerbound.master import RestrictedMaster
-from rmtp.lowerbound.pricing.features import COST_PARTS, Column, FeatureSpace
+from rmtp.lowerbound.pricing.borders import crossings, with_borders
+from rmtp.lowerbound.pricing.features import COST_PARTS, Column, FeatureSpace, Prices
 from rmtp.model.numeric.arrays import Floats
 
 _MOST_SPARE_ROWS = 80
@@ -50,6 +51,8 @@ class Pool:
         self._counts = sparse.csr_array((0, space.size))
         self._triples_counted = len(space.triples)
         self._parts = np.empty((0, COST_PARTS))
+        self._reduced_costs = np.empty(0)
+        """At the last solution."""
         self._standing_rows = self.add_rows(rows)
         trucks = (Column((), truck_type=number) for number in range(len(space.day.types)))
         self._standing_columns = self.add_columns(trucks)
@@ -72,7 +75,8 @@ class Pool:
             self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
             weights = _matrix([(row.features, row.weights) for row in new], self.space.size)
             self._weights = sparse.vstack([self._weights, weights], format="csr")
-            self.master.add_rows(lower, upper, sparse.csr_array((self._counts @ weights.T).T))
+            entries = _entries(new, weights, self.columns, self._counts)
+            self.master.add_rows(lower, upper, sparse.csr_array(entries.T))
         return len(new)
 
     def add_columns(self, columns: Iterable[Column]) -> int:
@@ -85,15 +89,15 @@ class Pool:
             parts = np.array([self.space.costs(column) for column in new])
             self._counts = sparse.vstack([self._counts, counts], format="csr")
             self._parts = np.vstack([self._parts, parts])
-            self.master.add_columns(parts.sum(axis=1), self.entries(counts))
+            self.master.add_columns(parts.sum(axis=1), self.entries(new, counts))
         return len(new)
 
     def count(self, columns: list[Column]) -> sparse.csr_array:
         return _matrix([self.space.count(column) for column in columns], self.space.size)
 
-    def entries(self, counts: sparse.csr_array) -> sparse.csr_array:
-        """By column and row, from the columns' counts of the features."""
-        return sparse.csr_array((self._weights @ counts.T).T)
+    def entries(self, columns: list[Column], counts: sparse.csr_array) -> sparse.csr_array:
+        """By column and row, given the columns' counts of the features."""
+        return _entries(self.rows, self._weights, columns, counts)
 
     @property
     def shift_counts(self) -> range:
@@ -117,14 +121,14 @@ class Pool:
             self._weights = self._weights[~spare]
         self.add_rows(wanted)
 
-    def tidy_columns(self, duals: Floats) -> None:
+    def tidy_columns(self) -> None:
         """Once there are many, drop the worse half. Pricing finds them again if they matter."""
         most = _LEAST_COLUMNS + _COLUMNS_PER_NODE * self.space.day.nodes
         if len(self.columns) < most:
             return
-        reduced = self._parts.sum(axis=1) - self._counts @ self.prices(duals)
         keep = self.master.basic_columns()
-        keep[np.argsort(reduced)[: most // 2]] = True
+        keep[np.argsort(self._reduced_costs)[: most // 2]] = True
+        keep[len(self._reduced_costs) :] = True
         keep[: self._standing_columns] = True
         self.master.drop_columns(~keep)
         self.columns = [column for column, kept in zip(self.columns, keep, strict=True) if kept]
@@ -141,13 +145,16 @@ class Pool:
         self.lower, self.upper = lower, upper
         self.master.set_limits(lower, upper)
 
-    def prices(self, duals: Floats) -> Floats:
-        return duals @ self._weights
+    def prices(self, duals: Floats) -> Prices:
+        prices = self.space.name(duals @ self._weights)
+        priced = {k: border for k in np.flatnonzero(duals) if (border := self.rows[k].border)}
+        return with_borders(prices, [*priced.values()], duals[[*priced]]) if priced else prices
 
     def solve(self, seconds: float) -> Solution | None:
         """None if HiGHS runs out of time, or fails."""
         if (solution := self.master.solve(seconds)) is None:
             return None
+        self._reduced_costs = solution.reduced_costs
         return Solution(
             value=self.constant.sum() + solution.value,
             duals=solution.duals,
@@ -159,6 +166,17 @@ class Pool:
                 for k in np.flatnonzero(solution.amounts > 1e-6)
             ],
         )
+
+
+def _entries(
+    rows: list[Row], weights: sparse.csr_array, columns: list[Column], counts: sparse.csr_array
+) -> sparse.csr_array:
+    entries = sparse.csr_array((weights @ counts.T).T)
+    if borders := {number: row.border for number, row in enumerate(rows) if row.border}:
+        crossed = np.zeros(entries.shape)
+        crossed[:, [*borders]] = crossings([*borders.values()], columns)
+        entries += sparse.csr_array(crossed)
+    return entries
 
 
 def _matrix(lines: list[tuple], width: int) -> sparse.csr_array:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from rmtp.lowerbound.branch_and_price.rows import SHIFTS, TURNS, Row
+from rmtp.lowerbound.branch_and_price.rows import CARRIED, SHIFTS, TURNS, Row
 from rmtp.lowerbound.certificate import evidence
 from rmtp.lowerbound.certificate.evidence import Count, Finding, Proof, Relaxation, Side
 from rmtp.lowerbound.pricing.completion import Ceiling
@@ -94,8 +94,8 @@ class Recorder:
         match row.name:
             case ("milk" | "all milk", *_):
                 return dual * float(row.weights[0])
-            case ("split", int(node), int(unit)):
-                wanted = int(self._pricing.day.need[node]) % unit
+            case ("split" | "carried", int(unit), *nodes):
+                wanted = int(self._pricing.day.need[np.array(nodes)].sum()) % unit
                 return dual / (wanted * (unit - wanted))
         return dual
 
@@ -108,7 +108,9 @@ class Recorder:
         if kind in _OF_TRUCKS:
             return _OF_TRUCKS[kind], *(self._trucks[k] for k in numbers[:1]), *numbers[1:]
         if kind == "split":
-            return "split", self._farms[numbers[0]], numbers[1]
+            return "split", self._farms[numbers[1]], numbers[0]
+        if kind == CARRIED:
+            return CARRIED, numbers[0], *(self._farms[node] for node in numbers[1:])
         if kind == "all milk":
             return "milk", *self._farms[1 : self._pricing.day.nodes]
         return (_OTHERS[kind], *numbers) if kind in _OTHERS else None

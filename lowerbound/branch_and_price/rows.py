@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rmtp.lowerbound.pricing.borders import Border
 from rmtp.lowerbound.pricing.features import FeatureSpace
 from rmtp.lowerbound.relaxation.relaxed_day import TIME_NOISE
 from rmtp.model.numeric.arrays import Floats, Ints
@@ -17,6 +18,7 @@ ONE_TANK = "one tank"
 TRUCKS = "trucks"
 TURNS = "turns"
 STOPS = "stops"
+CARRIED = "carried"
 FIRM_ROWS = (*SHIFTS, *ALL_MILK, ONE_TANK, TRUCKS)
 """These keep the LP bounded, however closely the duals of the others are confined."""
 LEAST_VIOLATION = 0.05
@@ -29,6 +31,8 @@ class Row(NamedTuple):
     weights: Floats
     lower: float = -math.inf
     upper: float = math.inf
+    border: Border | None = None
+    """What it counts besides features."""
 
     def without_limits(self) -> "Row":
         return self._replace(lower=-math.inf, upper=math.inf)

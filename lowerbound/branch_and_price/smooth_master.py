@@ -63,7 +63,7 @@ class SmoothMaster:
         pool = self._pool
         if self._triples_counted < (triples := len(pool.space.triples)):
             self._counts, self._triples_counted = pool.count(self.columns), triples
-        self._entries = pool.entries(self._counts)
+        self._entries = pool.entries(self.columns, self._counts)
 
     def add(self, columns: Iterable[Column]) -> None:
         pool, known = self._pool, set(self.columns)
@@ -72,7 +72,7 @@ class SmoothMaster:
             counts = pool.count(new)
             loads = [sum(sum(round_.loads) for round_ in column.rounds) for column in new]
             self._counts = sparse.vstack([self._counts, counts], format="csr")
-            self._entries = sparse.vstack([self._entries, pool.entries(counts)], format="csr")
+            self._entries = sparse.vstack([self._entries, pool.entries(new, counts)], format="csr")
             self._parts = np.vstack([self._parts, [pool.space.costs(column) for column in new]])
             self._loads = np.append(self._loads, loads)
 

@@ -20,7 +20,7 @@ def split_cuts(space: FeatureSpace, totals: Floats) -> list[Row]:
         units = np.arange(2, min(need, stops.shape[1]), 1 + stops.shape[1] // _MOST_UNITS)
         units = units[need % units > 0]
         if len(amounts) and len(units):
-            covered = _shares(amounts, need, units[:, None]) @ stops[node, amounts]
+            covered = gomory_shares(amounts, need, units[:, None]) @ stops[node, amounts]
             covered += stops[node, need:].sum()
             found.append((1 - covered.min(), node, int(units[covered.argmin()])))
     found.sort(reverse=True)
@@ -30,10 +30,11 @@ def split_cuts(space: FeatureSpace, totals: Floats) -> list[Row]:
 def split_cut(space: FeatureSpace, node: int, unit: int) -> Row:
     need = int(space.day.need[node])
     stops = space.index.amounts[node, : need + 1]
-    return row(("split", node, unit), (stops, _shares(np.arange(len(stops)), need, unit)), lower=1)
+    shares = gomory_shares(np.arange(len(stops)), need, unit)
+    return row(("split", unit, node), (stops, shares), lower=1)
 
 
-def _shares(amounts: Ints, need: int, unit: Ints | int) -> Floats:
+def gomory_shares(amounts: Ints, need: Ints | int, unit: Ints | int) -> Floats:
     """Gomory's mixed-integer cut, for the remainders of the amounts when divided by the unit."""
     over, wanted = amounts % unit, need % unit
     return np.minimum(over / wanted, (unit - over) / (unit - wanted))

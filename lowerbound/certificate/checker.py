@@ -12,7 +12,7 @@ import re
 import sys
 import unicodedata
 import zlib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache, cached_property, partial, reduce
@@ -34,6 +34,7 @@ BY_COUNTING = {"method": "counting"}
 RULES = ("span", "clock", "duration", "places", "packing")
 MOST_BYTES = 10**7
 MOST_CELLS, MOST_PROOFS, MOST_LEAVES, MOST_DUALS = 2000, 500, 5000, 100_000
+MOST_BORDERS = 1000  # In one proof.
 MOST_ENTRIES = 3 * 10**7  # In one table.
 
 TICKS = 10**6  # In a minute.
@@ -488,6 +489,8 @@ class Prices:
         self.amounts = np.zeros((relaxed.largest_load + 1, relaxed.nodes), dtype=object)
         self.triples: Counter[tuple[int, ...]] = Counter()  # Rounds that load at two or all three.
         self.arcs = np.zeros((relaxed.nodes, relaxed.nodes), dtype=object)
+        # By group of farms, and the load of a drive out of it. Minus the load is for one into it.
+        self.borders: dict[tuple[int, ...], Any] = defaultdict(int)
         self.rounds = np.zeros(relaxed.room.shape, dtype=object)  # By type and compartments.
         self.trucks = np.zeros(len(relaxed.room), dtype=object)
         self.starts = np.zeros(relaxed.cells, dtype=object)
@@ -499,6 +502,12 @@ class Row(NamedTuple):
     terms: list[tuple[str, Any, Any]]  # A field of `Prices`, an index into it, and weights.
     lower: float = 0
     upper: float = math.inf
+
+
+def gomory(parts: Ints, total: int, unit: int) -> tuple[Ints, int]:
+    """A weight for each part. Any parts that add up to the total weigh at least the second."""
+    over, wanted = parts % unit, total % unit
+    return np.minimum(over * (unit - wanted), (unit - over) * wanted), wanted * (unit - wanted)
 
 
 def row_of(count: Count, relaxed: RelaxedDay, most_shifts: float) -> Row:
@@ -537,9 +546,13 @@ def row_of(count: Count, relaxed: RelaxedDay, most_shifts: float) -> Row:
             return Row([("arcs", (one, other), 1), ("arcs", (other, one), 1)])
         case ("split", farm, unit):
             (node,), unit = look_up([farm], day.node, "farm"), whole(unit, "a unit", 1, MOST_LOAD)
-            over, wanted = np.arange(relaxed.largest_load + 1) % unit, int(need[node]) % unit
-            weights = np.minimum(over * (unit - wanted), (unit - over) * wanted)
-            return Row([("amounts", (every, node), weights)], wanted * (unit - wanted))
+            weights, least = gomory(np.arange(relaxed.largest_load + 1), int(need[node]), unit)
+            return Row([("amounts", (every, node), weights)], least)
+        case ("carried", unit, *group):
+            farms, unit = look_up(group, day.node, "farm"), whole(unit, "a unit", 1, MOST_LOAD)
+            loads = np.r_[: relaxed.largest_load + 1, -relaxed.largest_load : 0]
+            weights, least = gomory(loads, int(need[farms].sum()), unit)
+            return Row([("borders", tuple(farms), weights)], least)
         case ("places",):
             return Row([("rounds", every, day.mixing * used), ("visits", every, -1)])
         case ("room", size):
@@ -576,7 +589,7 @@ class Pricing:
 
     def __init__(self, relaxed: RelaxedDay, prices: Prices, proof: dict[str, Any]) -> None:
         # The labellings may leave the triples out only because none earns anything.
-        self.triples = vars(prices).pop("triples")
+        self.triples, borders = vars(prices).pop("triples"), vars(prices).pop("borders")
         require(all(-DEAR <= p <= 0 for p in self.triples.values()), "a triple's dual is negative")
         for field, values in vars(prices).items():
             require(abs(values).max() <= DEAR, "the duals are too large")
@@ -586,6 +599,8 @@ class Pricing:
         keeps = items(proof["keeps"], "keeps")
         require(all(rule in RULES for rule in keeps), "keeps names a rule that is not known")
         self.labelling = SetLabelling if "packing" in keeps else Labelling
+        require(not (borders and "packing" in keeps), "with packing, carried can have no dual")
+        self.carried = self._by_load(borders)
         self.by_clock, self.counts_places = "clock" in keeps, "places" in keeps
         # A resource that is not kept never grows, and so breaks no limit.
         self.kept = np.ones(SEEN + relaxed.bit.shape[1], dtype=np.int64)
@@ -594,6 +609,24 @@ class Pricing:
         remembered = (sorted({*some[:memory], *relaxed.hubs}) for some in relaxed.neighbours)
         self.remembered = np.array([relaxed.bit[some].sum(axis=0) for some in remembered])
         self.ceilings = items(proof["ceilings"], "ceilings")
+
+    def _by_load(self, borders: dict[tuple[int, ...], Any]) -> Ints:
+        """By load and two nodes: what a drive earns for the borders that it crosses."""
+        loads, nodes = self.relaxed.largest_load + 1, self.relaxed.nodes
+        if not borders:
+            return np.broadcast_to(0, (loads, nodes, nodes))
+        most = sum(abs(prices).max() for prices in borders.values())
+        require(most + int(abs(self.prices.arcs).max()) <= DEAR, "the duals are too large")
+        require(loads * nodes**2 <= MOST_ENTRIES, "pricing needs too large a table")
+        # Floats multiply faster, and every sum here is a whole number that they hold exactly.
+        prices = np.array(list(borders.values()), dtype=float)
+        inside = np.array([np.isin(np.arange(nodes), farms) for farms in borders], dtype=float)
+        carried = np.zeros((loads, nodes, nodes), dtype=np.int64)
+        for load in range(1, loads):
+            self.relaxed.pause()
+            leaving = inside.T * prices[:, load] @ (1 - inside)
+            carried[load] = leaving + (1 - inside.T) * prices[:, -load] @ inside
+        return carried
 
     def table(self) -> Ints:
         """By load and cell: the cheapest round for a shift that starts then, with its waiting."""
@@ -679,6 +712,11 @@ class Labelling:
         credit = np.maximum(self.exits[:, CREDIT] - ceiling.credit, 0) * (pricing.cells > 1)
         self.home = self.exits[:, COST] - credit
 
+    def carried(self, load: int) -> tuple[Ints, Ints]:
+        """What each path between farms, and each to the plant, also earns with this load."""
+        prices = self.pricing.carried[load]
+        return prices[self.roads.origins, self.between[:, NODE]], prices[self.exits[:, NODE], 0]
+
     def completion_bounds(self) -> tuple[Ints, Ints]:
         """The least that finishing adds to a label's cost, less the ceiling. It ignores memory.
 
@@ -707,10 +745,12 @@ class Labelling:
                 after = leaving[load + taken[0] : load + taken[-1] + 1, :, :, more:]
                 here = arriving[load, :, :, : layers - more]
                 np.minimum(here, (after + self.stop[taken, :, None, None]).min(axis=0), out=here)
+            on_the_way, going_home = self.carried(load)
             if len(starts):
-                going_on = arriving[load].reshape(-1, layers)[onward] + between[:, [COST], None]
+                cost = between[:, COST] - on_the_way
+                going_on = arriving[load].reshape(-1, layers)[onward] + cost[:, None, None]
                 leaving[load, starts] = np.minimum(np.minimum.reduceat(going_on, first), NEVER)
-            ending = self.home[:, None] - ceiling.cost[load, at_home]
+            ending = (self.home - going_home)[:, None] - ceiling.cost[load, at_home]
             ending = ending[:, :, None] + self.cleaning[load, :layers]
             np.minimum.at(leaving[load], exits[:, NODE], ending)
         return arriving, leaving
@@ -754,12 +794,15 @@ class Labelling:
             loaded = best(new[is_useful(leaving[load], *new.T[[NODE, COST, SPAN, PLACES]])], load)
             if not len(loaded):
                 continue
-            yield self._finish(loaded, longest_work[load])
+            on_the_way, going_home = self.carried(load)
+            yield self._finish(loaded, going_home, longest_work[load])
 
             label, path = matches(loaded[:, NODE], self.roads.origins)
-            sums = (loaded[label, key] + self.between[path, key] for key in (COST, SPAN, PLACES))
+            sums = [loaded[label, key] + self.between[path, key] for key in (COST, SPAN, PLACES)]
+            sums[0] -= on_the_way[path]
             useful = is_useful(arriving[load], self.between[path, NODE], *sums)
             old, new = loaded[label[useful]], self.between[path[useful]]
+            new[:, COST] -= on_the_way[path[useful]]
             repeats = (old[:, SEEN:] & (new[:, SEEN:] | relaxed.bit[new[:, NODE]])).any(axis=1)
             new[:, COST:LOAD] += old[:, COST:LOAD]
             new[:, SEEN:] |= old[:, SEEN:]
@@ -777,14 +820,14 @@ class Labelling:
         labels[:, SPAN] = starts.min(axis=1) - self.opening
         return labels[is_open.any(axis=1)]
 
-    def _finish(self, loaded: Ints, longest_work: int) -> Ints:
+    def _finish(self, loaded: Ints, going_home: Ints, longest_work: int) -> Ints:
         label, path = matches(loaded[:, NODE], self.exits[:, NODE])
         old, home, kept = loaded[label], self.exits[path], self.pricing.kept
         cleaning = self.cleaning[old[:, LOAD], old[:, PLACES]]
         fits = (cleaning < NEVER) & ~(old[:, SEEN:] & home[:, SEEN:]).any(axis=1)
         fits &= old[:, WORKED] + home[:, WORKED] * kept[WORKED] <= longest_work
         span, ride = (old[:, SPAN] + home[:, key] * kept[SPAN] for key in (SPAN, WORKED))
-        cost = old[:, COST] + home[:, COST] + cleaning
+        cost = old[:, COST] + home[:, COST] - going_home[path] + cleaning
         return np.column_stack([old[:, LOAD], cost, span, ride, home[:, CREDIT]])[fits]
 
 
@@ -983,6 +1026,7 @@ class Checker:
         for count, dual in self._duals(index):
             for field, where, weights in row_of(count, relaxed, most).terms:
                 getattr(prices, field)[where] += dual * np.asarray(weights).astype(object)
+            require(len(prices.borders) <= MOST_BORDERS, "carried has duals for too many groups")
         rounds = Pricing(relaxed, prices, proof).table()
         fixed = relaxed.money([truck.fixed_cost for truck in day.types])
         trucks = int(np.minimum(fixed - prices.trucks, 0) @ day.fleet)

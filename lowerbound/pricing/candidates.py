@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from rmtp.lowerbound.pricing.compiled import compiled
-from rmtp.lowerbound.pricing.features import Prices
+from rmtp.lowerbound.pricing.features import Prices, row_for
 from rmtp.lowerbound.pricing.labels import NO_LABEL, Bucket, Label
 from rmtp.lowerbound.pricing.network import ANY_WINDOW, Clock, Network
 from rmtp.lowerbound.relaxation.relaxed_day import TruckType
@@ -47,7 +47,7 @@ class Finish(NamedTuple):
     truck: TruckType
     clock: Clock
     home: Floats
-    """By node: the price of the drive from it to the plant."""
+    """By load and node: the price of the drive from it to the plant."""
     cleaning: Floats
     """The truck's reduced cost for each number of compartments."""
     comparison: Comparison
@@ -73,7 +73,7 @@ def _finish_label(
     net, truck, clock, exits = finish.net, finish.truck, finish.clock, finish.truck.exits
     fewest = (label.places + net.mixing_limit - 1) // net.mixing_limit
     compartments = _cheapest_compartments(truck.room, finish.cleaning, fewest, label.load)
-    cost = label.cost + finish.cleaning[compartments] - finish.home[label.node]
+    cost = label.cost + finish.cleaning[compartments] - finish.home[label.load, label.node]
     is_timed = finish.comparison.is_timed
     for path in range(exits.first[label.node], exits.first[label.node + 1]):
         minutes = exits.within[path] + exits.leg[path]
@@ -134,6 +134,9 @@ def subtract_prices(candidates: Table[Candidate], labels: Table[Label], prices: 
             stop = labels[index]
             taken = stop.load - (0 if stop.parent == NO_LABEL else labels[stop.parent].load)
             earned += prices.arcs[stop.node, after] + prices.visits[stop.node]
+            earned += prices.loaded_out_of[row_for(prices.loaded_out_of, stop.load, stop.node)][
+                after
+            ]
             earned += taken * prices.milk[stop.node] + prices.amounts[stop.node, taken]
             index, after = stop.parent, stop.node
         for triple in range(len(prices.farms_of_triples)):

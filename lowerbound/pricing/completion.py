@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rmtp.lowerbound.pricing.compiled import compiled
-from rmtp.lowerbound.pricing.features import Prices
+from rmtp.lowerbound.pricing.features import Prices, row_for
 from rmtp.lowerbound.pricing.labels import Resources
 from rmtp.lowerbound.pricing.network import Network, counts_places, places_taken
 from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay, TruckType
@@ -78,7 +78,15 @@ def shortest_rides(day: RelaxedDay, net: Network, truck: TruckType, per_step: fl
     loading = np.maximum(_amounts(net, truck) - 1, 0) * per_step
     home = exits.least(exits.within + exits.leg)
     arcs = _arcs(net, None, lambda pairs: day.minutes[pairs])
-    return _rest(net, truck, arcs, _if_allowed(net, truck, -loading), home[None, None], 1)
+    return _rest(
+        net,
+        truck,
+        arcs,
+        np.zeros((1, 1, day.nodes)),
+        _if_allowed(net, truck, -loading),
+        home[None, None],
+        1,
+    )
 
 
 def completion_bounds(
@@ -101,11 +109,16 @@ def completion_bounds(
     if len(top.cost) == 1:
         # The ceiling depends on the final load alone, so it can be paid on going home.
         ending = least_cleaning - np.minimum(top.cost[0, : len(loads), None], 1e30)
-        rest = _rest(net, truck, arcs, gain, ending[::-1, :, None] + home, layers)
+        home = home - prices.loaded_into[: len(loads), :1]
+        rest = _rest(
+            net, truck, arcs, prices.loaded_into, gain, (ending[:, :, None] + home)[::-1], layers
+        )
         arrived, loaded = (np.ascontiguousarray(by_room[::-1].T[:, None]) for by_room in rest)
         return CompletionBounds(arrived, loaded, 0.0, arcs)
     floor = least_cleaning[:, 0] - top.cost[:, : len(loads)]
-    rest = _rest(net, truck, arcs, gain, home[None, None], layers)
+    # This table is by the milk still to come, not that on board, so a drive earns its most.
+    most = prices.loaded_into[: len(loads)].max(axis=0, keepdims=True)
+    rest = _rest(net, truck, arcs, most, gain, (home - most[0, 0])[None, None], layers)
     arrived, loaded = np.full((2, day.nodes, len(floor), layers, len(loads)), np.inf)
     _fill_bounds(rest.arrived, rides.arrived, floor, top.band_minutes, arrived)
     _fill_bounds(rest.loaded, rides.loaded, floor, top.band_minutes, loaded)
@@ -124,6 +137,12 @@ def home_costs(truck: TruckType, prices: Prices, top: Ceiling) -> Floats:
     exits = truck.exits
     credit = top.credit_per_minute * np.maximum(exits.leg - top.usual_leg, 0.0)
     return exits.least(truck.cost_per_km * exits.km - credit) - prices.arcs[:, PLANT]
+
+
+def home_prices(truck: TruckType, prices: Prices) -> Floats:
+    """By load and node: what the drive to the plant earns."""
+    loads = truck.room[-1] + 1
+    return prices.arcs[:, PLANT] + prices.loaded_into[:loads, PLANT] + np.zeros((loads, 1))
 
 
 def cleaning_costs(truck: TruckType, prices: Prices) -> Floats:
@@ -156,20 +175,29 @@ def _arcs(net: Network, origins: Ints | None, cost_of: Callable[[Any], Floats]) 
 
 
 def _rest(
-    net: Network, truck: TruckType, arcs: Arcs, gain: Floats, home: Floats, layers: int
+    net: Network,
+    truck: TruckType,
+    arcs: Arcs,
+    into: Floats,
+    gain: Floats,
+    home: Floats,
+    layers: int,
 ) -> Rest:
     """`gain` is by amount and node, and `home` by the milk not loaded, places used and node.
 
-    One layer leaves the mixing limit out.
+    `into` is as `Prices.loaded_into`, for a round that ends full. One layer leaves the mixing
+    limit out.
     """
     rest = Rest(*np.full((2, truck.room[-1] + 1, layers, len(net.need)), np.inf))
     rest.loaded[: len(home)] = home
-    _fill_rest(arcs, gain, truck.largest_compartment, rest)
+    _fill_rest(arcs, into, gain, truck.largest_compartment, rest)
     return rest
 
 
 @compiled
-def _fill_rest(arcs: Arcs, gain: Floats, largest_compartment: int, rest: Rest) -> None:
+def _fill_rest(
+    arcs: Arcs, into: Floats, gain: Floats, largest_compartment: int, rest: Rest
+) -> None:
     loads, layers, nodes = rest.arrived.shape
     for milk in range(1, loads):
         for used in range(layers):
@@ -181,25 +209,26 @@ def _fill_rest(arcs: Arcs, gain: Floats, largest_compartment: int, rest: Rest) -
                     for node in range(nodes):
                         value = after[node] - earned[node]
                         here[node] = value if value < here[node] else here[node]
-        _drive_on(arcs, rest.arrived[milk], rest.loaded[milk])
+        _drive_on(arcs, into, loads - 1 - milk, rest.arrived[milk], rest.loaded[milk])
 
 
 @subroutine
-def _drive_on(arcs: Arcs, arrived: Floats, loaded: Floats) -> None:
+def _drive_on(arcs: Arcs, into: Floats, load: int, arrived: Floats, loaded: Floats) -> None:
     """Both tables are by places used and node. What can be done with more used can with fewer."""
     layers, nodes = arrived.shape
     for node in range(1, nodes):
         (origins, costs), with_more = arcs_into(arcs, node), math.inf
+        earned = into[row_for(into, load, node)]
         for used in range(layers - 1, -1, -1):
             if arrived[used, node] >= with_more:
                 continue
             with_more, before = arrived[used, node], loaded[used]
             if len(origins) == nodes:
-                lower(before, costs, with_more)
+                lower_less(before, costs, earned, with_more)
             else:
                 for number in range(len(origins)):
                     origin = origins[number]
-                    before[origin] = min(before[origin], costs[number] + with_more)
+                    before[origin] = min(before[origin], costs[number] - earned[origin] + with_more)
     for used in range(layers - 2, -1, -1):
         lower(loaded[used], loaded[used + 1], 0.0)
 
@@ -227,4 +256,12 @@ def lower(target: Floats, values: Floats, extra: float) -> None:
     """Lower the start of `target` to `values + extra`, in a form that the compiler vectorises."""
     for index in range(len(values)):
         value = values[index] + extra
+        target[index] = value if value < target[index] else target[index]
+
+
+@subroutine
+def lower_less(target: Floats, values: Floats, less: Floats, extra: float) -> None:
+    """Likewise, to `values - less + extra`."""
+    for index in range(len(values)):
+        value = values[index] - less[index] + extra
         target[index] = value if value < target[index] else target[index]

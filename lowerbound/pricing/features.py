@@ -13,6 +13,7 @@ import numpy as np
 
 from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay
 from rmtp.model.numeric.arrays import PLANT, Floats, Ints
+from rmtp.model.numeric.subroutines import subroutine
 from rmtp.model.timeline import Costs
 
 COST_PARTS = len(fields(Costs))
@@ -44,9 +45,19 @@ class Features(NamedTuple):
     """By triple of farms: rounds that load at two or all of them. No price is above zero."""
     farms_of_triples: Ints
     """Not a feature: the nodes of each triple that there is so far."""
+    loaded_out_of: Floats
+    """Not features either. By load and two nodes: a drive's further price. See `row_for`."""
+    loaded_into: Floats
+    """The same, with the drive's end before its origin."""
 
 
 Prices = Features
+
+
+@subroutine
+def row_for(prices: Floats, load: int, node: int) -> tuple[int, int]:
+    """By the other node: the further prices of this one's drives. A single row stands for all."""
+    return min(load, len(prices) - 1), min(node, prices.shape[1] - 1)
 
 
 class RelaxedRound(NamedTuple):
@@ -86,7 +97,8 @@ class FeatureSpace:
     def name(self, vector: np.ndarray) -> Features:
         pieces = np.split(vector, self._ends[:-1])
         named = [piece.reshape(shape) for piece, shape in zip(pieces, self._shapes, strict=True)]
-        return Features._make([*named, self._farms_of_triples[: len(self.triples)]])
+        unpriced = np.zeros((2, 1, 1, self.day.nodes))
+        return Features._make([*named, self._farms_of_triples[: len(self.triples)], *unpriced])
 
     def add_triple(self, triple: Triple) -> int | None:
         """Its feature, if there is room. Columns that were counted before lack a new one."""

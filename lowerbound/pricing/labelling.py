@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from rmtp.lowerbound.pricing.compiled import compiled
 from rmtp.lowerbound.pricing.completion import CompletionBounds, arcs_into, is_pruned
-from rmtp.lowerbound.pricing.features import Prices
+from rmtp.lowerbound.pricing.features import Prices, row_for
 from rmtp.lowerbound.pricing.labels import (
     NO_LABEL,
     Bucket,
@@ -140,16 +140,17 @@ def _drive(run: Labelling, end: int, load: int) -> int:
     for node in range(1, nodes):
         first, rest, bit_here = end, bounds.arrived[node], net.memory_bit[node]
         (origins, costs), most = arcs_into(bounds.into, node), -rest[0, 0, load]
+        earned = run.prices.loaded_into[row_for(run.prices.loaded_into, load, node)]
         for number in range(len(origins) * (most > -math.inf)):
             before = origins[number]
-            if cheapest[before] + costs[number] >= most:
+            if cheapest[before] + costs[number] - earned[before] >= most:
                 continue
             source, pair = run.loaded[load * nodes + before], before * nodes + node
             for path in range(paths.first[pair], paths.first[pair + 1] * net.is_arc[before, node]):
                 if end + source.end - source.first >= len(labels):
                     return len(labels)
                 km, minutes = paths.km[path], paths.within[path]
-                cost = km * run.truck.cost_per_km - run.prices.arcs[before, node]
+                cost = km * run.truck.cost_per_km - run.prices.arcs[before, node] - earned[before]
                 within, worked = minutes * net.tracks_window, minutes * net.tracks_duration
                 best = Resources(source.cost + cost, source.within + within, 0.0, source.places, 0)
                 if is_pruned(rest, bounds.bands_per_minute, best, load):

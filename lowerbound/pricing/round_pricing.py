@@ -23,7 +23,7 @@ from rmtp.lowerbound.pricing.origins import Origins
 from rmtp.lowerbound.pricing.set_pricing import SetPricing
 from rmtp.lowerbound.pricing.untimed_pricing import UntimedPricing, is_untimed
 from rmtp.lowerbound.relaxation.relaxed_day import RelaxedDay, TruckType
-from rmtp.model.numeric.arrays import PLANT, Floats
+from rmtp.model.numeric.arrays import Floats
 from rmtp.model.numeric.tables import Table, table
 
 Candidates = NDArray[np.void]
@@ -125,7 +125,7 @@ class RoundPricing:
             top = top_of(self.best[self.best["window"] == window])
             for truck, rides in zip(day.types, self._rides, strict=True):
                 bounds = completion.completion_bounds(day, net, truck, prices, rides, top, origins)
-                home = np.ascontiguousarray(prices.arcs[:, PLANT])
+                home = completion.home_prices(truck, prices)
                 cleaning = completion.cleaning_costs(truck, prices)
                 finish = Finish(net, truck, clock, home, cleaning, self._comparison)
                 if self._by_sets:

@@ -159,7 +159,7 @@ def _offer(
     cost = path.cost + run.loads.by_blocks[blocks, load] + finish.cleaning[compartments]
     for way in range(exits.first[path.node], exits.first[path.node + 1]):
         new, rival = run.found[ends.found], run.latest[path.node, load]
-        new.cost = cost + exits.km[way] * finish.truck.cost_per_km - finish.home[path.node]
+        new.cost = cost + exits.km[way] * finish.truck.cost_per_km - finish.home[load, path.node]
         new.leg = exits.leg[way] * finish.comparison.is_timed
         new.window, new.within, new.ride = finish.clock.window, 0.0, 0.0
         credit = top.credit_per_minute * max(exits.leg[way] - top.usual_leg, 0.0)

@@ -47,6 +47,8 @@ class SetPricing:
         exact: bool,
     ) -> tuple[NDArray[np.void], int]:
         """One type's candidates, and the new end of the labels: their length if too many."""
+        if len(prices.loaded_into) > 1:
+            raise ValueError("a set of farms has no order, so its drives cannot be priced by load")
         day, net, truck = self._day, finish.net, finish.truck
         stop_cost = np.ascontiguousarray(-completion.stop_gains(net, truck, prices).T)
         dear = np.flatnonzero(prices.triples[: len(prices.farms_of_triples)])

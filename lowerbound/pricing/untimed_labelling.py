@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmtp.lowerbound.pricing.compiled import compiled
-from rmtp.lowerbound.pricing.completion import lower
+from rmtp.lowerbound.pricing.completion import lower_less
+from rmtp.lowerbound.pricing.features import row_for
 from rmtp.lowerbound.pricing.labels import NO_LABEL, Bucket, Label
 from rmtp.model.numeric.arrays import PLANT, Floats, Ints
 from rmtp.model.numeric.subroutines import subroutine
@@ -47,6 +48,8 @@ class UntimedLabelling(NamedTuple):
     """The reduced cost of each drive."""
     far_arcs: Floats
     """The same, but infinite for a near road."""
+    loaded_out_of: Floats
+    """What comes off those costs, by load."""
     gains: Floats
     """By node and amount."""
     need: Ints
@@ -88,7 +91,8 @@ def label_untimed(run: UntimedLabelling, end: int) -> int:
             first, end = end, _seal(run, _load(run, node, load), end, node, load, False)
             run.cheapest[node] = run.labels[first].cost if end > first else math.inf
             if end > first:
-                lower(run.from_afar, run.far_arcs[node], run.cheapest[node])
+                earned = run.loaded_out_of[row_for(run.loaded_out_of, load, node)]
+                lower_less(run.from_afar, run.far_arcs[node], earned, run.cheapest[node])
         for node in range(1, nodes):
             end = _seal(run, _drive(run, node, load), end, node, load, True)
     return end
@@ -117,12 +121,12 @@ def _drive(run: UntimedLabelling, node: int, load: int) -> int:
     limit, count = run.arrived_limit[load, node], 0
     if run.from_afar[node] < limit:
         limit, before = run.from_afar[node], 1
-        while run.cheapest[before] + run.far_arcs[before, node] > limit:
+        while _cost(run, run.far_arcs, before, node, load) + run.cheapest[before] > limit:
             before += 1
         count = _offer(run, count, limit, 0, run.loaded[load * nodes + before].first)
     for road in range(roads.first[node], roads.first[node + 1]):
         before = roads.origin[road]
-        source, arc = run.loaded[load * nodes + before], run.arcs[before, node]
+        source, arc = run.loaded[load * nodes + before], _cost(run, run.arcs, before, node, load)
         for index in range(source.first, source.end):
             cost = labels[index].cost + arc
             if cost >= limit:
@@ -132,6 +136,11 @@ def _drive(run: UntimedLabelling, node: int, load: int) -> int:
                 count = _offer(run, count, cost, memory, index)
                 limit = limit if memory else cost
     return count
+
+
+@subroutine
+def _cost(run: UntimedLabelling, arcs: Floats, before: int, node: int, load: int) -> float:
+    return arcs[before, node] - run.loaded_out_of[row_for(run.loaded_out_of, load, before)][node]
 
 
 @subroutine

@@ -48,6 +48,7 @@ class UntimedPricing:
             km=self._km,
             arcs=arcs,
             far_arcs=np.where(self._roads.is_far, arcs, np.inf),
+            loaded_out_of=prices.loaded_out_of,
             gains=np.ascontiguousarray(stop_gains(net, truck, prices).T),
             need=net.need,
             least_taken=net.least_taken,

@@ -5,13 +5,24 @@ import itertools
 import numpy as np
 import pytest
 from certifying import certify
-from tight_days import crowded_day
+from tight_days import crowded_day, with_random_borders
 
+from rmtp.data.days import shipped_day
 from rmtp.lowerbound.branch_and_price.capacity_cuts import capacity_cuts
+from rmtp.lowerbound.branch_and_price.extended_capacity_cuts import (
+    extended_capacity_cut,
+    extended_capacity_cuts,
+)
 from rmtp.lowerbound.branch_and_price.pool import Solution
 from rmtp.lowerbound.branch_and_price.split_cuts import split_cut, split_cuts
 from rmtp.lowerbound.branch_and_price.subset_row_cuts import subset_row_cuts
+from rmtp.lowerbound.certificate import checker
+from rmtp.lowerbound.certificate.writer import as_json
+from rmtp.lowerbound.pricing.borders import crossings, drives_of, with_borders
 from rmtp.lowerbound.pricing.features import Column, FeatureSpace, RelaxedRound
+from rmtp.lowerbound.pricing.network import Detail
+from rmtp.lowerbound.pricing.round_pricing import RoundPricing
+from rmtp.lowerbound.pricing.round_subproblem import RoundSubproblem
 from rmtp.lowerbound.relaxation.relaxed_day import relax
 from rmtp.model.numeric.arrays import to_arrays
 
@@ -79,6 +90,71 @@ def test_farms_with_more_than_a_truckload_are_entered_twice():
     pairs = [(round_of(dict.fromkeys(pair, 5)), 0.5) for pair in ((1, 2), (2, 3), (1, 3))]
     (cut,) = capacity_cuts(space, totals_of(space, pairs), 5)
     assert (cut.name, cut.lower, value_of(cut, space, pairs)) == (("capacity", 1, 2, 3), 2, 1.5)
+
+
+def plans_of(supplies, room):
+    """Every way to load the milk in rounds, with every order of their stops."""
+    if not any(supplies):
+        yield []
+        return
+    first = next(farm for farm, milk in enumerate(supplies) if milk)
+    for loads in itertools.product(*(range(milk + 1) for milk in supplies)):
+        if loads[first] and sum(loads) <= room:
+            stops = [(farm + 1, load) for farm, load in enumerate(loads) if load]
+            for rest in plans_of(tuple(np.subtract(supplies, loads)), room):
+                yield from ([round_of(dict(o)), *rest] for o in itertools.permutations(stops))
+
+
+@pytest.mark.parametrize("group", [[1], [1, 2], [2, 3], [1, 3]])
+def test_every_plan_keeps_an_extended_capacity_cut_and_some_only_just(group):
+    day = space_of((2, 2, 3), sizes=(2, 2)).day
+    plans = list(plans_of(tuple(day.need[1:]), 4))
+    for unit in (unit for unit in (2, 3, 4) if day.need[group].sum() % unit):
+        cut = extended_capacity_cut(day, group, unit)
+        least = min(crossings([cut.border], plan).sum() for plan in plans)
+        assert least == pytest.approx(cut.lower)
+
+
+def test_full_rounds_cannot_take_milk_that_fills_no_whole_number_of_them():
+    day = space_of((8, 8, 8, 1)).day
+    used = [(round_of({1: 6, 2: 6}), 4 / 3), (round_of({3: 8, 4: 1}), 1)]
+    cut = extended_capacity_cuts(day, Solution(0, None, None, None, 0, used), 1)[0]
+    assert cut.name[2:] == (1, 2)
+    assert crossings([cut.border], [column for column, _ in used]).sum() == 0
+    plan = [(round_of(loads), 1) for loads in ({1: 8, 2: 4}, {2: 4, 3: 8}, {4: 1})]
+    assert not extended_capacity_cuts(day, Solution(0, None, None, None, 0, plan), 5)
+    assert not extended_capacity_cuts(day, Solution(0, None, None, None, 0, []), 5)
+
+
+def test_pricing_and_the_master_agree_on_what_a_border_pays():
+    space = space_of((2, 2, 3), sizes=(2, 2))
+    borders = [extended_capacity_cut(space.day, group, 6).border for group in ([2, 3], [1, 3])]
+    prices = with_borders(space.name(np.zeros(space.size)), borders, np.array([7.0, 11.0]))
+    columns = list({column for plan in plans_of((2, 2, 3), 4) for column in plan})
+    drives = drives_of(columns)
+    paid = np.bincount(drives.column, prices.loaded_out_of[drives.load, drives.origin, drives.node])
+    np.testing.assert_allclose(paid, crossings(borders, columns) @ [7, 11], atol=1e-12)
+    np.testing.assert_allclose(prices.loaded_into, prices.loaded_out_of.swapaxes(1, 2), atol=1e-12)
+
+
+def test_packing_refuses_prices_that_depend_on_the_order_of_stops():
+    space = space_of((2, 2, 3))
+    pricing = RoundPricing(space.day, Detail(0, False, False, True, packing=True))
+    prices = space.name(np.zeros(space.size))
+    prices = with_random_borders(prices, space.day, np.random.default_rng(0), 1)
+    with pytest.raises(ValueError, match="no order"):
+        RoundSubproblem(pricing).price(prices, range(1), exact=True)
+
+
+def test_the_checker_follows_extended_capacity_cuts_but_not_with_packing():
+    day = shipped_day("matrix-02-n10")
+    bound, certificate, proved = certify(day, "shifts", 14)
+    assert proved == pytest.approx(bound, rel=1e-4)
+    for proof in certificate["proofs"]:
+        if any(count[0] == "carried" for count, _ in proof.get("duals", ())):
+            proof["keeps"] = ["packing"]
+    with pytest.raises(checker.CertificateError, match="with packing, carried"):
+        checker.check(as_json(day), certificate)
 
 
 def test_the_checker_follows_the_cuts():

@@ -47,9 +47,9 @@ def test_with_no_room_for_labels_there_is_no_bound(monkeypatch):
 def test_dropping_rows_or_columns_leaves_the_bound_true(monkeypatch, step, kept):
     dropped, tidy = [], getattr(pool.Pool, step)
 
-    def watched(self, argument):
+    def watched(self, *arguments):
         before = len(getattr(self, kept))
-        tidy(self, argument)
+        tidy(self, *arguments)
         dropped.append(len(getattr(self, kept)) < before)
 
     monkeypatch.setattr(pool, "_MOST_SPARE_ROWS", 4)

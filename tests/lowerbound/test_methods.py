@@ -131,7 +131,13 @@ def test_the_root_is_just_below_the_best_plan(name):
     assert 0.98 * cost <= root_bound(day) <= cost
 
 
-def test_branching_lifts_the_root():
+def test_cuts_alone_can_reach_the_optimum():
+    day = shipped_day("matrix-01-n5")
+    assert root_bound(day) == pytest.approx(check_plan(day, best_plan(day.name)).cost)
+
+
+def test_branching_lifts_the_root(monkeypatch):
+    monkeypatch.setattr("rmtp.lowerbound.branch_and_price.separation._MOST_DRIVES_BY_LOAD", 0)
     day = shipped_day("matrix-01-n5")
     assert root_bound(day) + 10 < highest(day, 300) <= check_plan(day, best_plan(day.name)).cost
 

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from tight_days import with_random_borders
 
 from rmtp.data.awkward import awkward_dairy_day, awkward_day
 from rmtp.lowerbound.pricing.features import FeatureSpace
@@ -44,7 +45,7 @@ def set_up(real_day, detail):
 def random_prices(space, draw):
     prices = space.name(draw.normal(0, 60, space.size))
     prices.milk[:] += 150
-    return prices
+    return with_random_borders(prices, space.day, draw, 60) if draw.random() < 0.6 else prices
 
 
 def real_rounds(day, prices):
@@ -89,6 +90,10 @@ def costs_by_truck(day, prices, stops, km):
     for node, load in stops:
         earned += prices.visits[node] + load * prices.milk[node]
         earned += prices.amounts[node, load]
+    if len(prices.loaded_out_of) > 1:
+        on_board = itertools.accumulate(load for _, load in stops)
+        for load, drive in zip(on_board, itertools.pairwise((*dict(stops), 0)), strict=True):
+            earned += prices.loaded_out_of[load][drive]
     for number, truck in enumerate(day.types):
         if not truck.access[list(dict(stops))].all():
             continue

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from certifying import certify
+from tight_days import with_random_borders
 
 from rmtp.data.days import shipped_day
 from rmtp.lowerbound.pricing.completion import Ceiling, completion_bounds
@@ -22,11 +23,12 @@ def cheapest_by_load(day, memory):
     pricing = RoundPricing(day, Detail(memory, window=False, duration=False, places=False))
     space, draw = FeatureSpace(day, 1), np.random.default_rng(memory)
     subproblem = ShiftSubproblem(pricing, build_time_line(day, pricing.shortest_ride(), 1), 100.0)
-    for _ in range(2):  # The second is pruned by the candidates of the first.
+    for has_borders in (False, True, True):  # Each is pruned by the candidates of the last.
         prices = space.name(draw.normal(0, 10, space.size))
         prices.visits[:] += 30
+        prices = with_random_borders(prices, day, draw, 10) if has_borders else prices
         subproblem.price(prices, range(1, 2), exact=True)
-        yield pricing.best["cost"]
+        yield pricing.best["cost"].copy()
 
 
 @pytest.mark.parametrize("visits", [1, 2])
