@@ -22,6 +22,8 @@ _SECONDS_TO_ENUMERATE_A_TINY_DAY = 10.0
 _FIRST_TURN, _LATER_TURN = 0.35, 0.04
 """Shares of the time. The enumeration's bound starts low, so its first turn is long."""
 _MOST_FARMS_FOR_MILP, _MOST_FARMS_FOR_A_QUICK_PROOF = 5, 10
+_MOST_FARMS_FOR_ANY_TIME, _SECONDS_FOR_A_FURTHER_FARM = 15, 30.0
+"""In less time, the enumeration of a larger day seldom overtakes branch and price."""
 
 
 def prove(day: Day, method: str, control: Control, workers: int = 1) -> Bound | None:
@@ -102,7 +104,7 @@ def _try_all(prover: _Prover) -> None:
     prover.take(next(branch_and_price, None))
     finish_compiling()
     is_tiny = len(day.farms) <= _MOST_FARMS_FOR_MILP
-    if is_tiny or applies_to(day):
+    if is_tiny or (_has_time_to_enumerate(day, control) and applies_to(day)):
         # Branch and price seldom closes a gap, but it has a good bound soonest.
         prover.follow(branch_and_price, _head_start(day, control))
         enumeration = Progress(enumeration_bounds(day, control))
@@ -116,6 +118,11 @@ def _try_all(prover: _Prover) -> None:
         if is_tiny:
             _try_milp(prover)
     prover.follow(branch_and_price)
+
+
+def _has_time_to_enumerate(day: Day, control: Control) -> bool:
+    further_farms = len(day.farms) - _MOST_FARMS_FOR_ANY_TIME
+    return control.seconds_left() >= further_farms * _SECONDS_FOR_A_FURTHER_FARM
 
 
 def _head_start(day: Day, control: Control) -> float:

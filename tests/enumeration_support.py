@@ -5,7 +5,10 @@ import math
 import pytest
 
 from rmtp.lowerbound.enumeration import enumeration_bound
+from rmtp.lowerbound.enumeration.subproblem import Group, Subproblem, all_options
+from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units
 from rmtp.model.control import Control
+from rmtp.model.numeric.arrays import to_arrays
 from rmtp.model.validator import check_plan
 from support import small_day
 
@@ -23,6 +26,14 @@ def assert_proves(day, optimum):
     bound, cost = run(day)
     assert cost == pytest.approx(optimum, rel=2e-5)
     assert optimum * (1 - 1e-4) <= bound <= optimum * (1 + 1e-9)
+
+
+def root_of(day, shifts, rounds):
+    """The subproblem with nothing else decided, the day's arrays, and its tables."""
+    arrays = in_working_units(to_arrays(day))
+    tables = build_tables(arrays)
+    group = Group(0, len(arrays.windows), rounds, all_options(arrays, tables))
+    return Subproblem(shifts, (group,)), arrays, tables
 
 
 def bare_day(supplies, distances, compartments=(4,), trucks=1, plant=None, **changes):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rmtp.lowerbound.enumeration.compiled import NOISE, compiled
+from rmtp.lowerbound.enumeration.look_ahead import COVER, FINISH, LookAhead, cost_from, look_ahead
 from rmtp.lowerbound.enumeration.pricing import Pickup, pickups_below
 from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
-from rmtp.lowerbound.enumeration.routes import as_set
 from rmtp.lowerbound.enumeration.screen import (
     Choice,
     Slot,
@@ -16,6 +16,7 @@ from rmtp.lowerbound.enumeration.screen import (
     most_milk,
     optimistic_cost,
 )
+from rmtp.lowerbound.enumeration.sets import as_set
 from rmtp.lowerbound.enumeration.tables import Tables
 from rmtp.model.numeric.arrays import DayArrays, Floats
 from rmtp.model.numeric.subroutines import subroutine
@@ -47,19 +48,16 @@ class Level(Row):
 
 
 class Candidates(NamedTuple):
-    """What the search reads. The last three are lower bounds on the reduced cost from a slot on."""
+    """What the search reads."""
 
     slots: Table[Slot]
     pickups: Table[Pickup]
     least_capacity: float
     most_capacity: float
     bound: float
-    to_cover: Floats
-    """By slot and set: to load at all these farms, and take no other farm's milk whole."""
-    to_finish: Floats
-    """By slot and set: to load at all these farms and at no other."""
-    at_least: Floats
-    """By slot."""
+    ahead: LookAhead
+    further_visit: Floats
+    """By farm: what each visit after the second adds, as slack in the farm's row of visits."""
 
 
 def enumerate_below(
@@ -77,24 +75,26 @@ def enumerate_below(
         pickups["reduced_cost"][:] -= least
         room = pickups["room"].max(initial=0.0)
         place = (group.shift, group.window, group.truck)
-        slots += [(*place, begin, begin + len(pickups), room)] * group.rounds
+        slots += [(*place, begin, begin + len(pickups), room, 0.0)] * group.rounds
         by_group.append(pickups)
         begin += len(pickups)
-    to_cover = np.full((len(slots) + 1, len(relaxation.tables.milk)), np.inf)
-    to_cover[-1, 0] = 0
+    every_slot, every_pickup = table_of(Slot, slots), table_of(Pickup, np.concatenate(by_group))
+    _add_later_rooms(every_slot, relaxation.arrays.tank_capacity)
     candidates = Candidates(
-        table_of(Slot, slots),
-        table_of(Pickup, np.concatenate(by_group)),
+        every_slot,
+        every_pickup,
         *relaxation.subproblem.capacity,
         bound=lagrangian.bound,
-        to_cover=to_cover,
-        to_finish=to_cover.copy(),
-        at_least=np.zeros(len(to_cover)),
+        ahead=look_ahead(every_slot, every_pickup, gap),
+        further_visit=lagrangian.prices[0].visits,
     )
-    for slot in reversed(range(len(slots))):
-        _look_ahead(candidates, slot, gap)
-        candidates.at_least[slot] = candidates.to_cover[slot].min()
     return Enumeration(relaxation.arrays, relaxation.tables, candidates, limit)
+
+
+def _add_later_rooms(slots: Table[Slot], tank: float) -> None:
+    for slot in range(1, len(slots)):
+        by_shift = np.bincount(slots["shift"][slot:], slots["room"][slot:])
+        slots[slot - 1].later_room = by_shift.clip(max=tank).sum()
 
 
 class Enumeration:
@@ -121,30 +121,6 @@ class Enumeration:
 
 
 @compiled
-def _look_ahead(candidates: Candidates, slot: int, gap: float) -> None:
-    """Fill one slot's row of both tables from the next slot's."""
-    cover, later_cover = candidates.to_cover[slot], candidates.to_cover[slot + 1]
-    finish, later_finish = candidates.to_finish[slot], candidates.to_finish[slot + 1]
-    for index in range(candidates.slots[slot].begin, candidates.slots[slot].end):
-        pickup = candidates.pickups[index]
-        cost, part = pickup.reduced_cost, pickup.part
-        if cost + candidates.at_least[slot + 1] >= gap:
-            break
-        farms = pickup.whole | part
-        elsewhere = (len(cover) - 1) ^ farms
-        others = elsewhere + 1
-        while others:
-            others = (others - 1) & elsewhere
-            total = cost + later_cover[others]
-            some = part + 1 if total < gap else 0
-            while some:
-                some = (some - 1) & part
-                covered, finished = others | farms ^ some, others | farms
-                cover[covered] = min(cover[covered], total)
-                finish[finished] = min(finish[finished], cost + later_finish[others | some])
-
-
-@compiled
 def _advance(
     arrays: DayArrays,
     tables: Tables,
@@ -168,8 +144,9 @@ def _advance(
             continue
         choice.pickups[depth] = candidates.pickups[here.next - 1]
         opened = here.capacity + tables.configurations[choice.pickups[depth].configuration].capacity
-        unused = opened - most_milk(tables.milk, arrays.tank_capacity, choice, depth + 1)
-        if tables.milk[len(tables.milk) - 1] + unused > candidates.most_capacity + NOISE:
+        to_come = min(candidates.slots[depth].later_room, candidates.most_capacity - opened)
+        collected = most_milk(tables.milk, arrays.tank_capacity, choice, depth + 1)
+        if collected + to_come < tables.milk[len(tables.milk) - 1] - NOISE:
             continue
         complete = depth + 1 == len(candidates.slots)
         if (
@@ -193,31 +170,32 @@ def _advance(
 def _next_pickup(candidates: Candidates, slot: int, gap: float, here: Level, below: Level) -> bool:
     """Move `here` past the next pickup that may lead somewhere, and make `below` follow from it."""
     fresh, live = here.untouched, here.untouched | here.once | here.again
-    affordable = gap - here.spent
+    affordable, ahead = gap - here.spent, candidates.ahead
     for index in range(here.next, candidates.slots[slot].end):
         pickup = candidates.pickups[index]
         left, whole, part = affordable - pickup.reduced_cost, pickup.whole, pickup.part
-        if left <= candidates.at_least[slot + 1]:
+        if left <= ahead.at_least[slot + 1]:
             here.next = index
             return False
         if (whole & ~fresh) | (part & ~live):
             continue
+        further, farm = part & here.again, 0
+        while further >> farm:
+            left -= candidates.further_visit[farm] * (further >> farm & 1)
+            farm += 1
         untouched = fresh & ~(whole | part)
         once = here.once & ~part | part & fresh
         again = here.again | part & ~fresh
         if (
-            max(
-                candidates.to_cover[slot + 1, untouched],
-                candidates.to_cover[slot + 1, untouched | once],
-            )
-            >= left
+            cost_from(ahead, slot + 1, COVER, untouched) >= left
+            or cost_from(ahead, slot + 1, COVER, untouched | once) >= left
         ):
             continue
         revisited = again + 1
         while revisited:
             revisited = (revisited - 1) & again
-            if candidates.to_finish[slot + 1, untouched | once | revisited] < left:
-                here.next, below.spent = index + 1, here.spent + pickup.reduced_cost
+            if cost_from(ahead, slot + 1, FINISH, untouched | once | revisited) < left:
+                here.next, below.spent = index + 1, gap - left
                 below.untouched, below.once, below.again = untouched, once, again
                 return True
     here.next = candidates.slots[slot].end

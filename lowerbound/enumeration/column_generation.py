@@ -7,9 +7,10 @@ import numpy as np
 from rmtp.lowerbound.enumeration.features import COST
 from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
 from rmtp.lowerbound.enumeration.simplex import Simplex
-from rmtp.lowerbound.enumeration.subproblem import ceiling
+from rmtp.lowerbound.enumeration.subproblem import Option, ceiling
 from rmtp.model.control import Control
 from rmtp.model.numeric.arrays import Floats, Ints
+from rmtp.model.numeric.tables import Table
 
 CONVERGED = 1e-5
 CLOSE_ENOUGH = 0.1
@@ -17,7 +18,7 @@ CLOSE_ENOUGH = 0.1
 FAR = 0.02
 """It is never taken to fall short by more than this share."""
 MAX_ITERATIONS = 200
-KEPT_FOR_EACH_FARM = 15
+KEPT_FOR_EACH_FARM = 10
 
 
 class FractionalSolution(NamedTuple):
@@ -33,9 +34,16 @@ class FractionalSolution(NamedTuple):
 
 
 def generate_columns(
-    relaxation: Relaxation, known: Floats | None, enough: float, control: Control
+    relaxation: Relaxation,
+    known: Floats | None,
+    enough: float,
+    control: Control,
+    shortlist: Table[Option] | None = None,
 ) -> tuple[Lagrangian, FractionalSolution | None]:
-    """Start from the `known` columns. A bound of `enough` ends the work, with no solution."""
+    """Start from the `known` columns. A bound of `enough` ends the work, with no solution.
+
+    The other options are priced only when those of the `shortlist` have little more to give.
+    """
     master, groups = _empty_master(relaxation), range(len(relaxation.groups))
     if known is None:
         known = np.zeros((0, relaxation.features.length))
@@ -43,18 +51,24 @@ def generate_columns(
     fixed = relaxation.subproblem.shifts * relaxation.arrays.shift_cost
     best = Lagrangian(-np.inf, [], [], 0.0)
     batches: list[Floats] = []
-    for _ in range(MAX_ITERATIONS):
+    shortlists = relaxation.shortlisted(shortlist)
+    for iteration in range(MAX_ITERATIONS):
         batches += promising
         entries = [promising[group] @ relaxation.of_columns[group].T for group in groups]
         costs = [columns[:, COST] for columns in promising]
         master.add_columns(np.concatenate(costs), np.concatenate(entries))
         value, duals = master.solve()
         value += fixed
+        allowed = max(CONVERGED * value, CLOSE_ENOUGH * min(enough - value, FAR * value))
+        if shortlists and iteration < MAX_ITERATIONS // 2:
+            guess, promising = relaxation.price(duals, shortlists)
+            hoped = min(value - allowed / 2, (value + enough) / 2)
+            if guess.bound < hoped and any(map(len, promising)):
+                continue
         lagrangian, promising = relaxation.price(duals)
         best = max(best, lagrangian, key=lambda each: each.bound)
         if best.bound >= enough:
             return best, None
-        allowed = max(CONVERGED * value, CLOSE_ENOUGH * min(enough - value, FAR * value))
         if best.bound >= value - allowed or control.expired() or not any(map(len, promising)):
             break
     return best, _fractional(relaxation, batches, master)
@@ -81,4 +95,5 @@ def _fractional(
     fingerprint = columns[:, own] @ np.sqrt(own + 2)
     distinct = np.sort(np.unique(fingerprint[cheapest_first], return_index=True)[1])
     kept = cheapest_first[distinct[: KEPT_FOR_EACH_FARM * len(relaxation.arrays.supply)]]
-    return FractionalSolution(columns[used], group[used], weight[used], variables, columns[kept])
+    useful = columns[kept, : relaxation.features.busy]  # The other features depend on the node.
+    return FractionalSolution(columns[used], group[used], weight[used], variables, useful)

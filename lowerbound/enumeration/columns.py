@@ -3,6 +3,7 @@
 import numpy as np
 
 from rmtp.lowerbound.enumeration.compiled import MINUTE_NOISE, NOISE, compiled
+from rmtp.lowerbound.enumeration.cuts import count_of, room_for
 from rmtp.lowerbound.enumeration.features import (
     AWAY,
     BUSY_SHIFTS,
@@ -26,7 +27,7 @@ from rmtp.lowerbound.enumeration.features import (
 from rmtp.lowerbound.enumeration.prices import Prices
 from rmtp.lowerbound.enumeration.pricing import Pickup, Restrictions
 from rmtp.lowerbound.enumeration.subproblem import Option
-from rmtp.lowerbound.enumeration.tables import Tables
+from rmtp.lowerbound.enumeration.tables import Tables, spare_of
 from rmtp.model.numeric.arrays import Floats
 from rmtp.model.numeric.subroutines import subroutine
 from rmtp.model.numeric.tables import Table
@@ -42,7 +43,7 @@ def new_columns(
 
 def admitted(tables: Tables, at: Features, restrictions: Restrictions, known: Floats) -> Floats:
     """Those of the `known` columns that the restrictions allow."""
-    columns = np.empty_like(known)
+    columns = np.empty((len(known), at.length))
     return columns[: _admit(tables, at, restrictions, known, columns)]
 
 
@@ -79,7 +80,7 @@ def _write(
                 spare = max(0.0, pickup.route_room - column[LOAD]) if lot.price > 0 else 0.0
                 column[at.visit + lot.farm], column[at.milk + lot.farm] = 1, min(spare, lot.amount)
                 column[LOAD] += min(spare, lot.amount)
-        _time(at, restrictions, its.type, column)
+        _complete(tables, at, restrictions, column)
     return count
 
 
@@ -101,7 +102,7 @@ def _admit(
         ):
             for feature in range(at.length):
                 columns[count, feature] = column[feature] if feature < at.busy else 0.0
-            _time(at, restrictions, tables.configurations[its].type, columns[count])
+            _complete(tables, at, restrictions, columns[count])
             count += 1
     return count
 
@@ -120,8 +121,13 @@ def _is_among(options: Table[Option], farms: int, configuration: int) -> bool:
 
 
 @subroutine
-def _time(at: Features, restrictions: Restrictions, kind: int, column: Floats) -> None:
+def _complete(tables: Tables, at: Features, restrictions: Restrictions, column: Floats) -> None:
     """Fill in the features that depend on the group, as the pricing works them out."""
+    its, whole = int(column[CONFIGURATION]), int(column[WHOLE])
+    kind, part = tables.configurations[its].type, int(column[FARMS]) ^ whole
+    for number in range(len(restrictions.cuts)):
+        cut, spare = restrictions.cuts[number], spare_of(tables, its, whole, part)
+        column[at.cuts + number] = count_of(cut, room_for(tables, cut.farms, whole, part, spare))
     soonest = max(restrictions.earliest_start, column[EARLIEST])
     certain = max(0.0, soonest - column[LATEST]) * restrictions.waiting_cost
     column[COST] = column[DRIVING_AND_CLEANING] + certain

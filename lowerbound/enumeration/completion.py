@@ -12,7 +12,6 @@ from rmtp.lowerbound.enumeration.routes import (
     RouteLister,
     Rules,
     round_cost,
-    windowed_farms,
 )
 from rmtp.lowerbound.enumeration.screen import (
     Choice,
@@ -22,8 +21,10 @@ from rmtp.lowerbound.enumeration.screen import (
     empty_choice,
     optimistic_cost,
 )
-from rmtp.lowerbound.enumeration.tables import Tables, routes_of
+from rmtp.lowerbound.enumeration.sets import windowed_farms
+from rmtp.lowerbound.enumeration.tables import Tables, routes_of, spare_of
 from rmtp.model.numeric.arrays import DayArrays, Floats
+from rmtp.model.numeric.subroutines import subroutine
 from rmtp.model.numeric.tables import Table
 
 MOST_CANDIDATES = 3000
@@ -73,13 +74,30 @@ def _within_reach(
     arrays: DayArrays, tables: Tables, rules: Rules, shift_start: float, limit: float
 ) -> int:
     """The allowed farms that some optimistic route under `limit` adds to the required ones."""
-    farms, rate = rules.required, arrays.waiting_cost_per_minute
+    reached = rules.allowed
     for farm in range(len(arrays.supply) - 1):
-        begin, end = routes_of(tables, rules.required | 1 << farm, rules.window)
-        for number in range(begin, end):
-            if round_cost(tables.routes[number], rules.km_cost, rate, shift_start) < limit:
-                farms |= 1 << farm
-    return farms & rules.allowed
+        farms, least = rules.required | 1 << farm, 0.0
+        if tables.number[farms] >= 0:
+            least = _least_cost(arrays, tables, rules, shift_start, farms)
+        elif arrays.max_visits > 1:  # Any one of these too many stops could be an empty one.
+            for other in range(len(arrays.supply) - 1):
+                if rules.required >> other & 1:
+                    fewer = farms ^ 1 << other
+                    least = max(least, _least_cost(arrays, tables, rules, shift_start, fewer))
+        if least >= limit:
+            reached &= ~(1 << farm)
+    return reached | rules.required
+
+
+@subroutine
+def _least_cost(
+    arrays: DayArrays, tables: Tables, rules: Rules, shift_start: float, farms: int
+) -> float:
+    least, rate = np.inf, arrays.waiting_cost_per_minute
+    begin, end = routes_of(tables, farms, rules.window)
+    for number in range(begin, end):
+        least = min(least, round_cost(tables.routes[number], rules.km_cost, rate, shift_start))
+    return least
 
 
 @compiled
@@ -96,7 +114,7 @@ def _unrestricted(tables: Tables, slots: Table[Slot], pickups: Table[Pickup]) ->
     for slot in range(len(slots)):
         choice.pickups[slot] = pickups[slot]
         pickup = choice.pickups[slot]
-        spare = tables.spare[pickup.configuration, tables.size[pickup.part], pickup.whole]
+        spare = spare_of(tables, pickup.configuration, pickup.whole, pickup.part)
         pickup.room = tables.milk[pickup.whole] + min(spare, tables.milk[pickup.part])
     return choice
 

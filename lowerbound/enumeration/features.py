@@ -23,14 +23,17 @@ class Features(NamedTuple):
     visit: int
     busy: int
     """By type and then by earlier shift: whether the round departs before that shift is ready."""
+    cuts: int
+    """By capacity cut: what the round counts in it."""
     length: int
     configurations: int
 
 
-def lay_out(tables: Tables) -> Features:
+def lay_out(tables: Tables, cuts: int) -> Features:
     configurations, farms = tables.configurations, int(tables.size[-1])
     types, first = int(configurations["type"].max()) + 1, WAITS_FROM + 1
     milk = first + types + int(configurations["rank"].max()) + 1
     busy = milk + 2 * farms
-    length = busy + types * BUSY_SHIFTS
-    return Features(first, first + types, milk, milk + farms, busy, length, len(configurations))
+    last = busy + types * BUSY_SHIFTS
+    runs = (first, first + types, milk, milk + farms, busy, last, last + cuts)
+    return Features(*runs, len(configurations))

@@ -14,8 +14,9 @@ from highspy import highs_var as Variable  # noqa: N812
 from rmtp.lowerbound.enumeration.pricing import Pickup
 from rmtp.lowerbound.enumeration.routes import RealRoute
 from rmtp.lowerbound.enumeration.screen import Slot
+from rmtp.lowerbound.enumeration.sets import members
 from rmtp.lowerbound.enumeration.subproblem import ANY_TRUCK
-from rmtp.lowerbound.enumeration.tables import Configuration, Tables, members
+from rmtp.lowerbound.enumeration.tables import Configuration, Tables
 from rmtp.model.control import Control
 from rmtp.model.highs import new_highs
 from rmtp.model.numeric.arrays import DayArrays, Floats

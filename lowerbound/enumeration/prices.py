@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmtp.lowerbound.enumeration.compiled import compiled
+from rmtp.lowerbound.enumeration.cuts import Cut, count_of
 from rmtp.lowerbound.enumeration.features import (
     BUSY_SHIFTS,
     CAPACITY,
@@ -23,10 +24,6 @@ from rmtp.model.numeric.arrays import Floats
 from rmtp.model.numeric.subroutines import subroutine
 from rmtp.model.numeric.tables import Row, Table, table
 
-_HALF = 8
-"""A sum over a set is that over its first so many farms, plus that over the others."""
-_HALF_SETS = 1 << _HALF
-
 
 class Lot(Row):
     """A farm's milk, as an item of a knapsack."""
@@ -42,6 +39,8 @@ class SetPrice(Row):
     """For loading at these farms."""
     whole: float
     """For taking all their milk, on top of the visit."""
+    surplus: float
+    """The most for the visits, the cuts and the milk, beyond the `usual` price of the milk."""
     lots: int
     """The places of their lots that have a positive price, as a bit mask, as is the next."""
     hopeful_lots: int
@@ -59,16 +58,26 @@ class Prices(NamedTuple):
     waits_from: float
     busy: Floats
     """By type of truck and earlier shift, for departing before that shift is ready. At most 0."""
+    visits: Floats
+    """By farm."""
+    usual: float
+    """For a unit of milk. It is not negative, and otherwise only sets the pace."""
     lots: Table[Lot]
     """Dearest first."""
     hopeful_lots: Table[Lot]
     """Likewise, with what a farm pays for being taken whole spread over its milk."""
+    cuts: Table[Cut]
+    """Those with a price."""
+    half: int
+    """A sum over a set is that over its first so many farms, plus that over the others."""
     by_half_set: Table[SetPrice]
 
 
-def prices_of(tables: Tables, at: Features, earned: Floats, split: int) -> Prices:
+def prices_of(tables: Tables, at: Features, earned: Floats, split: int, cuts: Table[Cut]) -> Prices:
     """`earned` is for one unit of each feature. The `split` farms are never taken whole."""
     farms = at.visit - at.milk
+    half = (farms + 1) // 2
+    usual = sorted(earned[at.milk : at.visit].tolist())[farms * 3 // 4] + earned[LOAD]
     prices = Prices(
         np.empty(at.configurations),
         earned[UNHINDERED],
@@ -76,10 +85,14 @@ def prices_of(tables: Tables, at: Features, earned: Floats, split: int) -> Price
         earned[LATEST],
         earned[WORKING],
         earned[WAITS_FROM],
-        earned[at.busy :].reshape(-1, BUSY_SHIFTS),
+        earned[at.busy : at.cuts].reshape(-1, BUSY_SHIFTS),
+        earned[at.visit : at.busy],
+        max(0.0, float(usual)),
         table(Lot, farms),
         table(Lot, farms),
-        table(SetPrice, 2 * _HALF_SETS),
+        cuts,
+        half,
+        table(SetPrice, 2 << half),
     )
     _fill_prices(tables, at, earned, split, prices)
     return prices
@@ -87,8 +100,8 @@ def prices_of(tables: Tables, at: Features, earned: Floats, split: int) -> Price
 
 @subroutine
 def halves(prices: Prices, farms: int) -> tuple[SetPrice, SetPrice]:
-    by_half_set = prices.by_half_set
-    return by_half_set[farms & _HALF_SETS - 1], by_half_set[_HALF_SETS + (farms >> _HALF)]
+    by_half_set, low_sets = prices.by_half_set, 1 << prices.half
+    return by_half_set[farms & low_sets - 1], by_half_set[low_sets + (farms >> prices.half)]
 
 
 @subroutine
@@ -121,13 +134,19 @@ def _fill_prices(tables: Tables, at: Features, earned: Floats, split: int, price
     for farm in range(farms):
         visit, lot, hopeful_lot = earned[at.visit + farm], 0, 0
         whole = visit + (earned[at.milk + farm] + earned[LOAD]) * tables.milk[1 << farm]
+        beyond = whole - prices.usual * tables.milk[1 << farm]
+        surplus = visit + max(0.0, beyond - visit, beyond)
+        for number in range(len(prices.cuts)):
+            cut = prices.cuts[number]
+            surplus += cut.price * count_of(cut, tables.milk[cut.farms & 1 << farm])
         for place in range(farms):
             lot |= _is_at(prices.lots, farm, place) << place
             hopeful_lot |= _is_at(prices.hopeful_lots, farm, place) << place
-        first, bit = farm // _HALF * _HALF_SETS, 1 << farm % _HALF
+        first, bit = farm // prices.half << prices.half, 1 << farm % prices.half
         for others in range(first, first + bit):
             old, new = prices.by_half_set[others], prices.by_half_set[others + bit]
             new.visit, new.whole = old.visit + visit, old.whole + whole
+            new.surplus = old.surplus + surplus
             new.lots, new.hopeful_lots = old.lots | lot, old.hopeful_lots | hopeful_lot
 
 

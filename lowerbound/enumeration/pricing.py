@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rmtp.lowerbound.enumeration.compiled import MINUTE_NOISE, NOISE, compiled
+from rmtp.lowerbound.enumeration.cuts import Cut, count_of, room_for
 from rmtp.lowerbound.enumeration.prices import Prices, fill, halves
 from rmtp.lowerbound.enumeration.routes import Route
 from rmtp.lowerbound.enumeration.subproblem import Option
-from rmtp.lowerbound.enumeration.tables import Tables, routes_of
+from rmtp.lowerbound.enumeration.tables import Tables, routes_of, spare_of
 from rmtp.model.numeric.arrays import Floats
 from rmtp.model.numeric.subroutines import subroutine
 from rmtp.model.numeric.tables import Row, Table, table
@@ -53,6 +54,21 @@ class Restrictions(NamedTuple):
     lowest_cost_per_km: float
     most_unused: float
     """The capacity that all the plan's rounds together may leave empty."""
+    cuts: Table[Cut]
+
+
+class _Outlook(NamedTuple):
+    """What is known of an option's pickups before any is tried."""
+
+    farms: int
+    configuration: int
+    fixed: float
+    """The reduced cost of its configuration and of a visit to each farm."""
+    travel: float
+    """The least reduced cost of a route."""
+    by_cuts: float
+    """The most that they can pay."""
+    room: float
 
 
 def cheapest_pickups(
@@ -92,49 +108,78 @@ def _scan(
     """Write the pickups under `limit` that `found` has space for, and count them."""
     count, routed, lowest_rate = 0, 0, restrictions.lowest_cost_per_km
     cheapest, shortest, time_room = 0.0, 0.0, 0.0
+    least_timing = _least_timing(tables, restrictions, prices)
     for index in range(len(restrictions.options)):
         option = restrictions.options[index]
         farms, number = int(option.farms), int(option.configuration)
         configuration = tables.configurations[number]
+        low, high = halves(prices, farms)
+        fixed = configuration.cleaning_cost - prices.configuration[number]
+        # Three bounds, each tighter and slower than the last, spare most options any more work.
+        travel = least_timing + configuration.cost_per_km * tables.shortest[tables.number[farms]]
+        earned = prices.usual * configuration.capacity + low.surplus + high.surplus
+        if fixed + travel - earned >= limit:
+            continue
+        fixed -= low.visit + high.visit
+        by_cuts = _from_cuts(tables, prices, 0, farms, configuration.capacity)
+        earned = by_cuts + _most_earned(tables, restrictions, prices, farms, configuration.capacity)
+        if fixed + travel - earned >= limit:
+            continue
         if routed != farms:
             routed, best = farms, _best_of_routes(tables, restrictions, prices, farms, lowest_rate)
             cheapest, shortest, time_room = best
-        if time_room < 0:
-            continue
         travel = cheapest + (configuration.cost_per_km - lowest_rate) * shortest
-        room = min(configuration.capacity, time_room, tables.milk[farms])
-        low, high = halves(prices, farms)
-        fixed = configuration.cleaning_cost - prices.configuration[number] - low.visit - high.visit
-        if fixed + travel - _most_earned(tables, restrictions, prices, farms, room) >= limit:
+        if time_room < 0 or fixed + travel - earned >= limit:
             continue
-        to_beat, first = limit, count
-        undecided = farms & ~restrictions.split & ~restrictions.unsplit
-        more_parts = undecided + 1
-        while more_parts and not (wanted == _ANY and count > first):
-            more_parts = (more_parts - 1) & undecided
-            part = more_parts | farms & restrictions.split
-            whole = farms ^ part
-            spare = room - tables.milk[whole]
-            if spare < -NOISE:
-                continue
-            low, high = halves(prices, whole)
-            cost = fixed - low.whole - high.whole
-            spare = min(spare, tables.spare[number, tables.size[part], whole])
-            if spare < -NOISE or cost + travel - _fill(tables, prices, part, spare) >= to_beat:
-                continue
-            pickup = found[count]
-            pickup.whole, pickup.part, pickup.configuration = whole, part, number
-            pickup.room, pickup.reduced_cost = tables.milk[whole] + spare, cost
-            _add_route(tables, restrictions, prices, pickup)
-            if pickup.reduced_cost >= to_beat:
-                continue
-            count += 1
-            if wanted == _BEST:
-                found[first], to_beat, count = pickup, pickup.reduced_cost, first + 1
-            elif count == len(found):
-                return count
+        room = min(configuration.capacity, time_room, tables.milk[farms])
+        outlook = _Outlook(farms, number, fixed, travel, by_cuts, room)
+        count = _add_pickups(tables, restrictions, prices, outlook, (limit, wanted, count), found)
+        if count == len(found):
+            return count
         if wanted == _BEST and count == len(found) - 1:
             limit, count = _drop_dearest(found, count), count - 1
+    return count
+
+
+@subroutine
+def _add_pickups(
+    tables: Tables,
+    restrictions: Restrictions,
+    prices: Prices,
+    option: _Outlook,
+    progress: tuple[float, int, int],
+    found: Table[Pickup],
+) -> int:
+    """Try each set of the option's farms as its parts. Returns the new count."""
+    to_beat, wanted, first = progress
+    count, undecided = first, option.farms & ~restrictions.split & ~restrictions.unsplit
+    more_parts = undecided + 1
+    while more_parts and count < len(found) and not (wanted == _ANY and count > first):
+        more_parts = (more_parts - 1) & undecided
+        part = more_parts | option.farms & restrictions.split
+        whole = option.farms ^ part
+        spare = option.room - tables.milk[whole]
+        if spare < -NOISE:
+            continue
+        low, high = halves(prices, whole)
+        cost = option.fixed - low.whole - high.whole
+        packed = spare_of(tables, option.configuration, whole, part)
+        spare = min(spare, packed)
+        rest = option.travel - _fill(tables, prices, part, spare)
+        if spare < -NOISE or cost + rest - option.by_cuts >= to_beat:
+            continue
+        cost -= _from_cuts(tables, prices, whole, part, packed)
+        if cost + rest >= to_beat:
+            continue
+        pickup = found[count]
+        pickup.whole, pickup.part, pickup.configuration = whole, part, option.configuration
+        pickup.room, pickup.reduced_cost = tables.milk[whole] + spare, cost
+        _add_route(tables, restrictions, prices, pickup)
+        if pickup.reduced_cost >= to_beat:
+            continue
+        count += 1
+        if wanted == _BEST:
+            found[first], to_beat, count = pickup, pickup.reduced_cost, first + 1
     return count
 
 
@@ -151,6 +196,16 @@ def _most_earned(
     earned = fill(tables, prices.hopeful_lots, low.hopeful_lots | high.hopeful_lots, spare)
     low, high = halves(prices, whole)
     return earned + low.whole + high.whole
+
+
+@subroutine
+def _from_cuts(tables: Tables, prices: Prices, whole: int, part: int, spare: float) -> float:
+    earned = 0.0
+    for number in range(len(prices.cuts)):
+        cut = prices.cuts[number]
+        if cut.farms & (whole | part):
+            earned += cut.price * count_of(cut, room_for(tables, cut.farms, whole, part, spare))
+    return earned
 
 
 @subroutine
@@ -222,6 +277,25 @@ def _timing(restrictions: Restrictions, prices: Prices, route: Route) -> float:
     earned += min(route.latest, restrictions.horizon) * prices.latest
     earned += route.busy * prices.working + waits_from * prices.waits_from
     return certain - earned
+
+
+@subroutine
+def _least_timing(tables: Tables, restrictions: Restrictions, prices: Prices) -> float:
+    """No route's `_timing` is less: each term is taken at the better end of its range."""
+    least = np.inf
+    for row in range(0, len(tables.extremes), 2):
+        low, high = tables.extremes[row], tables.extremes[row + 1]
+        if restrictions.window != low.window and restrictions.window != tables.windows:
+            continue
+        soonest = max(restrictions.earliest_start, low.earliest)
+        certain = max(0.0, soonest - high.latest) * restrictions.waiting_cost
+        waits_from = min(max(high.latest, high.earliest, soonest), restrictions.latest_start)
+        # The rows give these prices their signs.
+        earned = low.unhindered * prices.unhindered + low.earliest * prices.earliest
+        earned += min(high.latest, restrictions.horizon) * prices.latest
+        earned += low.busy * prices.working + waits_from * prices.waits_from
+        least = min(least, certain - earned)
+    return least
 
 
 @subroutine

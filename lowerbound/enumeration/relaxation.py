@@ -29,11 +29,14 @@ from rmtp.lowerbound.enumeration.features import (
 from rmtp.lowerbound.enumeration.patterns import patterns
 from rmtp.lowerbound.enumeration.prices import Prices, prices_of
 from rmtp.lowerbound.enumeration.pricing import Restrictions, cheapest_pickups, one_of_each_option
-from rmtp.lowerbound.enumeration.routes import windowed_farms
+from rmtp.lowerbound.enumeration.sets import windowed_farms
 from rmtp.lowerbound.enumeration.subproblem import (
     Group,
+    Option,
     Subproblem,
+    among,
     horizon,
+    least_volumes,
     most_volume,
     options_of,
     rounds_by_truck,
@@ -43,8 +46,11 @@ from rmtp.lowerbound.enumeration.subproblem import (
 )
 from rmtp.lowerbound.enumeration.tables import Tables
 from rmtp.model.numeric.arrays import DayArrays, Floats
+from rmtp.model.numeric.tables import Table
 
 NEW_COLUMNS_PER_GROUP = 30
+LONG_LISTS = 20_000
+"""So many options take longer to price than the master takes to solve."""
 MINUTES_IN_A_UNIT = 300.0
 """The master weighs so many minutes like one compartment of milk."""
 
@@ -79,7 +85,8 @@ class Relaxation:
         self.groups, self.horizon = subproblem.groups, horizon(subproblem, arrays)
         self.ranges = start_ranges(subproblem, arrays)
         self.restrictions = [self._restrictions(group) for group in self.groups]
-        self.features = lay_out(tables)
+        self.features = lay_out(tables, len(subproblem.cuts))
+        self.options = sum(len(group.options) for group in self.groups)
         self.stages = self.groups[-1].shift + 1
         self.has_farm_windows = bool(windowed_farms(arrays))
         deadline = min(arrays.windows[:, 1].max(), arrays.last_return)
@@ -112,6 +119,7 @@ class Relaxation:
         ]
         if self.timed:
             rows += [*self._starts(), *self._open_starts(), *self._waiting(), *self._turns()]
+        rows += self._cuts()
         self.least = np.array([row.least for row in rows])
         self.exact = np.array([row.exact for row in rows])
         self.of_columns = np.zeros((len(self.groups), len(rows), self.features.length))
@@ -142,6 +150,7 @@ class Relaxation:
             waiting_cost=arrays.waiting_cost_per_minute,
             lowest_cost_per_km=float(arrays.cost_per_km.min()),
             most_unused=subproblem.capacity[1] - self.tables.milk[-1] + NOISE,
+            cuts=subproblem.cuts,
         )
 
     def _groups_of(self, shift: int) -> list[int]:
@@ -166,6 +175,11 @@ class Relaxation:
                 yield Row(everywhere, {self.features.milk + farm: 1}, supply, exact=True)
                 visits = {self.features.visit + farm: 1.0}
                 yield Row(everywhere, visits, 2, exact=self.arrays.max_visits <= 2)
+
+    def _cuts(self) -> Iterable[Row]:
+        """These come last, where `price` looks for their prices."""
+        for number, least in enumerate(self.subproblem.cuts["least"]):
+            yield Row(range(len(self.groups)), {self.features.cuts + number: 1}, least)
 
     def _fleet(self) -> Iterable[Row]:
         """A truck makes few rounds, at most one for each shift, and none while it is busy."""
@@ -193,20 +207,24 @@ class Relaxation:
     def _patterns(self) -> Iterable[Row]:
         """The tank limits each shift, and not only an average of large ones and small ones."""
         sizes = tuple(np.unique(self.tables.configurations["capacity"]).tolist())
-        for shift in range(self.stages):
+        tank, most_unused = self.arrays.tank_capacity, self.restrictions[0].most_unused
+        for shift, least in enumerate(least_volumes(self.subproblem, self.arrays)):
             shifts = 1 if shift < len(self.subproblem.starts) else self.subproblem.open_shifts
             groups, rounds = self._groups_of(shift), self.subproblem.rounds_in(shift)
-            if not (found := patterns(sizes, self.arrays.tank_capacity, shifts, rounds)):
+            in_the_others = (shifts - 1) * tank if shifts > 1 else 0.0
+            opened = (least - in_the_others - NOISE, tank + most_unused)
+            if not (found := patterns(sizes, tank, shifts, rounds, opened)):
                 continue
             first, count = len(self.variable_cost), len(found.milk)
             used = slice(first, first + count)
             self.variable_cost = np.append(self.variable_cost, np.zeros(count))
             self.variable_limit = np.append(self.variable_limit, np.full(count, shifts))
-            yield Row([], {}, -shifts, ((used, -1),))
+            yield Row([], {}, shifts, ((used, 1),), exact=True)
             yield Row([], {}, -rounds, ((used, -found.rounds),))
             yield Row(groups, {LOAD: -1}, 0, ((used, found.milk),))
             for size, needed in enumerate(found.by_size):
-                yield Row(groups, {self.features.size + size: 1}, 0, ((used, -needed),))
+                if needed.any():
+                    yield Row(groups, {self.features.size + size: 1}, 0, ((used, -needed),))
 
     def _starts(self) -> Iterable[Row]:
         """Shifts keep their ranges, and follow each other."""
@@ -276,8 +294,13 @@ class Relaxation:
         sizes = np.abs(self.least) + np.abs(self.of_variables) @ self.variable_limit
         return sizes + rounds @ np.abs(self.of_columns).sum(axis=2)
 
-    def price(self, duals: Floats) -> tuple[Lagrangian, list[Floats]]:
-        """The Lagrangian bound at `duals`, and each group's most promising rounds."""
+    def price(
+        self, duals: Floats, shortlists: list[Restrictions] | None = None
+    ) -> tuple[Lagrangian, list[Floats]]:
+        """The Lagrangian bound at `duals`, and each group's most promising rounds.
+
+        With `shortlists`, only their options are tried, and the result is no bound.
+        """
         duals = np.where(self.exact, duals, np.maximum(duals, 0))
         bound = self.subproblem.shifts * self.arrays.shift_cost + duals @ self.least
         bound += np.minimum(self.variable_cost - duals @ self.of_variables, 0) @ self.variable_limit
@@ -285,10 +308,13 @@ class Relaxation:
         bound -= _ROUNDING * (np.abs(duals) @ self._row_sizes)
         tables, at = self.tables, self.features
         all_prices, least, promising = [], [], []
+        cut_prices = duals[len(duals) - len(self.subproblem.cuts) :]
+        cuts = self.subproblem.cuts[cut_prices > 0]
+        cuts["price"][:] = cut_prices[cut_prices > 0]
         for group, restrictions, earned in zip(
-            self.groups, self.restrictions, duals @ self.of_columns, strict=True
+            self.groups, shortlists or self.restrictions, duals @ self.of_columns, strict=True
         ):
-            prices = prices_of(tables, at, earned, restrictions.split)
+            prices = prices_of(tables, at, earned, restrictions.split, cuts)
             pickups = cheapest_pickups(tables, restrictions, prices, 0.0, NEW_COLUMNS_PER_GROUP)
             all_prices.append(prices)
             least.append(min(pickups["reduced_cost"].tolist(), default=0.0))
@@ -306,6 +332,17 @@ class Relaxation:
             options = options_of(kept["whole"] | kept["part"], kept["configuration"])
             groups.append(group._replace(options=options))
         return self.subproblem._replace(groups=tuple(groups))
+
+    def shortlisted(self, shortlist: Table[Option] | None) -> list[Restrictions] | None:
+        """The restrictions, with each long list of options cut down. None if no list is long."""
+        if shortlist is None or self.options <= LONG_LISTS:
+            return None
+        return [
+            each._replace(options=among(shortlist, each.options))
+            if len(each.options) > len(shortlist)
+            else each
+            for each in self.restrictions
+        ]
 
     def admitted(self, number: int, columns: Floats) -> Floats:
         """Those of `columns` that a group's restrictions allow."""

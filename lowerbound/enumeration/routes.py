@@ -1,8 +1,8 @@
-"""Routes by labelling: optimistic ones for every set of farms, and real ones for one pickup.
+"""Routes by labelling, and the list of real ones for one pickup.
 
-A set is a bit mask, in which bit k is node k + 1. A route may add empty stops anywhere. Since the
-loads are not known yet, each time is taken at whichever load is the more favourable. That is why
-labels keep times of their own, and not the segments of `model.numeric.timing`.
+A route may add empty stops anywhere. Since the loads are not known yet, each time is taken at
+whichever load is the more favourable. That is why labels keep times of their own, and not the
+segments of `model.numeric.timing`.
 """
 
 import math
@@ -13,11 +13,11 @@ import numpy as np
 from rmtp.lowerbound.enumeration.compiled import MINUTE_NOISE, compiled
 from rmtp.model.numeric.arrays import PLANT, DayArrays, Floats, Ints
 from rmtp.model.numeric.subroutines import subroutine
-from rmtp.model.numeric.tables import Row, Table, table, table_of
+from rmtp.model.numeric.tables import Row, Table, table
 from rmtp.model.numeric.timing import milk_within
 
-LABEL_BUDGET, MOST_ROUTES = 3_000_000, 24
-"""Beyond so many labels in all, or routes for one set, optimistic ones are merged."""
+MOST_ALLOWED = 18
+"""Real routes are listed over no more farms than these."""
 MOST_REAL_LABELS, MOST_RIVALS = 400_000, 64
 """A real route is compared with at most so many others."""
 
@@ -68,38 +68,14 @@ class CostLimit(NamedTuple):
     limit: float
     shift_start: float
     to_go: Floats
-    """By set visited and last node: the least cost of the km to come, and the least of that cost
-    less the waiting that the time saves. Empty if there is no limit."""
+    """By subset visited and last node: the least cost of the km to come, and the least of that
+    cost less the waiting that the time saves. Empty if there is no limit."""
 
 
 class RealRoute(NamedTuple):
     summary: Route
     stops: list[tuple[int, int]]
     """Each one's node, and the row of its window."""
-
-
-def optimistic_routes(arrays: DayArrays) -> tuple[Table[Route], Ints]:
-    """Routes at least as good as any real one, and where those of each set and window begin."""
-    farms, windows = len(arrays.supply) - 1, len(arrays.windows)
-    sets, largest = 1 << farms, min(arrays.compartments.sum(axis=1).max(), arrays.tank_capacity)
-    # With one visit to a farm, every stop takes all its milk.
-    least_load = arrays.supply * (arrays.max_visits == 1)
-    may_be_empty = as_set(least_load[1:] == 0)
-    most_labels = min(MOST_ROUTES, 2 * LABEL_BUDGET // (sets * farms))
-    no_limit = CostLimit(math.inf, 0.0, np.zeros((2, 0, 0)))
-    km_cost, most_load = float(arrays.cost_per_km.min()), np.minimum(arrays.supply, largest)
-    by_window = []
-    for window in range(windows):
-        rules = Rules(window, 0, sets - 1, least_load, most_load, km_cost, most_labels, 0, 0)
-        labels, first = table(Route, sets * farms * most_labels + 3), np.zeros(sets + 1, np.int64)
-        _label(arrays, rules, no_limit, labels, first)
-        routes = table(Route, sets * MOST_ROUTES + 2)
-        count = _cover(arrays, rules, may_be_empty, labels, first, routes, np.zeros_like(first))
-        by_window.append(np.asarray(routes)[:count].copy())
-    every = np.concatenate(by_window)
-    keys = every["visited"] * windows + every["window"]
-    ordered = table_of(Route, every[np.argsort(keys, kind="stable")])
-    return ordered, np.searchsorted(np.sort(keys), np.arange(sets * windows + 1))
 
 
 class RouteLister:
@@ -109,16 +85,21 @@ class RouteLister:
         self.arrays = arrays
         nodes = len(arrays.supply)
         self._labels, self._routes = table(Route, MOST_REAL_LABELS), table(Route, MOST_REAL_LABELS)
-        self._first = np.zeros(2 ** (nodes - 1) + 1, dtype=np.int64)
-        self._to_go = np.zeros((2, 2 ** (nodes - 1), nodes))
+        subsets = 2 ** min(nodes - 1, MOST_ALLOWED)
+        self._first = np.zeros(subsets + 1, dtype=np.int64)
+        self._to_go = np.zeros((2, subsets, nodes))
 
     def routes_below(self, rules: Rules, shift_start: float, limit: float) -> Table[Route] | None:
         """Every route that a round under `limit` may need. None if there are too many."""
         arrays, cost_limit = self.arrays, CostLimit(limit, shift_start, self._to_go)
-        _fill_to_go(arrays, rules, self._to_go)
-        if not _label(arrays, rules, cost_limit, self._labels, self._first):
+        if rules.allowed.bit_count() > MOST_ALLOWED:
             return None
-        count = _finish(arrays, rules, cost_limit, self._labels, self._first[-1], self._routes)
+        subsets = 1 << rules.allowed.bit_count()
+        first = self._first[: subsets + 1]
+        _fill_to_go(arrays, rules, subsets, self._to_go)
+        if not label_every_set(arrays, rules, cost_limit, self._labels, first):
+            return None
+        count = _finish(arrays, rules, cost_limit, self._labels, first[-1], self._routes)
         return self._routes[np.arange(count)]
 
     def with_stops(self, route: Route) -> RealRoute:
@@ -130,14 +111,6 @@ class RouteLister:
         return RealRoute(route, stops[::-1])
 
 
-def as_set(by_farm: np.ndarray) -> int:
-    return sum(1 << int(farm) for farm in np.flatnonzero(by_farm))
-
-
-def windowed_farms(arrays: DayArrays) -> int:
-    return as_set(np.isfinite(arrays.farm_windows[arrays.first_farm_window[1:-1], 1]))
-
-
 @subroutine
 def round_cost(route: Route, km_cost: float, waiting_cost: float, shift_start: float) -> float:
     """The least for travel, idling and waiting, if the shift starts no earlier than this."""
@@ -146,16 +119,21 @@ def round_cost(route: Route, km_cost: float, waiting_cost: float, shift_start: f
 
 
 @compiled
-def _label(
+def label_every_set(
     day: DayArrays, rules: Rules, cost: CostLimit, labels: Table[Route], first: Ints
 ) -> bool:
-    """Write each set's labels from `first[set]` on. Returns whether there was space for all."""
+    """Write each subset's labels from `first[subset]` on. Returns whether there was space for all.
+
+    A subset is a bit mask over the allowed farms alone.
+    """
     labels[0].latest, first[1] = math.inf, 1
-    end = 1
-    for visited in range(1, len(first) - 1):
-        for node in range(1, 0 if visited & ~rules.allowed else len(day.supply)):
-            before, begin = visited ^ 1 << node - 1, end
-            if before > visited:
+    end, visited = 1, 0
+    for subset in range(1, len(first) - 1):
+        visited, bit = (visited - rules.allowed) & rules.allowed, 1
+        for node in range(1, len(day.supply)):
+            before, begin = subset ^ bit, end
+            bit <<= rules.allowed >> node - 1 & 1
+            if not visited >> node - 1 & 1:
                 continue
             for parent in range(first[before], first[before + 1]):
                 for row in range(day.first_farm_window[node], day.first_farm_window[node + 1]):
@@ -163,16 +141,15 @@ def _label(
                         return False
                     new = labels[end]
                     new.visited, new.last, new.farm_window, new.parent = visited, node, row, parent
-                    if _extend(day, rules, labels[parent], new) and _is_cheap(
-                        day, rules, cost, new
-                    ):
-                        end = _insert(day, rules, labels, begin, end, rules.most_labels, 0)
-        first[visited + 1] = end
+                    is_in_time = extend(day, rules, labels[parent], new)
+                    if is_in_time and _is_cheap(day, rules, cost, new, subset):
+                        end = insert(day, rules, labels, begin, end, rules.most_labels, 0)
+        first[subset + 1] = end
     return True
 
 
 @subroutine
-def _extend(day: DayArrays, rules: Rules, label: Route, new: Route) -> bool:
+def extend(day: DayArrays, rules: Rules, label: Route, new: Route) -> bool:
     """Give `new` the figures of `label` with one more stop. Returns whether the times allow it."""
     node, opening, closing = new.last, day.windows[rules.window, 0], day.windows[rules.window, 1]
     drive, service = day.minutes[label.last, node], day.service_minutes[node]
@@ -196,24 +173,24 @@ def _minutes_away(route: Route) -> float:
 
 
 @subroutine
-def _is_cheap(day: DayArrays, rules: Rules, cost: CostLimit, label: Route) -> bool:
+def _is_cheap(day: DayArrays, rules: Rules, cost: CostLimit, label: Route, subset: int) -> bool:
     if cost.to_go.shape[1] == 0:
         return True
     rate, spent = day.waiting_cost_per_minute, label.km * rules.km_cost
-    to_come = cost.to_go[0, label.visited, label.last]
+    to_come = cost.to_go[0, subset, label.last]
     to_come += rate * max(0.0, label.earliest - label.latest)
     if label.latest < math.inf:
         waiting = rate * (cost.shift_start - label.latest)
-        to_come = max(to_come, waiting + cost.to_go[1, label.visited, label.last])
+        to_come = max(to_come, waiting + cost.to_go[1, subset, label.last])
     return spent + to_come < cost.limit
 
 
 @compiled
-def _fill_to_go(day: DayArrays, rules: Rules, to_go: Floats) -> None:
+def _fill_to_go(day: DayArrays, rules: Rules, subsets: int, to_go: Floats) -> None:
     """The Held-Karp recursion, backwards and without regard to time limits."""
     rate, nodes = day.waiting_cost_per_minute, len(day.supply)
     visited = rules.allowed
-    while visited:
+    for subset in range(subsets - 1, 0, -1):
         for here in range(1, nodes):
             if not visited >> here - 1 & 1:
                 continue
@@ -221,20 +198,22 @@ def _fill_to_go(day: DayArrays, rules: Rules, to_go: Floats) -> None:
             if not rules.required & ~visited:
                 travel = day.km[here, PLANT] * rules.km_cost
                 net = travel - rate * day.minutes[here, PLANT]
+            bit = 1
             for there in range(1, nodes):
-                more = visited | 1 << there - 1
-                if more != visited and not more & ~rules.allowed:
+                more, is_allowed = subset | bit, rules.allowed >> there - 1 & 1
+                bit <<= is_allowed
+                if is_allowed and more != subset:
                     leg = day.km[here, there] * rules.km_cost
                     minutes = day.minutes[here, there] + day.service_minutes[there]
                     minutes += rules.most_load[there] * day.loading_minutes
                     travel = min(travel, leg + to_go[0, more, there])
                     net = min(net, leg - rate * minutes + to_go[1, more, there])
-            to_go[0, visited, here], to_go[1, visited, here] = travel, net
+            to_go[0, subset, here], to_go[1, subset, here] = travel, net
         visited = (visited - 1) & rules.allowed
 
 
 @subroutine
-def _go_home(day: DayArrays, rules: Rules, label: Route, route: Route) -> bool:
+def go_home(day: DayArrays, rules: Rules, label: Route, route: Route) -> bool:
     """Make `route` the label's return to the plant. Returns whether the times allow it."""
     home = day.minutes[label.last, PLANT]
     deadline = min(day.windows[rules.window, 1] + home, day.last_return)
@@ -267,44 +246,16 @@ def _finish(
     end = 0
     for number in range(1, count):
         label, route = labels[number], routes[end]
-        if not rules.required & ~label.visited and _go_home(day, rules, label, route):
+        if not rules.required & ~label.visited and go_home(day, rules, label, route):
             route.parent = number
             least = round_cost(route, rules.km_cost, day.waiting_cost_per_minute, cost.shift_start)
             if least < cost.limit:
-                end = _insert(day, rules, routes, 0, end, len(routes), scarce)
-    return end
-
-
-@compiled
-def _cover(
-    day: DayArrays,
-    rules: Rules,
-    may_be_empty: int,
-    labels: Table[Route],
-    first: Ints,
-    routes: Table[Route],
-    route_end: Ints,
-) -> int:
-    """A set's routes are its own, and those of the sets with one more farm that may be empty."""
-    end = 0
-    for farms in range(len(first) - 2, 0, -1):
-        begin = end
-        for number in range(first[farms], first[farms + 1]):
-            if _go_home(day, rules, labels[number], routes[end]):
-                end = _insert(day, rules, routes, begin, end, MOST_ROUTES, 0)
-        for farm in range(len(day.supply) - 1):
-            more = farms | 1 << farm & may_be_empty
-            if more != farms:
-                for number in range(route_end[more + 1], route_end[more]):
-                    routes[end] = routes[number]
-                    routes[end].visited = farms
-                    end = _insert(day, rules, routes, begin, end, MOST_ROUTES, 0)
-        route_end[farms] = end
+                end = insert(day, rules, routes, 0, end, len(routes), scarce)
     return end
 
 
 @subroutine
-def _insert(
+def insert(
     day: DayArrays, rules: Rules, routes: Table[Route], begin: int, end: int, most: int, scarce: int
 ) -> int:
     """Let `routes[end]` join `routes[begin:end]`, drop the dominated, and return the new end."""
@@ -356,4 +307,4 @@ def _merge(one: Route, other: Route) -> None:
     one.km, one.busy = min(one.km, other.km), min(one.busy, other.busy)
     one.unhindered = min(one.unhindered, other.unhindered)
     one.earliest, one.latest = min(one.earliest, other.earliest), max(one.latest, other.latest)
-    one.room = max(one.room, other.room)
+    one.room, one.visited = max(one.room, other.room), one.visited & other.visited

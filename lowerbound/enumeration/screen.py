@@ -25,6 +25,8 @@ class Slot(Row):
     end: int
     room: float
     """What the largest of them holds."""
+    later_room: float
+    """The most that the rounds after it can bring to the tank."""
 
 
 class RoundBounds(Row):
@@ -190,9 +192,7 @@ def _room_for(farms: int, milk: Floats, tank: float, choice: Choice, count: int)
 @subroutine
 def _find_least_loads(milk: Floats, tank: float, choice: Choice, count: int) -> bool:
     """Check Hall's condition. What the others cannot take, a round or a shift must."""
-    later_room = 0.0
-    for slot in range(count, len(choice.slots)):
-        later_room += choice.slots[slot].room
+    later_room = choice.slots[count - 1].later_room
     for number in range(len(choice.shifts)):
         shift = choice.shifts[number]
         shift.volume = 0.0

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
@@ -17,21 +17,26 @@ from rmtp.lowerbound.enumeration.branching import (
 from rmtp.lowerbound.enumeration.choices import Enumeration, enumerate_below
 from rmtp.lowerbound.enumeration.column_generation import FractionalSolution, generate_columns
 from rmtp.lowerbound.enumeration.completion import TooManyRoutesError, candidate_routes
+from rmtp.lowerbound.enumeration.cuts import NO_CUTS, Cut, violated_cuts
 from rmtp.lowerbound.enumeration.milp import ChoiceMilp
 from rmtp.lowerbound.enumeration.pricing import Pickup
 from rmtp.lowerbound.enumeration.refinement import refinements
-from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
-from rmtp.lowerbound.enumeration.routes import RouteLister, windowed_farms
+from rmtp.lowerbound.enumeration.relaxation import LONG_LISTS, Lagrangian, Relaxation
+from rmtp.lowerbound.enumeration.routes import RouteLister
 from rmtp.lowerbound.enumeration.screen import Slot
+from rmtp.lowerbound.enumeration.sets import windowed_farms
 from rmtp.lowerbound.enumeration.subproblem import (
     Group,
+    Option,
     Subproblem,
     all_options,
     capacity_levels,
     ceiling,
+    certain_waiting,
     counted_cost,
     has_room,
     horizon,
+    merged,
 )
 from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units
 from rmtp.lowerbound.tree import Expansion, Node, Tree
@@ -39,7 +44,7 @@ from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.incumbent import Incumbent
 from rmtp.model.numeric.arrays import Floats, to_arrays
-from rmtp.model.numeric.tables import Table
+from rmtp.model.numeric.tables import Table, table_of
 from rmtp.model.plan import Plan
 from rmtp.model.schedule import schedule
 
@@ -60,8 +65,16 @@ FIRST_STEP, STEP_GROWTH = 0.002, 1.3
 """Otherwise it stops at a target, which rises by a growing share."""
 NARROW_WITHIN = 0.05
 """With a wider gap than this, too few options can be dropped to be worth looking for."""
+FEW_OPTIONS, NARROW_AGAIN = 3000, 0.75
+"""A node with more options looks again only when its gap has shrunk to this share."""
+SHORTLIST_WITHIN = 0.0015
+"""The options within this share of a node's bound are priced first in its children."""
+CUT_AGAIN = 0.15
+"""A node is solved again with its new cuts if it has just gained this share of its gap."""
 FEW_PICKUPS, FEW_PAUSES = 600, 2
 """A node that needs a larger or a longer enumeration is divided instead, if it can be."""
+PICKUPS_STEP = 1.05
+"""The first limit moves by this factor, so that about half of the enumerations are finished."""
 MOST_PICKUPS = 1_000_000
 REACH, REACH_WITH_FARM_WINDOWS = 1.0, 0.02
 """Routes are listed for this share beyond the target, to find plans early and solve less twice."""
@@ -75,6 +88,14 @@ class _Node(Node):
     columns: Floats | None = None
     origin: tuple[Branch, int] | None = None
     """The branch that made it, and its side."""
+    shortlist: Table[Option] | None = None
+    """The options to price first."""
+    without_waiting: float | None = None
+    """A bound on the other parts of the cost."""
+    narrowed_at: float = math.inf
+    """Its gap when it last lost options."""
+    before_cuts: float = -math.inf
+    """Its bound when it was last given cuts, or made by a branch."""
 
     @property
     def bytes(self) -> int:
@@ -89,15 +110,17 @@ class Search:
         self.day, self.control, self.incumbent = day, control, Incumbent(day, control)
         self.day_arrays = to_arrays(day)
         self.arrays = in_working_units(self.day_arrays)
+        self.free_waiting = in_working_units(self.day_arrays._replace(waiting_cost_per_minute=0.0))
         self.tables, self.lister = build_tables(self.arrays), RouteLister(self.arrays)
         self.levels = cache(partial(capacity_levels, self.tables))
+        self.ceilings: dict[tuple[int, int], float] = {}
         self.pseudocosts = Pseudocosts()
         self.closed = math.inf
         """The least bound of the plans that will not be looked at again."""
         self.solved: dict[bytes, float] = {}
         """By choice: the limit under which its plans have been seen."""
         self.reach = REACH_WITH_FARM_WINDOWS if windowed_farms(self.arrays) else REACH
-        self.bytes = 0
+        self.bytes, self.few_pickups = 0, float(FEW_PICKUPS)
         self.target, self.step = 0.0, FIRST_STEP
 
     def rising_bounds(self) -> Iterator[Bound]:
@@ -143,7 +166,10 @@ class Search:
         return self._of_interest(roots)
 
     def _limit(self, subproblem: Subproblem) -> float:
-        return min(self.cutoff(), ceiling(subproblem, self.arrays))
+        size = subproblem.shifts, subproblem.rounds
+        if size not in self.ceilings:
+            self.ceilings[size] = ceiling(subproblem, self.arrays)
+        return min(self.cutoff(), self.ceilings[size])
 
     def _of_interest(self, nodes: list[_Node]) -> list[_Node]:
         return [node for node in nodes if node.bound < self._limit(node.subproblem)]
@@ -160,7 +186,9 @@ class Search:
             subproblem = subproblem._replace(capacity=(float(levels[0]), math.inf))
         limit, target = self._limit(subproblem), self._target(node.bound)
         relaxation = Relaxation(subproblem, self.arrays, self.tables)
-        lagrangian, solution = generate_columns(relaxation, node.columns, limit, self.control)
+        lagrangian, solution = generate_columns(
+            relaxation, node.columns, limit, self.control, node.shortlist
+        )
         if node.origin:
             reached = min(lagrangian.bound, limit, node.bound * (1 + 2 * NEAR))
             self.pseudocosts.update(*node.origin, gain=max(0.0, reached - node.bound))
@@ -168,16 +196,57 @@ class Search:
         if solution is None or node.bound >= limit or self.control.expired():
             return [node]
         node.subproblem, node.columns = subproblem, solution.useful_columns
-        if limit <= lagrangian.bound * (1 + NARROW_WITHIN):
-            node.subproblem = relaxation.narrowed(lagrangian, limit)
+        self._narrow(node, relaxation, lagrangian, limit)
+        has_new_cuts = self._renew_cuts(node, lagrangian, solution)
+        if has_new_cuts and node.bound - node.before_cuts > CUT_AGAIN * (limit - node.bound):
+            node.before_cuts = node.bound
+            return [node]
         if halves := by_trucks(node.subproblem, relaxation, solution):
             return _children(node, halves)
         if subproblem.open_shifts:
-            return _children(node, refinements(node.subproblem, self.arrays, self.tables))
+            return self._refine(node)
         if halves := by_capacity(node.subproblem, levels, lagrangian):
             return _children(node, halves)
         goal = min(limit, target)
         return (yield from self._enumerate_or_branch(node, relaxation, lagrangian, solution, goal))
+
+    def _narrow(
+        self, node: _Node, relaxation: Relaxation, lagrangian: Lagrangian, limit: float
+    ) -> None:
+        """Long lists of options are slow to go through, so there the gap must have shrunk."""
+        gap, widest = limit - lagrangian.bound, NARROW_WITHIN * lagrangian.bound
+        if relaxation.options > FEW_OPTIONS:
+            widest = min(widest / 3, node.narrowed_at * NARROW_AGAIN)
+        if gap <= widest:
+            node.subproblem, node.narrowed_at = relaxation.narrowed(lagrangian, limit), gap
+        if relaxation.options > LONG_LISTS:
+            near = relaxation.narrowed(lagrangian, lagrangian.bound * (1 + SHORTLIST_WITHIN))
+            node.shortlist = merged(group.options for group in near.groups)
+
+    def _renew_cuts(
+        self, node: _Node, lagrangian: Lagrangian, solution: FractionalSolution
+    ) -> bool:
+        """Keep those with a price, and look for more once all shifts are decided."""
+        new = NO_CUTS
+        if not node.subproblem.open_shifts:
+            new = violated_cuts(self.tables, solution.columns, solution.weight)
+        cuts = table_of(Cut, np.concatenate([lagrangian.prices[0].cuts, new]))
+        node.subproblem = node.subproblem._replace(cuts=cuts)
+        return len(new) > 0
+
+    def _refine(self, node: _Node) -> list[_Node]:
+        """Many children must wait so long that they need no LP."""
+        if node.without_waiting is None:
+            relaxation = Relaxation(node.subproblem, self.free_waiting, self.tables)
+            lagrangian, _ = generate_columns(
+                relaxation, node.columns, node.bound, self.control, node.shortlist
+            )
+            node.without_waiting = lagrangian.bound
+        children = _children(node, refinements(node.subproblem, self.arrays, self.tables))
+        for child in children:
+            waiting = certain_waiting(child.subproblem, self.arrays, self.tables)
+            child.bound = max(child.bound, node.without_waiting + waiting)
+        return children
 
     def _enumerate_or_branch(
         self,
@@ -199,9 +268,12 @@ class Search:
                 self.closed = min(self.closed, node.bound)
             return [node]
         if node.bound < goal:
-            enumeration = enumerate_below(relaxation, lagrangian, goal, FEW_PICKUPS)
-            if enumeration and (yield from self._solve_all(node, enumeration, FEW_PAUSES)):
-                return [node]
+            most = int(self.few_pickups)
+            if enumeration := enumerate_below(relaxation, lagrangian, goal, most):
+                if (yield from self._solve_all(node, enumeration, FEW_PAUSES)):
+                    self.few_pickups = min(FEW_PICKUPS, self.few_pickups * PICKUPS_STEP)
+                    return [node]
+                self.few_pickups /= PICKUPS_STEP
         return _children(node, branch.divide(node.subproblem), branch)
 
     def _target(self, bound: float) -> float:
@@ -271,7 +343,8 @@ class Search:
 def _children(
     node: _Node, subproblems: list[Subproblem], branch: Branch | None = None
 ) -> list[_Node]:
+    before_cuts = node.bound if branch else -math.inf
     return [
-        _Node(node.bound, subproblem, node.columns, None if branch is None else (branch, side))
-        for side, subproblem in enumerate(subproblems)
+        replace(node, subproblem=each, origin=branch and (branch, side), before_cuts=before_cuts)
+        for side, each in enumerate(subproblems)
     ]

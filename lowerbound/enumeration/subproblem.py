@@ -1,16 +1,17 @@
 """The plans of a node: how many rounds each shift takes from each window, and what they may do."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from rmtp.lowerbound.enumeration.compiled import NOISE
-from rmtp.lowerbound.enumeration.routes import as_set
+from rmtp.lowerbound.enumeration.cuts import NO_CUTS, Cut
+from rmtp.lowerbound.enumeration.sets import as_set
 from rmtp.lowerbound.enumeration.tables import Tables
 from rmtp.model.numeric.arrays import DayArrays, Floats, Ints
-from rmtp.model.numeric.tables import Row, Table, table
+from rmtp.model.numeric.tables import Row, Table, table, table_of
 from rmtp.model.numeric.timing import shift_end, truck_ready
 
 MOST_LEVELS = 10_000
@@ -20,8 +21,8 @@ ANY_TRUCK = -1
 class Option(Row):
     """The farms where a round loads, and its configuration. There are very many, so it is small."""
 
-    farms: np.uint16
-    configuration: np.uint16
+    configuration: np.uint32
+    farms: np.uint32
 
 
 class Group(NamedTuple):
@@ -53,6 +54,8 @@ class Subproblem(NamedTuple):
     """The least and the most capacity that all rounds open together."""
     trucks: tuple[tuple[int, int], ...] = ()
     """For each type, the fewest and the most trucks that are used. Empty if any number may be."""
+    cuts: Table[Cut] = NO_CUTS
+    """Every plan of the day keeps them."""
 
     @property
     def rounds(self) -> int:
@@ -79,14 +82,31 @@ def all_options(arrays: DayArrays, tables: Tables) -> Table[Option]:
     places = (tables.spare[:, :, 0] >= 0).sum(axis=1) - 1
     has_route = np.diff(tables.route_start[:: tables.windows]) > 0
     usable = tables.configurations["access"] & as_set(arrays.supply[1:])
-    fits = (np.arange(len(has_route))[:, None] & ~usable == 0) & (tables.size[:, None] <= places)
-    return options_of(*np.nonzero(has_route[:, None] & fits))
+    sets = tables.listed[has_route, None]
+    rows, configurations = np.nonzero((sets & ~usable == 0) & (tables.size[sets] <= places))
+    return options_of(sets[rows, 0], configurations)
 
 
 def options_of(farms: Ints, configurations: Ints) -> Table[Option]:
     options = table(Option, len(farms))
     options["farms"][:], options["configuration"][:] = farms, configurations
     return options
+
+
+def among(some: Table[Option], options: Table[Option]) -> Table[Option]:
+    """Those of `some` that are also `options`, of which there is at least one."""
+    keys, wanted = _keys(options), _keys(some)
+    return some[keys[np.searchsorted(keys, wanted).clip(max=len(keys) - 1)] == wanted]
+
+
+def merged(lists: Iterable[Table[Option]]) -> Table[Option]:
+    keys = np.unique(np.concatenate([_keys(options) for options in lists]))
+    return table_of(Option, keys.view(Option.dtype))
+
+
+def _keys(options: Table[Option]) -> Ints:
+    """Each option as one number. These rise along any list."""
+    return np.asarray(options).view(np.int64)
 
 
 def truck_ranges(subproblem: Subproblem, arrays: DayArrays) -> tuple[tuple[int, int], ...]:
@@ -119,6 +139,13 @@ def volume_limits(subproblem: Subproblem, arrays: DayArrays) -> list[float]:
     return limits
 
 
+def least_volumes(subproblem: Subproblem, arrays: DayArrays) -> list[float]:
+    """Likewise the least: what the other shifts cannot hold."""
+    limits = volume_limits(subproblem, arrays)
+    to_spare = sum(limits) - float(arrays.supply.sum())
+    return [max(0.0, limit - to_spare) for limit in limits]
+
+
 def most_volume(arrays: DayArrays, shifts: int, rounds: int) -> float:
     """Each further round adds less to a shift, so an even spread holds the most."""
     largest_first = sorted(arrays.compartments.sum(axis=1).tolist(), reverse=True)
@@ -129,17 +156,26 @@ def most_volume(arrays: DayArrays, shifts: int, rounds: int) -> float:
 
 def start_ranges(subproblem: Subproblem, arrays: DayArrays) -> list[ShiftRange]:
     """For each decided shift, and then for any of the open ones."""
-    volumes, last = volume_limits(subproblem, arrays), horizon(subproblem, arrays)
-    to_spare = sum(volumes) - float(arrays.supply.sum())
+    volumes, last = least_volumes(subproblem, arrays), horizon(subproblem, arrays)
     ranges, earliest = [], max(arrays.opens, arrays.windows[:, 0].min())
     for shift, (start, latest) in enumerate(subproblem.starts):
         windows = [group.window for group in subproblem.groups if group.shift == shift]
         earliest = max(earliest, start, *arrays.windows[windows, 0])
-        volume = max(0.0, volumes[shift] - to_spare)
-        ready = truck_ready(arrays, earliest, volume, 1)
+        ready = truck_ready(arrays, earliest, volumes[shift], 1)
         ranges.append(ShiftRange(float(earliest), float(min(latest, last)), float(ready)))
-        earliest = shift_end(arrays, earliest, volume)
+        earliest = shift_end(arrays, earliest, volumes[shift])
     return [*ranges, ShiftRange(float(earliest), last, -math.inf)]
+
+
+def certain_waiting(subproblem: Subproblem, arrays: DayArrays, tables: Tables) -> float:
+    """What the rounds pay for being back before their shifts can start, whatever their routes."""
+    ranges, minutes = start_ranges(subproblem, arrays), 0.0
+    most = tables.extremes[1::2]
+    latest = dict(zip(most["window"].tolist(), most["latest"].tolist(), strict=True))
+    for group in subproblem.groups:
+        back = latest.get(group.window, math.inf)
+        minutes += group.rounds * max(0.0, ranges[group.shift].earliest - back)
+    return minutes * arrays.waiting_cost_per_minute
 
 
 def capacity_levels(tables: Tables, rounds: int) -> Floats:

@@ -10,7 +10,7 @@ from enumeration_support import ONE_FARM, assert_proves, bare_day, run
 from rmtp.data.awkward import awkward_day
 from rmtp.data.days import shipped_day
 from rmtp.data.references import tiny_optima
-from rmtp.lowerbound.enumeration import applies_to, enumeration_bound, search
+from rmtp.lowerbound.enumeration import applies_to, enumeration_bound, optimistic, search, sets
 from rmtp.model.control import Control
 from rmtp.model.milp import solve_milp
 from rmtp.model.validator import check_plan
@@ -33,6 +33,25 @@ def test_awkward_days_agree_with_the_milp_by_enumerating_and_by_branching(seed, 
     assert_proves(day, optimum)
     monkeypatch.setattr(search, "FEW_PICKUPS", 0)
     assert_proves(day, optimum)
+
+
+@pytest.mark.parametrize("name", ["tiny-03", "tiny-07", "tiny-11", "tiny-15", "tiny-16"])
+def test_the_routes_of_larger_days_prove_the_tiny_ones_too(name, monkeypatch):
+    monkeypatch.setattr(optimistic, "_by_supersets", optimistic._by_links)
+    assert_proves(shipped_day(name), tiny_optima()[name])
+
+
+def test_a_full_round_may_add_an_empty_stop_though_so_large_a_set_is_not_listed(monkeypatch):
+    monkeypatch.setattr(sets, "FEW_FARMS", 0)
+    distances = [[0, 50, 1, 99], [10, 0, 99, 99], [99, 99, 0, 2], [99, 3, 99, 0]]
+    assert_proves(bare_day([1, 0, 0], distances, max_farms_per_compartment=1), 1 + 2 + 3 + 10)
+
+
+def test_links_are_not_trusted_where_a_farm_has_windows(monkeypatch):
+    monkeypatch.setattr(sets, "FEW_FARMS", 0)
+    day = bare_day([1, 1], [[0, 10, 10], [10, 0, 1], [10, 1, 0]], max_farms_per_compartment=1)
+    assert applies_to(day)
+    assert not applies_to(day.replace(farms=[dict(f) | {"windows": [(0, 50)]} for f in day.farms]))
 
 
 def test_an_extra_shift_can_pay():
@@ -153,8 +172,8 @@ def test_rounds_that_take_no_time_are_left_to_other_methods():
 
 
 def test_large_days_are_left_to_other_methods():
-    assert applies_to(shipped_day("matrix-03-n15"))
-    assert not applies_to(shipped_day("matrix-05-n20"))
+    assert applies_to(shipped_day("matrix-05-n20"))
+    assert not applies_to(shipped_day("matrix-07-n25"))
 
 
 def test_a_failure_of_the_solver_leaves_a_true_bound(monkeypatch):

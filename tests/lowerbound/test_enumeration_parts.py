@@ -9,12 +9,15 @@ from scipy.optimize import linprog
 from rmtp.data.awkward import awkward_dairy_day, awkward_day
 from rmtp.lowerbound.enumeration import features
 from rmtp.lowerbound.enumeration.branching import by_capacity, by_company, by_option, by_start
+from rmtp.lowerbound.enumeration.cuts import Cut
 from rmtp.lowerbound.enumeration.pricing import cheapest_pickups, one_of_each_option, pickups_below
 from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
+from rmtp.lowerbound.enumeration.sets import members
 from rmtp.lowerbound.enumeration.simplex import Simplex
 from rmtp.lowerbound.enumeration.subproblem import Group, Subproblem, all_options
-from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units, members, routes_of
+from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units, routes_of
 from rmtp.model.numeric.arrays import to_arrays
+from rmtp.model.numeric.tables import table_of
 
 
 def prepared(seed, draw=awkward_day, **changes):
@@ -66,7 +69,7 @@ def reduced_costs(relaxation, earned):
     arrays, tables, at = relaxation.arrays, relaxation.tables, relaxation.features
     restrictions = relaxation.restrictions[0]
     milk, visit = earned[at.milk : at.visit] + earned[features.LOAD], earned[at.visit : at.busy]
-    for farms, configuration in np.asarray(restrictions.options).tolist():
+    for configuration, farms in np.asarray(restrictions.options).tolist():
         for whole in (whole for whole in range(farms + 1) if not whole & ~farms):
             parts, costs = members(farms ^ whole), []
             spare = tables.spare[configuration, len(parts), whole]
@@ -75,6 +78,10 @@ def reduced_costs(relaxation, earned):
             fixed -= earned[[features.ONE, at.type + its.type, at.size + its.rank]].sum()
             fixed -= visit[members(farms)].sum()
             fixed -= (visit + milk * arrays.supply[1:])[members(whole)].sum()
+            for cut, price in zip(relaxation.subproblem.cuts, earned[at.cuts :], strict=True):
+                room = tables.milk[whole & cut.farms]
+                room += min(spare, tables.milk[(farms ^ whole) & cut.farms])
+                fixed -= price * (room // cut.unit + min(1, room % cut.unit / cut.remainder))
             for route in tables.routes[slice(*routes_of(tables, farms, restrictions.window))]:
                 room = min(spare, route.room - tables.milk[whole])
                 soonest = max(route.earliest, restrictions.earliest_start)
@@ -98,8 +105,9 @@ def test_pricing_finds_every_pickup_at_its_least_reduced_cost(seed, visits, lowe
     arrays, tables = prepared(
         seed, awkward_dairy_day if seed % 2 else awkward_day, max_visits_per_farm=visits
     )
+    cuts = table_of(Cut, [(0b11, 0.31, 0.07, 2, 0), (0b10, 0.23, 0.2, 1, 0)][: seed % 3])
     subproblem = Subproblem(
-        1, (Group(0, 0, 2, all_options(arrays, tables)),), starts=((0.0, np.inf),)
+        1, (Group(0, 0, 2, all_options(arrays, tables)),), starts=((0.0, np.inf),), cuts=cuts
     )
     relaxation = Relaxation(subproblem, arrays, tables)
     duals = np.random.default_rng(seed).uniform(lowest_dual, 200, len(relaxation.least))

@@ -5,24 +5,20 @@ from collections import Counter
 from itertools import combinations, product
 
 import pytest
-from enumeration_support import ONE_FARM, bare_day
+from enumeration_support import ONE_FARM, bare_day, root_of
 
 from rmtp.lowerbound.enumeration.column_generation import generate_columns
 from rmtp.lowerbound.enumeration.refinement import refinements
 from rmtp.lowerbound.enumeration.relaxation import Relaxation
-from rmtp.lowerbound.enumeration.subproblem import Group, Subproblem, all_options, rounds_by_truck
-from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units
+from rmtp.lowerbound.enumeration.subproblem import rounds_by_truck
 from rmtp.model.control import Control
 from rmtp.model.numeric.arrays import to_arrays
 
 
 def nodes(day, shifts, rounds, depth):
     """The root, refined so many times."""
-    arrays = in_working_units(to_arrays(day))
-    tables = build_tables(arrays)
-    level = [
-        Subproblem(shifts, (Group(0, len(arrays.windows), rounds, all_options(arrays, tables)),))
-    ]
+    root, arrays, tables = root_of(day, shifts, rounds)
+    level = [root]
     for _ in range(depth):
         level = [child for node in level for child in refinements(node, arrays, tables)]
     return [Relaxation(node, arrays, tables) for node in level]

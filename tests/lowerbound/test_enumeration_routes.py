@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 from rmtp.data.awkward import awkward_dairy_day, awkward_day
-from rmtp.lowerbound.enumeration import routes
-from rmtp.lowerbound.enumeration.routes import RouteLister, Rules, as_set, round_cost
+from rmtp.lowerbound.enumeration import optimistic
+from rmtp.lowerbound.enumeration.routes import RouteLister, Rules, round_cost
+from rmtp.lowerbound.enumeration.sets import as_set, windowed_farms
 from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units, routes_of
 from rmtp.model.numeric import timing
 from rmtp.model.numeric.arrays import to_arrays
@@ -49,14 +50,18 @@ def least_real_cost(arrays, loads, window, start):
 
 
 @pytest.mark.parametrize(("draw", "seed"), DAYS)
-def test_optimistic_routes_are_never_dearer_and_listed_ones_hold_the_best(draw, seed, monkeypatch):
+def test_optimistic_are_never_dearer_and_listed_ones_hold_the_best(draw, seed, monkeypatch):
     arrays, rounds = drawn_rounds(draw, seed)
     tables, lister = build_tables(arrays), RouteLister(arrays)
-    monkeypatch.setattr(routes, "LABEL_BUDGET", len(tables.milk) * len(arrays.supply) // 2)
+    monkeypatch.setattr(optimistic, "LABEL_BUDGET", len(tables.milk) * len(arrays.supply) // 2)
     merged = build_tables(arrays)
+    monkeypatch.undo()
+    if not windowed_farms(arrays):
+        monkeypatch.setattr(optimistic, "_by_supersets", optimistic._by_links)
+    linked = build_tables(arrays)
     km_cost, rate = float(arrays.cost_per_km.min()), arrays.waiting_cost_per_minute
 
-    def optimistic(tables, loads, window, start):
+    def least_cost(tables, loads, window, start):
         costs = [
             round_cost(route, km_cost, rate, start)
             for route in tables.routes[slice(*routes_of(tables, as_set(loads[1:]), window))]
@@ -68,10 +73,10 @@ def test_optimistic_routes_are_never_dearer_and_listed_ones_hold_the_best(draw, 
 
     for loads, window, start in rounds:
         best = least_real_cost(arrays, loads, window, start)
-        assert optimistic(merged, loads, window, start) <= best + 1e-6
-        assert optimistic(tables, loads, window, start) <= best + 1e-6
+        bounds = [least_cost(each, loads, window, start) for each in (merged, tables, linked)]
+        assert max(bounds) <= best + 1e-6
         if draw is awkward_day:
-            assert optimistic(tables, loads, window, start) == pytest.approx(best)
+            assert bounds[1:] == pytest.approx([best, best])
         is_whole, everywhere = loads == arrays.supply, len(tables.milk) - 1
         rules = Rules(
             window=window,
@@ -81,7 +86,7 @@ def test_optimistic_routes_are_never_dearer_and_listed_ones_hold_the_best(draw, 
             most_load=arrays.supply * (loads > 0),
             km_cost=km_cost,
             most_labels=sys.maxsize,
-            windowed=routes.windowed_farms(arrays),
+            windowed=windowed_farms(arrays),
             uncertain=as_set((loads * ~is_whole)[1:]),
         )
         listed = map(lister.with_stops, lister.routes_below(rules, start, best + 1e-6))

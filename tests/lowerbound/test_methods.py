@@ -118,6 +118,19 @@ def test_auto_gives_most_time_to_the_method_that_will_end_higher(gain, winner, m
     assert seconds[winner] > 38
 
 
+@pytest.mark.parametrize(("seconds", "winner"), [(60, "shifts"), (600, "enumeration")])
+def test_auto_enumerates_twenty_farms_only_in_a_long_run(seconds, winner, monkeypatch):
+    monkeypatch.setattr(
+        "rmtp.lowerbound.branch_and_price.bounds.rising_bounds",
+        lambda *_, **__: iter([Bound(22_000, "shifts")]),
+    )
+    monkeypatch.setattr(
+        "rmtp.lowerbound.enumeration.enumeration_bounds",
+        lambda *_: iter([Bound(22_500, "enumeration")]),
+    )
+    assert prove(shipped_day("matrix-05-n20"), "auto", Control().within(seconds)).method == winner
+
+
 @pytest.mark.parametrize("name", [name for name in day_names() if best_plan(name)])
 def test_counting_is_below_each_best_plan(name):
     day = shipped_day(name)
