@@ -1,4 +1,4 @@
-"""The rows of a node, each on a day where it alone lifts the bound to the optimum."""
+"""The rows of a node, each on a day where it lifts the bound to the optimum and no further."""
 
 import math
 from collections import Counter
@@ -10,9 +10,11 @@ from enumeration_support import ONE_FARM, bare_day, root_of
 from rmtp.lowerbound.enumeration.column_generation import generate_columns
 from rmtp.lowerbound.enumeration.refinement import refinements
 from rmtp.lowerbound.enumeration.relaxation import Relaxation
-from rmtp.lowerbound.enumeration.subproblem import rounds_by_truck
+from rmtp.lowerbound.enumeration.subproblem import certain_waiting, rounds_by_truck
 from rmtp.model.control import Control
 from rmtp.model.numeric.arrays import to_arrays
+
+PAID = {"waiting_cost_per_hour": 60}
 
 
 def nodes(day, shifts, rounds, depth):
@@ -34,12 +36,79 @@ def _converge(monkeypatch):
     monkeypatch.setattr("rmtp.lowerbound.enumeration.column_generation.CLOSE_ENOUGH", 0)
 
 
-def test_a_round_waits_for_each_open_shift_before_its_own():
-    # All are back at 20. A shift takes 4 + 6 minutes, so they wait 0, 10 and 20.
+def with_a_dear_truck(day):
+    dear = {"id": "T9", "compartments": [4], "cost_per_km": 2, "cleaning_cost": 0}
+    return day.replace(trucks=[*day.trucks, dear])
+
+
+@pytest.mark.parametrize(("milk", "visits"), [(4, 1), (5, 2), (12, 3)])
+def test_a_farm_has_one_whole_visit_or_at_least_two_others(milk, visits):
+    # Each other round goes to B, and costs 2.
+    day = bare_day([milk, 1], [[0, 10, 1], [10, 0, 50], [1, 50, 0]], trucks=5)
+    assert bound(day, 1, 4) == pytest.approx(20 * visits + 2 * (4 - visits), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("shifts", "most_rounds", "dear_rounds"), [(3, 3, 0), (3, 2, 1), (2, 3, 1)]
+)
+def test_a_truck_makes_few_rounds_and_one_for_each_shift(shifts, most_rounds, dear_rounds):
+    day = with_a_dear_truck(bare_day([12], ONE_FARM, max_rounds_per_truck=most_rounds))
+    assert bound(day, shifts, 3) == pytest.approx(60 + 20 * dear_rounds, rel=1e-4)
+
+
+@pytest.mark.parametrize(("closing", "trucks"), [(39, 1), (38.9, 2)])
+def test_a_round_that_departs_before_any_truck_is_ready_needs_its_own(closing, trucks):
+    # The first is unloaded at 24 and clean at 29, and could be at the farm again at 39.
+    plant = {"opens": 20, "unloading_rate": 60, "tank_capacity": 4}
+    times = {"windows": [(10, closing)], "compartment_cleaning_minutes": 5}
+    day = bare_day([8], ONE_FARM, trucks=5, plant=plant, **times)
+    day = day.replace(trucks=[dict(truck) | {"fixed_cost": 30} for truck in day.trucks])
+    assert bound(day, 2, 2, depth=2) == pytest.approx(40 + 30 * trucks, rel=1e-4)
+
+
+def queue_day(trucks):
+    """All are back at 20. A shift takes 4 + 6 minutes, so they wait 0, 10 and 20."""
     plant = {"tank_capacity": 4, "processing_rate": 60, "cleaning_minutes": 6, "opens": 20}
-    plant |= {"waiting_cost_per_hour": 60}
-    day = bare_day([12], ONE_FARM, trucks=3, plant=plant, windows=[(9, 10)])
-    assert bound(day, shifts=3, rounds=3) == pytest.approx(60 + 30, rel=1e-4)
+    return bare_day([12], ONE_FARM, trucks=trucks, plant=plant | PAID, windows=[(9, 10)])
+
+
+@pytest.mark.parametrize("depth", range(4))
+@pytest.mark.parametrize("trucks", [3, 5])
+def test_a_round_waits_for_each_shift_before_its_own(trucks, depth):
+    assert bound(queue_day(trucks), 3, 3, depth) == pytest.approx(60 + 30, rel=1e-4)
+
+
+def test_waiting_is_certain_only_in_the_shifts_that_are_decided():
+    levels = [nodes(queue_day(5), 3, 3, depth) for depth in (1, 2, 3)]
+    waiting = [certain_waiting(node.subproblem, node.arrays, node.tables) for (node,) in levels]
+    assert waiting == pytest.approx([0, 10, 30])
+
+
+@pytest.mark.parametrize("depth", [1, 2])
+def test_a_shift_starts_after_its_trucks_have_loaded_and_driven_back(depth):
+    # Both are back at 24, so the second shift starts at 30.
+    plant = PAID | {"tank_capacity": 4, "cleaning_minutes": 6, "opens": 0}
+    day = bare_day([8], ONE_FARM, trucks=5, plant=plant, windows=[(10, 14)], loading_rate=60)
+    assert bound(day, 2, 2, depth) == pytest.approx(40 + 6, rel=1e-4)
+
+
+def test_a_shift_starts_after_its_trucks_have_idled():
+    # Both reach B by way of A, idle there for 39 minutes, and are back at 60.
+    plant = PAID | {"tank_capacity": 4, "cleaning_minutes": 6, "opens": 0}
+    day = bare_day([0, 8], [[0, 10, 999], [99, 0, 1], [10, 99, 0]], trucks=5, plant=plant)
+    hours = zip(day.farms, (10, 50), strict=True)
+    day = day.replace(farms=[dict(farm) | {"windows": [(at, at)]} for farm, at in hours])
+    assert bound(day, 2, 2, depth=2) == pytest.approx(2 * (21 + 39) + 6, rel=1e-4)
+
+
+@pytest.mark.parametrize("opened", [3, 4])
+def test_rounds_may_open_exactly_the_capacity_of_their_node_though_the_tank_holds_less(opened):
+    truck = {"compartments": [4, 4], "cost_per_km": 1, "cleaning_cost": 7}
+    day = bare_day([9], ONE_FARM, plant={"tank_capacity": 9})
+    root, arrays, tables = root_of(day.replace(trucks=[truck | {"id": k} for k in "ST"]), 1, 2)
+    node = Relaxation(root._replace(capacity=(float(opened), float(opened))), arrays, tables)
+    value = generate_columns(node, None, math.inf, Control())[0].bound
+    assert value == pytest.approx(40 + 7 * opened, rel=1e-4)
 
 
 @pytest.mark.parametrize("depth", [1, 2, 3])
