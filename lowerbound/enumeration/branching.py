@@ -1,7 +1,7 @@
 """Ways to divide a subproblem's plans among narrower subproblems, and the choice between them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -31,8 +31,6 @@ LATE_MINUTES = 0.5
 BUSY_MINUTES = 5.0
 """A range of starts is not cut finer than this for the sake of busy trucks."""
 HOPE, TRIES_FOR_A_KIND = 1.5, 4
-CONFIGURATIONS_FIRST = 300
-"""Rounds of known sizes make every later branch stronger, which no pseudocost shows."""
 SAME_LEVEL = 1e-3
 """Capacities that differ by less than this many working units stay together."""
 WORTHWHILE = 5e-4
@@ -74,14 +72,27 @@ class Pseudocosts:
                 tries.gain += gain
                 tries.distance += branch.distances[side]
 
-    def score(self, branch: Branch) -> float:
+    @property
+    def usual_gain(self) -> float:
+        return (self.tries[None].gain + 1e-9) / (self.tries[None].count + 1)
+
+    def ranked(self, candidates: Iterable[Branch]) -> list[Branch]:
+        """Those by configuration if there are any, the most promising first.
+
+        Rounds of known sizes make every later branch stronger, which no pseudocost shows.
+        """
+        candidates = list(candidates)
+        by_configuration = [each for each in candidates if each.kind == "configuration"]
+        return sorted(by_configuration or candidates, key=self._score, reverse=True)
+
+    def _score(self, branch: Branch) -> float:
         """Hopeful guesses make sure that each kind of branch, and each subject, gets its turn."""
-        usual, score = (self.tries[None].gain + 1e-9) / (self.tries[None].count + 1), 1.0
+        usual, score = self.usual_gain, 1.0
         for side, distance in enumerate(branch.distances):
             kind, own = self.tries[branch.kind, side], self.tries[branch.kind, branch.subject, side]
             guess = kind.expected_gain(distance, HOPE * usual, TRIES_FOR_A_KIND)
             score *= own.expected_gain(distance, HOPE * guess, 1)
-        return score * (CONFIGURATIONS_FIRST if branch.kind == "configuration" else 1)
+        return score
 
 
 def branches(

@@ -185,9 +185,9 @@ class ChoiceMilp:
         """Each segment of the route starts in time, and between two of them a part is loaded."""
         arrays, start = self.arrays, self.starts[round_.slot.shift]
         by_route = [_segments(arrays, route, round_.pickup) for route in round_.routes]
-        by_place, parts = zip(*by_route, strict=True), self._parts_in_order(round_)
+        by_place, parts = zip(*by_route, strict=True), [*self._parts_in_order(round_), Sum({})]
         now = round_.departure
-        for segments, part in zip(by_place, [*parts, 0.0], strict=True):
+        for segments, part in zip(by_place, parts, strict=True):
             self.model.require(now >= self._by_route(round_, (each.earliest for each in segments)))
             latest = (min(each.latest, self.horizon) for each in segments)
             self.model.require(now <= self._by_route(round_, latest))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
@@ -17,17 +16,16 @@ from rmtp.lowerbound.enumeration.branching import (
 from rmtp.lowerbound.enumeration.choices import Enumeration, enumerate_below
 from rmtp.lowerbound.enumeration.column_generation import FractionalSolution, generate_columns
 from rmtp.lowerbound.enumeration.completion import TooManyRoutesError, candidate_routes
-from rmtp.lowerbound.enumeration.cuts import NO_CUTS, Cut, violated_cuts
 from rmtp.lowerbound.enumeration.milp import ChoiceMilp
+from rmtp.lowerbound.enumeration.node import SearchNode
 from rmtp.lowerbound.enumeration.pricing import Pickup
 from rmtp.lowerbound.enumeration.refinement import refinements
-from rmtp.lowerbound.enumeration.relaxation import LONG_LISTS, Lagrangian, Relaxation
+from rmtp.lowerbound.enumeration.relaxation import Lagrangian, Relaxation
 from rmtp.lowerbound.enumeration.routes import RouteLister
 from rmtp.lowerbound.enumeration.screen import Slot
 from rmtp.lowerbound.enumeration.sets import windowed_farms
 from rmtp.lowerbound.enumeration.subproblem import (
     Group,
-    Option,
     Subproblem,
     all_options,
     capacity_levels,
@@ -36,15 +34,14 @@ from rmtp.lowerbound.enumeration.subproblem import (
     counted_cost,
     has_room,
     horizon,
-    merged,
 )
 from rmtp.lowerbound.enumeration.tables import build_tables, in_working_units
-from rmtp.lowerbound.tree import Expansion, Node, Tree
+from rmtp.lowerbound.tree import Expansion, Tree
 from rmtp.model.control import Bound, Control
 from rmtp.model.day import Day
 from rmtp.model.incumbent import Incumbent
-from rmtp.model.numeric.arrays import Floats, to_arrays
-from rmtp.model.numeric.tables import Table, table_of
+from rmtp.model.numeric.arrays import to_arrays
+from rmtp.model.numeric.tables import Table
 from rmtp.model.plan import Plan
 from rmtp.model.schedule import schedule
 
@@ -63,46 +60,17 @@ NEAR = 0.01
 """The enumeration goes all the way to an incumbent that is within this share of the bound."""
 FIRST_STEP, STEP_GROWTH = 0.002, 1.3
 """Otherwise it stops at a target, which rises by a growing share."""
-NARROW_WITHIN = 0.05
-"""With a wider gap than this, too few options can be dropped to be worth looking for."""
-FEW_OPTIONS, NARROW_AGAIN = 3000, 0.75
-"""A node with more options looks again only when its gap has shrunk to this share."""
-SHORTLIST_WITHIN = 0.0015
-"""The options within this share of a node's bound are priced first in its children."""
-CUT_AGAIN = 0.15
-"""A node is solved again with its new cuts if it has just gained this share of its gap."""
 FEW_PICKUPS, FEW_PAUSES = 600, 2
 """A node that needs a larger or a longer enumeration is divided instead, if it can be."""
 PICKUPS_STEP = 1.05
 """The first limit moves by this factor, so that about half of the enumerations are finished."""
+SHALLOW, TRIALS_FOR_A_LEVEL, MOST_TRIALS = 1.5, 2, 8
+"""Branches are tried first if the tree below a node is expected to have more levels than this."""
+WORK_POWER = 3
+"""The work below a node is taken to grow with this power of its gap."""
 MOST_PICKUPS = 1_000_000
 REACH, REACH_WITH_FARM_WINDOWS = 1.0, 0.02
 """Routes are listed for this share beyond the target, to find plans early and solve less twice."""
-
-
-@dataclass(eq=False)
-class _Node(Node):
-    """The bound is on those plans of `subproblem` that are still unseen."""
-
-    subproblem: Subproblem
-    columns: Floats | None = None
-    origin: tuple[Branch, int] | None = None
-    """The branch that made it, and its side."""
-    shortlist: Table[Option] | None = None
-    """The options to price first."""
-    without_waiting: float | None = None
-    """A bound on the other parts of the cost."""
-    narrowed_at: float = math.inf
-    """Its gap when it last lost options."""
-    before_cuts: float = -math.inf
-    """Its bound when it was last given cuts, or made by a branch."""
-
-    @property
-    def bytes(self) -> int:
-        """Only branching makes many nodes with arrays of their own."""
-        if self.origin is None or self.columns is None:
-            return 0
-        return self.columns.nbytes + sum(group.options.nbytes for group in self.subproblem.groups)
 
 
 class Search:
@@ -144,7 +112,7 @@ class Search:
         assert self.incumbent.bound is not None
         return self.incumbent.bound
 
-    def _roots(self) -> list[_Node]:
+    def _roots(self) -> list[SearchNode]:
         """One for each number of shifts and of rounds."""
         arrays = self.arrays
         if not arrays.supply.any():
@@ -162,7 +130,7 @@ class Search:
             for shifts in range(1, rounds + 1):
                 subproblem = Subproblem(shifts, (Group(0, len(arrays.windows), rounds, options),))
                 if has_room(subproblem, arrays):
-                    roots.append(_Node(cost(shifts, rounds), subproblem))
+                    roots.append(SearchNode(cost(shifts, rounds), subproblem))
         return self._of_interest(roots)
 
     def _limit(self, subproblem: Subproblem) -> float:
@@ -171,70 +139,53 @@ class Search:
             self.ceilings[size] = ceiling(subproblem, self.arrays)
         return min(self.cutoff(), self.ceilings[size])
 
-    def _of_interest(self, nodes: list[_Node]) -> list[_Node]:
+    def _of_interest(self, nodes: list[SearchNode]) -> list[SearchNode]:
         return [node for node in nodes if node.bound < self._limit(node.subproblem)]
 
-    def _expand(self, node: _Node) -> Expansion[_Node]:
+    def _expand(self, node: SearchNode) -> Expansion[SearchNode]:
         self.bytes -= node.bytes
         children = self._of_interest((yield from self._bound_and_divide(node)))
         self.bytes += sum(child.bytes for child in children)
         return children
 
-    def _bound_and_divide(self, node: _Node) -> Expansion[_Node]:
+    def _bound_and_divide(self, node: SearchNode) -> Expansion[SearchNode]:
         subproblem, levels = node.subproblem, self.levels(node.subproblem.rounds)
         if len(levels) and subproblem.capacity[0] == 0:
             subproblem = subproblem._replace(capacity=(float(levels[0]), math.inf))
         limit, target = self._limit(subproblem), self._target(node.bound)
-        relaxation = Relaxation(subproblem, self.arrays, self.tables)
+        node.subproblem = subproblem
+        relaxation, lagrangian, solution = self._raise_bound(node, limit)
+        if solution is None or node.bound >= limit or self.control.expired():
+            return [node]
+        node.narrow(relaxation, lagrangian, limit)
+        is_rising_fast = node.bound - node.before_cuts > limit - node.bound
+        if node.renew_cuts(self.tables, lagrangian, solution) and is_rising_fast:
+            return [node]
+        if halves := by_trucks(node.subproblem, relaxation, solution):
+            return node.children(halves)
+        if subproblem.open_shifts:
+            return self._refine(node)
+        if halves := by_capacity(node.subproblem, levels, lagrangian):
+            return node.children(halves)
+        goal = min(limit, target)
+        return (yield from self._enumerate_or_branch(node, relaxation, lagrangian, solution, goal))
+
+    def _raise_bound(
+        self, node: SearchNode, limit: float
+    ) -> tuple[Relaxation, Lagrangian, FractionalSolution | None]:
+        relaxation = Relaxation(node.subproblem, self.arrays, self.tables)
         lagrangian, solution = generate_columns(
             relaxation, node.columns, limit, self.control, node.shortlist
         )
         if node.origin:
-            reached = min(lagrangian.bound, limit, node.bound * (1 + 2 * NEAR))
+            reached = min(lagrangian.bound, _aim(node.bound, limit))
             self.pseudocosts.update(*node.origin, gain=max(0.0, reached - node.bound))
         node.bound, node.origin = max(node.bound, lagrangian.bound), None
-        if solution is None or node.bound >= limit or self.control.expired():
-            return [node]
-        node.subproblem, node.columns = subproblem, solution.useful_columns
-        self._narrow(node, relaxation, lagrangian, limit)
-        has_new_cuts = self._renew_cuts(node, lagrangian, solution)
-        if has_new_cuts and node.bound - node.before_cuts > CUT_AGAIN * (limit - node.bound):
-            node.before_cuts = node.bound
-            return [node]
-        if halves := by_trucks(node.subproblem, relaxation, solution):
-            return _children(node, halves)
-        if subproblem.open_shifts:
-            return self._refine(node)
-        if halves := by_capacity(node.subproblem, levels, lagrangian):
-            return _children(node, halves)
-        goal = min(limit, target)
-        return (yield from self._enumerate_or_branch(node, relaxation, lagrangian, solution, goal))
+        if solution is not None:
+            node.columns = solution.useful_columns
+        return relaxation, lagrangian, solution
 
-    def _narrow(
-        self, node: _Node, relaxation: Relaxation, lagrangian: Lagrangian, limit: float
-    ) -> None:
-        """Long lists of options are slow to go through, so there the gap must have shrunk."""
-        gap, widest = limit - lagrangian.bound, NARROW_WITHIN * lagrangian.bound
-        if relaxation.options > FEW_OPTIONS:
-            widest = min(widest / 3, node.narrowed_at * NARROW_AGAIN)
-        if gap <= widest:
-            node.subproblem, node.narrowed_at = relaxation.narrowed(lagrangian, limit), gap
-        if relaxation.options > LONG_LISTS:
-            near = relaxation.narrowed(lagrangian, lagrangian.bound * (1 + SHORTLIST_WITHIN))
-            node.shortlist = merged(group.options for group in near.groups)
-
-    def _renew_cuts(
-        self, node: _Node, lagrangian: Lagrangian, solution: FractionalSolution
-    ) -> bool:
-        """Keep those with a price, and look for more once all shifts are decided."""
-        new = NO_CUTS
-        if not node.subproblem.open_shifts:
-            new = violated_cuts(self.tables, solution.columns, solution.weight)
-        cuts = table_of(Cut, np.concatenate([lagrangian.prices[0].cuts, new]))
-        node.subproblem = node.subproblem._replace(cuts=cuts)
-        return len(new) > 0
-
-    def _refine(self, node: _Node) -> list[_Node]:
+    def _refine(self, node: SearchNode) -> list[SearchNode]:
         """Many children must wait so long that they need no LP."""
         if node.without_waiting is None:
             relaxation = Relaxation(node.subproblem, self.free_waiting, self.tables)
@@ -242,7 +193,7 @@ class Search:
                 relaxation, node.columns, node.bound, self.control, node.shortlist
             )
             node.without_waiting = lagrangian.bound
-        children = _children(node, refinements(node.subproblem, self.arrays, self.tables))
+        children = node.children(refinements(node.subproblem, self.arrays, self.tables))
         for child in children:
             waiting = certain_waiting(child.subproblem, self.arrays, self.tables)
             child.bound = max(child.bound, node.without_waiting + waiting)
@@ -250,15 +201,14 @@ class Search:
 
     def _enumerate_or_branch(
         self,
-        node: _Node,
+        node: SearchNode,
         relaxation: Relaxation,
         lagrangian: Lagrangian,
         solution: FractionalSolution,
         goal: float,
-    ) -> Expansion[_Node]:
-        candidates = branches(relaxation, lagrangian, solution)
-        branch = max(candidates, key=self.pseudocosts.score, default=None)
-        if branch is None:
+    ) -> Expansion[SearchNode]:
+        candidates = self.pseudocosts.ranked(branches(relaxation, lagrangian, solution))
+        if not candidates:
             limit = self._limit(node.subproblem)
             step = max(node.bound - lagrangian.bound, FIRST_STEP * node.bound, 1e-6 * limit)
             goal = min(limit, node.bound + step)
@@ -274,7 +224,33 @@ class Search:
                     self.few_pickups = min(FEW_PICKUPS, self.few_pickups * PICKUPS_STEP)
                     return [node]
                 self.few_pickups /= PICKUPS_STEP
-        return _children(node, branch.divide(node.subproblem), branch)
+        return (yield from self._branch(node, candidates))
+
+    def _branch(self, node: SearchNode, candidates: list[Branch]) -> Expansion[SearchNode]:
+        """The deeper the tree below will be, the more branches are tried before one is taken."""
+        limit = self._limit(node.subproblem)
+        aim = _aim(node.bound, limit)
+        depth = (aim - node.bound) / self.pseudocosts.usual_gain
+        trials = candidates[: int(min(MOST_TRIALS, TRIALS_FOR_A_LEVEL * (depth - SHALLOW)))]
+        if depth < SHALLOW or len(trials) < 2:
+            return node.divided(candidates[0])
+        least_work, best = math.inf, []
+        for branch in trials:
+            work, tried = 0.0, []
+            for child in node.divided(branch):
+                tried.append((child, *self._raise_bound(child, limit)[1:]))
+                work += (max(0.0, aim - child.bound) / (aim - node.bound)) ** WORK_POWER
+                yield
+                if work >= least_work:
+                    break
+            else:
+                least_work, best = work, tried
+            if not least_work or self.control.expired():
+                break
+        for child, lagrangian, solution in best:
+            if solution is not None:
+                child.renew_cuts(self.tables, lagrangian, solution)
+        return [child for child, _, _ in best]
 
     def _target(self, bound: float) -> float:
         if self.cutoff() <= bound * (1 + NEAR):
@@ -285,7 +261,7 @@ class Search:
         return self.target
 
     def _solve_all(
-        self, node: _Node, enumeration: Enumeration, pauses: float
+        self, node: SearchNode, enumeration: Enumeration, pauses: float
     ) -> Generator[None, None, bool]:
         """Solve every choice under the enumeration's limit. Returns whether that was finished."""
         for pickups in enumeration.choices():
@@ -300,7 +276,9 @@ class Search:
         node.bound = max(node.bound, enumeration.limit)
         return True
 
-    def _solve(self, node: _Node, slots: Table[Slot], pickups: Table[Pickup], goal: float) -> None:
+    def _solve(
+        self, node: SearchNode, slots: Table[Slot], pickups: Table[Pickup], goal: float
+    ) -> None:
         """See the plans under `goal` that make these pickups, or close them at the node's bound."""
         farms = pickups["whole"] | pickups["part"]
         places = [slots["shift"], slots["window"], slots["truck"]]
@@ -340,11 +318,6 @@ class Search:
         return bound
 
 
-def _children(
-    node: _Node, subproblems: list[Subproblem], branch: Branch | None = None
-) -> list[_Node]:
-    before_cuts = node.bound if branch else -math.inf
-    return [
-        replace(node, subproblem=each, origin=branch and (branch, side), before_cuts=before_cuts)
-        for side, each in enumerate(subproblems)
-    ]
+def _aim(bound: float, limit: float) -> float:
+    """Branches are judged by their gain up to this, since the limit may be far off."""
+    return min(limit, bound * (1 + 2 * NEAR))
