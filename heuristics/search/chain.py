@@ -23,6 +23,8 @@ _VALID_SHARE = 0.3
 """Prices rise while fewer iterations than this end on a valid plan, and fall back otherwise."""
 _MAX_STRICTNESS = 1e3
 _MINUTE_PRICE = 0.1
+_TIGHT_FARM_SHARE, _TIGHT_MINUTE_SHARE = 0.1, 0.3
+"""Of the usual prices. With a tight fleet, the way between two good plans is through late ones."""
 _SLICE_SECONDS = 0.03
 _CROSSOVER_SHARE = 0.03
 _TRIAL_SHARE = 0.75
@@ -164,5 +166,10 @@ class Chain:
         prices.milk = 4 * prices.truck / min(problem.small_load, problem.total_supply or 1.0)
         prices.farm = step + strictness * problem.move_price
         prices.minute = step * self._minute_price
+        if problem.has_tight_fleet:
+            prices.farm *= _TIGHT_FARM_SHARE
+            prices.minute *= _TIGHT_MINUTE_SHARE
+            # Or each minute late would hire a truck, and no move could pass by way of lateness.
+            self.state.totals.patience = 1 / prices.minute
         # Or a dear minute would be saved by a truck that is not there, which guides nowhere.
         prices.truck *= max(1.0, self._minute_price / _MINUTE_PRICE)

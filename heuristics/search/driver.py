@@ -21,7 +21,7 @@ from rmtp.heuristics.search.edits import copy_plan
 from rmtp.heuristics.search.evaluation import is_valid
 from rmtp.heuristics.search.outcome import SearchOutcome, obstacles
 from rmtp.heuristics.search.population import Population
-from rmtp.heuristics.search.problem import build_familiar_problem, build_problem
+from rmtp.heuristics.search.problem import Problem, build_familiar_problem, build_problem
 from rmtp.heuristics.search.reporting import Reporter
 from rmtp.heuristics.search.state import State
 from rmtp.model.control import Control
@@ -128,7 +128,9 @@ class _Search:
         if start is not None:
             incumbent.take_plan(start)
             origin = from_plan(self._day, self._problem, start)
-        chains = self._new_chains(self._workers, origin)
+        # The first plan must come soon, so it hires trucks freely.
+        hasty = None if origin else self._problem._replace(has_tight_fleet=False)
+        chains = self._new_chains(self._workers, origin, hasty)
         chains[0].compile()
         budget.expected()  # Starts the stopwatch, now that compiling is over.
         if origin is None:
@@ -213,8 +215,10 @@ class _Search:
     def _best_state(self) -> State | None:
         return self._best if self._best.totals.cost < math.inf else None
 
-    def _new_chains(self, count: int, origin: State | None) -> list[Chain]:
-        chains = [Chain(self._problem, random) for random in self._random.spawn(count)]
+    def _new_chains(
+        self, count: int, origin: State | None, problem: Problem | None = None
+    ) -> list[Chain]:
+        chains = [Chain(problem or self._problem, random) for random in self._random.spawn(count)]
         if origin is not None:
             for chain in chains:
                 chain.take(origin)

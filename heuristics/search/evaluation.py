@@ -60,7 +60,7 @@ def _dispatch(problem: Problem, state: State, round_id: int) -> float:
     trip_id, late = _first_trip(problem, state, round_id, round_.ready)
     if late > 0 and goes_again and has_unused:
         sooner_id, less_late = _first_trip(problem, state, round_id, 0.0)
-        if less_late < late:
+        if late - less_late > truck_type.hire_cost * state.totals.patience:
             goes_again, round_.ready, trip_id, late = False, 0.0, sooner_id, less_late
     if goes_again:
         round_.truck = state.queued_trucks[place]

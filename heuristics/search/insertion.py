@@ -19,6 +19,8 @@ from rmtp.model.numeric.subroutines import subroutine
 
 _NEAR_FARMS, _NEAR_FARMS_WITH_RULES = 6, 20
 """Whose rounds are tried. With windows, access or few visits, the nearest are often no use."""
+_NEAR_FARMS_WITH_TIGHT_FLEET = 8
+"""There a far round seldom has the time, and more iterations gain more."""
 
 
 @subroutine
@@ -155,8 +157,11 @@ def try_rounds(problem: Problem, state: State, farm: int) -> None:
         if round_.changed or (state.strategy.looks_everywhere and round_.is_open):
             _try_round(problem, state, round_id)
     has_rules = problem.has_farm_windows or problem.has_access_limits or problem.limits_visits
+    near_farms = _NEAR_FARMS_WITH_RULES if has_rules else _NEAR_FARMS
+    if problem.has_tight_fleet:
+        near_farms = min(near_farms, _NEAR_FARMS_WITH_TIGHT_FLEET)
     neighbours = problem.neighbours[farm]
-    for rank in range(min(_NEAR_FARMS_WITH_RULES if has_rules else _NEAR_FARMS, len(neighbours))):
+    for rank in range(min(near_farms, len(neighbours))):
         visit_id = state.farms[neighbours[rank]].first
         while visit_id != NONE:
             _try_round(problem, state, state.visits[visit_id].round_id)

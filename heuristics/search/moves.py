@@ -19,11 +19,16 @@ class Move(NamedTuple):
     suits: Callable[[Problem], bool] = lambda problem: True
     small_day_weight: float | None = None
     """If that differs. There, good plans often owe more to their loads and times than to routes."""
+    tight_fleet_weight: float | None = None
+    """If that differs. There, a move of whole rounds takes long and nearly always fails."""
 
     def weight_for(self, problem: Problem) -> float:
-        if problem.is_small and self.small_day_weight is not None:
-            return self.small_day_weight * self.suits(problem)
-        return self.weight * self.suits(problem)
+        weight = self.weight
+        if problem.is_small:
+            weight = self.small_day_weight or weight
+        elif problem.has_tight_fleet:
+            weight = self.tight_fleet_weight or weight
+        return weight * self.suits(problem)
 
 
 def _splits(problem: Problem) -> bool:
@@ -45,26 +50,26 @@ def _hires(problem: Problem) -> bool:
 MOVES = (
     Move(ruin_moves.remove_strings, 20),
     Move(ruin_moves.remove_farms, 15),
-    Move(ruin_moves.remove_rounds, 4),
-    Move(ruin_moves.remove_shift, 1, _shifts),
-    Move(ruin_moves.release_truck, 1, _hires),
+    Move(ruin_moves.remove_rounds, 4, tight_fleet_weight=2),
+    Move(ruin_moves.remove_shift, 1, _shifts, tight_fleet_weight=0.3),
+    Move(ruin_moves.release_truck, 1, _hires, tight_fleet_weight=0.3),
     Move(route_moves.relocate_stop, 8),
     Move(route_moves.swap_stops, 12),
-    Move(route_moves.swap_tails, 6),
+    Move(route_moves.swap_tails, 6, tight_fleet_weight=4),
     Move(route_moves.reverse_stops, 3),
     Move(route_moves.share_farm, 3, _splits, small_day_weight=10),
     Move(route_moves.add_empty_stop, 1),
     Move(route_moves.drop_stop, 1),
     Move(route_moves.lighten_round, 2, _splits, small_day_weight=10),
-    Move(fleet_moves.change_configs, 8, _configs),
-    Move(fleet_moves.swap_trucks, 4, _configs),
+    Move(fleet_moves.change_configs, 8, _configs, tight_fleet_weight=3),
+    Move(fleet_moves.swap_trucks, 4, _configs, tight_fleet_weight=1.5),
     Move(fleet_moves.change_exception, 2),
     Move(fleet_moves.change_line_up, 1, _hires),
-    Move(shift_moves.move_round, 2, _shifts, small_day_weight=6),
-    Move(shift_moves.swap_rounds, 14, _shifts, small_day_weight=8),
-    Move(shift_moves.reorder_shifts, 4, _shifts),
+    Move(shift_moves.move_round, 2, _shifts, small_day_weight=6, tight_fleet_weight=1),
+    Move(shift_moves.swap_rounds, 14, _shifts, small_day_weight=8, tight_fleet_weight=3),
+    Move(shift_moves.reorder_shifts, 4, _shifts, tight_fleet_weight=1),
     Move(shift_moves.split_round, 3, small_day_weight=10),
-    Move(shift_moves.quicken_shift, 2, _shifts),
+    Move(shift_moves.quicken_shift, 2, _shifts, tight_fleet_weight=0.5),
     Move(shift_moves.change_hours, 3, lambda problem: problem.window_choices > 1),
     Move(shift_moves.change_window, 1, lambda problem: len(problem.day.windows) > 1),
     Move(clock_moves.catch_up, 0, _splits, small_day_weight=5),

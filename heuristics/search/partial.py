@@ -27,6 +27,7 @@ class _LeavingChain(Chain):
         prices = self.state.prices
         prices.truck = prices.minute = 10 * prices.milk * self.problem.large_load
         prices.farm = self.problem.step_cost
+        self.state.totals.patience = 0.0
 
 
 def compile_search(day: Day) -> None:

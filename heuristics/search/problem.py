@@ -88,6 +88,8 @@ class Problem(NamedTuple):
     """If not, one shift for all rounds is as good as any."""
     is_small: bool
     """Then one round or shift is much of the cost, and good plans lie far apart."""
+    has_tight_fleet: bool
+    """Trucks are hired for several rounds, so good plans leave them little time to spare."""
     chance: float
     """How often a repair leaves its greedy rules to chance."""
     dust: float
@@ -156,6 +158,7 @@ def build_problem(day: DayArrays) -> Problem:
             plant_costs or day.max_rounds > 1 or day.tank_capacity < np.inf or len(day.windows) > 1
         ),
         is_small=is_small,
+        has_tight_fleet=bool(truck_types["hire_cost"].any()) and not is_small,
         chance=0.25 if is_small else 0.02,
         dust=least_milk(day),
         total_supply=float(day.supply.sum()),
@@ -172,7 +175,10 @@ def build_problem(day: DayArrays) -> Problem:
 
 
 def build_familiar_problem(day: Day, familiarity: Familiarity) -> Problem:
-    """It now matters which truck drives a round, so each is a type of its own."""
+    """It now matters which truck drives a round, so each is a type of its own.
+
+    The search stays near a given plan, and does not press for fewer trucks.
+    """
     types = np.arange(len(day.trucks), dtype=np.int64)
     problem = build_problem(to_arrays(day)._replace(truck_type=types))
     trucks = {truck.id: index for index, truck in enumerate(day.trucks)}
@@ -182,7 +188,7 @@ def build_familiar_problem(day: Day, familiarity: Familiarity) -> Problem:
         for truck, turn in familiarity.usual.get(farm.id, ()):
             if truck in trucks:
                 problem.usual_turns[trucks[truck], node] |= 1 << min(turn, LAST_TURN)
-    return problem._replace(move_price=float(familiarity.price))
+    return problem._replace(move_price=float(familiarity.price), has_tight_fleet=False)
 
 
 def compartment_choices(compartments: Floats) -> list[tuple[float, ...]]:

@@ -112,6 +112,8 @@ class Totals(Row):
     unpacked: float
     minutes_late: float
     trucks_short: int
+    patience: float
+    """A truck is hired only to save more minutes of lateness than this times its fixed cost."""
 
 
 class Strategy(Row):

@@ -11,10 +11,23 @@ from rmtp.model.numeric.arrays import Ints
 from rmtp.model.numeric.tables import table_of
 
 _ADDING_CHANCE = 0.8
+_DRAWS = 20
 
 
 def draw_fleet(problem: Problem, plan: State, random: np.random.Generator) -> Ints:
-    """Trucks by type: mostly one more than the plan's, then others fewer, until it costs less."""
+    """Trucks by type, near the plan's. If it can, a mix with the room for all the milk."""
+    day = problem.day
+    examples = problem.trucks[problem.truck_types["first_truck"]]
+    room = day.max_rounds * np.minimum(day.compartments[examples].sum(axis=1), day.tank_capacity)
+    for _ in range(_DRAWS):
+        fleet = _cheaper_fleet(problem, plan, random)
+        if fleet @ room >= problem.total_supply - problem.dust:
+            break
+    return fleet
+
+
+def _cheaper_fleet(problem: Problem, plan: State, random: np.random.Generator) -> Ints:
+    """Mostly one truck more than the plan's, then others fewer, until it costs less."""
     types = np.asarray(problem.truck_types)
     hired, hire_costs = _hired(problem, plan), types["hire_cost"]
     fleet = np.where(hire_costs > 0, hired, types["trucks"])

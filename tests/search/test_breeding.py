@@ -82,6 +82,8 @@ def test_a_trial_fleet_reaches_every_farm_and_its_plan_pays_for_the_hire(bench):
         fleet = draw_fleet(work.problem, work.state, np.random.default_rng(seed))
         assert (fleet <= types["trucks"]).all()
         assert work.arrays.access[examples[fleet > 0]].any(axis=0).all()
+        room = work.arrays.compartments[examples].sum(axis=1) * day.max_rounds_per_truck
+        assert fleet @ room >= work.problem.total_supply
         fleets.add(tuple(fleet))
     assert len(fleets) > 1
     costs = []

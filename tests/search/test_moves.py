@@ -171,3 +171,18 @@ def test_rerouting_fills_a_wait_with_a_detour(bench):
         work(reroute)
         routes.append(list(work.loads(round_id).items()))
     assert [(1, 4), (2, 0)] in routes
+
+
+@pytest.mark.parametrize(
+    ("patience", "late", "hiring"), [(0, 0, 200), (0.04, 0, 200), (0.06, 5, 100)]
+)
+def test_a_truck_is_hired_only_if_it_saves_enough_lateness(bench, patience, late, hiring):
+    day = two_farm_day([[0, 10, 10], [10, 0, 20], [10, 20, 0]], [(100, 195)])
+    work = bench(day.replace(trucks=[truck(name, [9]) | {"fixed_cost": 100} for name in "AB"]))
+    work.add_round({1: 4}, 9, shift=0)
+    work.add_round({2: 4}, 9, shift=1)
+    totals = work.state.totals
+    totals.patience = patience
+    work(evaluate)
+    assert (totals.minutes_late, totals.hiring) == pytest.approx((late, hiring))
+    assert work.verdict().feasible == (late == 0)
