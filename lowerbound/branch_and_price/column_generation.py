@@ -13,7 +13,7 @@ from rmtp.lowerbound.pricing.round_subproblem import Subproblem
 from rmtp.model.control import Control
 from rmtp.model.numeric.arrays import Floats
 
-_SMOOTHING = 0.7
+_SMOOTHING = 0.4
 """The weight of the best duals so far in those that are priced next (Wentges smoothing)."""
 _BOX = 0.03
 """How far a dual may stray from the best so far, as a share of a farm's usual price."""
