@@ -113,15 +113,23 @@ def detail_for(day: RelaxedDay, is_certified: bool = False) -> Detail:
 
 def cells_for(day: RelaxedDay) -> int:
     """Each cell costs a knapsack, which is large when the tank holds many rounds."""
-    arrays = day.arrays
-    if day.is_clocked and day.nodes - 1 > _TINY_DAY and len(arrays.windows) == 1:
-        # Such a day's one long window leaves little waiting, unless the tank is busy.
-        handling = arrays.supply.sum() * (arrays.unloading_minutes + arrays.processing_minutes)
-        queue = handling + day.fewest_shifts * arrays.tank_cleaning_minutes
-        if max(arrays.opens, arrays.windows[0, 0]) + 2 * queue < arrays.windows[0, 1]:
-            return 1
+    if day.nodes - 1 > (_TINY_DAY if day.is_clocked else _SMALL_DAY) and _need_not_wait(day):
+        return 1
     most = _MOST_CELLS_IF_SEEDED if is_seeded(day) else _MOST_CELLS
     return int(np.clip(_KNAPSACK_WORK / (day.tank * day.largest_load), 1, most))
+
+
+def _need_not_wait(day: RelaxedDay) -> bool:
+    """Whether full shifts, one after another, can each start as a usual full round comes back."""
+    arrays = day.arrays
+    ride = day.round_trip_minutes[1:].mean() + day.largest_load * day.step * arrays.loading_minutes
+    handling = day.tank * day.step * (arrays.unloading_minutes + arrays.processing_minutes)
+    returns = [(start + ride, min(end, arrays.last_return)) for start, end in arrays.windows]
+    free = arrays.opens
+    for _ in range(day.fewest_shifts):
+        starts = (max(free, first) for first, last in returns if max(free, first) <= last)
+        free = min(starts, default=np.inf) + handling + arrays.tank_cleaning_minutes
+    return bool(free < np.inf)
 
 
 def needs_shifts(day: RelaxedDay, cells: int) -> bool:

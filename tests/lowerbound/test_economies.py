@@ -1,15 +1,17 @@
-"""What branch and price does to save memory on large days, forced on a small one."""
+"""What branch and price does to save memory and time on large days, forced on small ones."""
 
 import itertools
 
 import pytest
 
 from rmtp.data.days import shipped_day
-from rmtp.lowerbound.branch_and_price import pool
+from rmtp.lowerbound.branch_and_price import effort, pool
 from rmtp.lowerbound.branch_and_price.bounds import rising_bounds
 from rmtp.lowerbound.pricing import round_pricing
 from rmtp.lowerbound.pricing.network import Detail
+from rmtp.lowerbound.relaxation.relaxed_day import relax
 from rmtp.model.control import Control
+from rmtp.model.numeric.arrays import to_arrays
 
 OPTIMUM = 12_507.49
 """Of matrix-02-n10: found by a separate program, and proved by the enumeration."""
@@ -60,3 +62,10 @@ def test_dropping_rows_or_columns_leaves_the_bound_true(monkeypatch, step, kept)
     assert any(dropped)
     assert values == sorted(values)
     assert 0.99 * OPTIMUM < values[-1] <= OPTIMUM
+
+
+@pytest.mark.parametrize(("closes", "has_time_line"), [("22:00", False), ("12:00", True)])
+def test_time_is_left_out_only_where_no_shift_need_wait(closes, has_time_line):
+    # Three shifts of 234 minutes: the third cannot start before 14:30.
+    day = shipped_day("map-02-n20").replace(windows=[("04:00", closes)])
+    assert (effort.cells_for(relax(to_arrays(day), 0.1, 0)) > 1) == has_time_line
