@@ -121,6 +121,14 @@ def test_a_truck_is_unloaded_and_cleaned_between_its_rounds(closing, depth):
     assert value == pytest.approx(40, rel=1e-4) if closing == 39 else value > 41
 
 
+@pytest.mark.parametrize("closing", [50, 49.5])
+def test_a_trucks_next_shift_starts_only_when_it_is_back_again(closing):
+    # It is back at 20 and at 40, and at the farm for the third time at 50.
+    times = {"windows": [(10, closing)], "max_rounds_per_truck": 3}
+    value = bound(bare_day([12], ONE_FARM, plant={"opens": 0}, **times), 3, 3, depth=1)
+    assert value == pytest.approx(60, rel=1e-4) if closing == 50 else value > 61
+
+
 @pytest.mark.parametrize("closing", [80, 78])
 def test_a_trucks_milk_is_processed_between_its_shifts(closing):
     # The shifts start at 20 and 20 + 40 + 10, and the third round is at the farm at 80.
