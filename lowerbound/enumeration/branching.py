@@ -273,6 +273,22 @@ def by_option(
     return [subproblem._replace(groups=(*before, *groups, *after)) for groups in (none, some)]
 
 
+def by_set(subproblem: Subproblem, solution: FractionalSolution) -> list[Subproblem]:
+    """No round of a group loads at just the farms of its heaviest column, or one does.
+
+    This need not raise the bound, but it shortens the enumeration. Empty if no group has a choice.
+    """
+    sets = [len(np.unique(group.options["farms"])) for group in subproblem.groups]
+    group = int(np.argmax(sets))
+    weight = solution.weight * (solution.group == group)
+    if sets[group] < 2 or not weight.any():
+        return []
+    farms = int(solution.columns[weight.argmax(), FARMS])
+    if farms not in subproblem.groups[group].options["farms"]:
+        return []
+    return by_option(subproblem, group, lambda options: options["farms"] == farms)
+
+
 def by_start(subproblem: Subproblem, shift: int, minute: float) -> list[Subproblem]:
     """The shift starts by `minute`, or from then on."""
     earliest, latest = subproblem.starts[shift]

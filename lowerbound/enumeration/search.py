@@ -11,6 +11,7 @@ from rmtp.lowerbound.enumeration.branching import (
     Pseudocosts,
     branches,
     by_capacity,
+    by_set,
     by_trucks,
 )
 from rmtp.lowerbound.enumeration.choices import Enumeration, enumerate_below
@@ -62,6 +63,8 @@ FIRST_STEP, STEP_GROWTH = 0.002, 1.3
 """Otherwise it stops at a target, which rises by a growing share."""
 FEW_PICKUPS, FEW_PAUSES = 600, 2
 """A node that needs a larger or a longer enumeration is divided instead, if it can be."""
+MORE_PAUSES = 20
+"""Likewise where no branch would cut off its fractional solution."""
 PICKUPS_STEP = 1.05
 """The first limit moves by this factor, so that about half of the enumerations are finished."""
 SHALLOW, TRIALS_FOR_A_LEVEL, MOST_TRIALS = 1.5, 2, 8
@@ -212,11 +215,14 @@ class Search:
             limit = self._limit(node.subproblem)
             step = max(node.bound - lagrangian.bound, FIRST_STEP * node.bound, 1e-6 * limit)
             goal = min(limit, node.bound + step)
-            if enumeration := enumerate_below(relaxation, lagrangian, goal, MOST_PICKUPS):
-                yield from self._solve_all(node, enumeration, pauses=math.inf)
-            else:
+            halves = by_set(node.subproblem, solution)
+            pauses = MORE_PAUSES if halves else math.inf
+            enumeration = enumerate_below(relaxation, lagrangian, goal, MOST_PICKUPS)
+            if enumeration and (yield from self._solve_all(node, enumeration, pauses)):
+                return [node]
+            if not (enumeration or halves):
                 self.closed = min(self.closed, node.bound)
-            return [node]
+            return node.children(halves) or [node]
         if node.bound < goal:
             most = int(self.few_pickups)
             if enumeration := enumerate_below(relaxation, lagrangian, goal, most):

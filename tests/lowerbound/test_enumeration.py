@@ -54,6 +54,13 @@ def test_links_are_not_trusted_where_a_farm_has_windows(monkeypatch):
     assert not applies_to(day.replace(farms=[dict(f) | {"windows": [(0, 50)]} for f in day.farms]))
 
 
+@pytest.mark.parametrize("name", ["tiny-07", "tiny-11"])
+def test_a_node_with_no_branch_and_a_long_enumeration_is_divided_by_sets(name, monkeypatch):
+    monkeypatch.setattr(search, "branches", lambda *_: [])
+    monkeypatch.setattr(search, "MORE_PAUSES", 0)
+    assert_proves(shipped_day(name), tiny_optima()[name])
+
+
 def test_an_extra_shift_can_pay():
     # Two rounds of one truck need two shifts: 2 x 20 km + 2 x 5. The dear truck would save one.
     day = bare_day([8], ONE_FARM, plant={"cleaning_cost": 5})
