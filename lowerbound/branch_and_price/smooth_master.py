@@ -14,7 +14,15 @@ from scipy.optimize import Bounds, minimize
 from scipy.special import expit
 
 from rmtp.lowerbound.branch_and_price.pool import Pool, Solution
-from rmtp.lowerbound.branch_and_price.rows import FIRM_ROWS, SHIFTS, STOPS, TRUCKS, TURNS, Row
+from rmtp.lowerbound.branch_and_price.rows import (
+    CARRIED,
+    FIRM_ROWS,
+    SHIFTS,
+    STOPS,
+    TRUCKS,
+    TURNS,
+    Row,
+)
 from rmtp.lowerbound.branch_and_price.soft_knapsack import soft_knapsack
 from rmtp.lowerbound.pricing.features import COST_PARTS, Column
 from rmtp.model.numeric.arrays import Floats, Ints
@@ -26,7 +34,11 @@ _STEEPEST = 3.0
 """Beyond this exponent an amount grows only linearly, so that nothing overflows."""
 _LEAST_EXPONENT = -50.0
 _REACHES: dict[object, float] = dict.fromkeys((*FIRM_ROWS, TURNS), 1e5) | {STOPS: 0.05}
-"""By kind of row, as multiples of the usual. A prize for stops would draw rounds to every farm."""
+_REACHES[CARRIED] = 0.03
+"""By kind of row, as multiples of the usual.
+
+A prize for stops would draw rounds to every farm, and one for crossing a border to and fro.
+"""
 _ROUNDS_PER_NODE = 30
 _LEAST_USE = 0.01
 _SHIFT = 0
