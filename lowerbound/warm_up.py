@@ -8,6 +8,7 @@ import numpy as np
 from rmtp.lowerbound.branch_and_price.bounds import rising_bounds
 from rmtp.lowerbound.branch_and_price.soft_knapsack import soft_knapsack
 from rmtp.lowerbound.enumeration import enumeration_bound
+from rmtp.lowerbound.pricing.borders import Border, prices_by_load
 from rmtp.lowerbound.pricing.candidates import keep_undominated
 from rmtp.model.control import Control
 from rmtp.model.day import Day
@@ -57,4 +58,5 @@ def _run_every_method() -> None:
     for each in (crowded, crowded.replace(max_farms_per_compartment=None)):
         next(rising_bounds(each, Control(), False))
     soft_knapsack(np.zeros(2), tank=2)
+    prices_by_load([Border(np.array([False, True]), np.ones(2), np.ones(2))] * 2, np.ones(2))
     enumeration_bound(day, Control())

@@ -59,13 +59,19 @@ def crossings(borders: Sequence[Border], columns: Sequence[Column]) -> Floats:
 
 def with_borders(prices: Prices, borders: Sequence[Border], duals: Floats) -> Prices:
     """The prices, and what these duals pay for each drive by its load."""
+    out_of, into = prices_by_load(borders, duals)
+    return prices._replace(loaded_out_of=out_of, loaded_into=into)
+
+
+def prices_by_load(borders: Sequence[Border], duals: Floats) -> tuple[Floats, Floats]:
+    """By load, origin and end; and by load, end and origin."""
     is_inside, *weights = _stacked(borders)
     leaving, entering = (np.ascontiguousarray(duals * by_load.T) for by_load in weights)
     out_of, into = np.empty((2, len(leaving), is_inside.shape[1], is_inside.shape[1]))
     inside = is_inside.astype(float)
     _fill_prices(inside, leaving, entering @ inside, entering, out_of)
     _fill_prices(inside, entering, leaving @ inside, leaving, into)
-    return prices._replace(loaded_out_of=out_of, loaded_into=into)
+    return out_of, into
 
 
 @compiled

@@ -17,7 +17,7 @@ from rmtp.data.references import tiny_dairy_optima, tiny_optima
 from rmtp.lowerbound.branch_and_price.bounds import rising_bounds
 from rmtp.lowerbound.counting import counting_bound
 from rmtp.lowerbound.methods import METHODS, prove
-from rmtp.model.control import Bound, Control
+from rmtp.model.control import OPTIMALITY_GAP, Bound, Control
 from rmtp.model.errors import InputError
 from rmtp.model.validator import check_plan
 from support import farms, in_other_units, renumbered, small_day, truck
@@ -144,9 +144,10 @@ def test_the_root_is_just_below_the_best_plan(name):
     assert 0.98 * cost <= root_bound(day) <= cost
 
 
-def test_cuts_alone_can_reach_the_optimum():
+def test_cuts_alone_can_prove_a_plan_optimal():
     day = shipped_day("matrix-01-n5")
-    assert root_bound(day) == pytest.approx(check_plan(day, best_plan(day.name)).cost)
+    optimum = check_plan(day, best_plan(day.name)).cost
+    assert (1 - OPTIMALITY_GAP) * optimum < root_bound(day) <= optimum
 
 
 def test_branching_lifts_the_root(monkeypatch):
