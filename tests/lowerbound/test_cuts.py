@@ -9,21 +9,26 @@ from tight_days import crowded_day, with_random_borders
 
 from rmtp.data.days import shipped_day
 from rmtp.lowerbound.branch_and_price.capacity_cuts import capacity_cuts
+from rmtp.lowerbound.branch_and_price.column_generation import ColumnGeneration
 from rmtp.lowerbound.branch_and_price.extended_capacity_cuts import (
     extended_capacity_cut,
     extended_capacity_cuts,
 )
-from rmtp.lowerbound.branch_and_price.pool import Solution
+from rmtp.lowerbound.branch_and_price.nodes import NodeSolver
+from rmtp.lowerbound.branch_and_price.pool import Pool, Solution
+from rmtp.lowerbound.branch_and_price.rows import CARRIED, farm_rows
+from rmtp.lowerbound.branch_and_price.separation import AT_ROOT
 from rmtp.lowerbound.branch_and_price.split_cuts import split_cut, split_cuts
 from rmtp.lowerbound.branch_and_price.subset_row_cuts import subset_row_cuts
 from rmtp.lowerbound.certificate import checker
 from rmtp.lowerbound.certificate.writer import as_json
 from rmtp.lowerbound.pricing.borders import crossings, drives_of, with_borders
-from rmtp.lowerbound.pricing.features import Column, FeatureSpace, RelaxedRound
+from rmtp.lowerbound.pricing.features import COST_PARTS, Column, FeatureSpace, RelaxedRound
 from rmtp.lowerbound.pricing.network import Detail
 from rmtp.lowerbound.pricing.round_pricing import RoundPricing
 from rmtp.lowerbound.pricing.round_subproblem import RoundSubproblem
 from rmtp.lowerbound.relaxation.relaxed_day import relax
+from rmtp.model.control import Control
 from rmtp.model.numeric.arrays import to_arrays
 
 
@@ -135,6 +140,29 @@ def test_pricing_and_the_master_agree_on_what_a_border_pays():
     paid = np.bincount(drives.column, prices.loaded_out_of[drives.load, drives.origin, drives.node])
     np.testing.assert_allclose(paid, crossings(borders, columns) @ [7, 11], atol=1e-12)
     np.testing.assert_allclose(prices.loaded_into, prices.loaded_out_of.swapaxes(1, 2), atol=1e-12)
+
+
+def test_the_pool_counts_and_prices_a_border():
+    space = space_of((3, 3, 3))
+    cut, column = extended_capacity_cut(space.day, [2, 3], 5), round_of({1: 1, 2: 2})
+    pool = Pool(space, [cut], 1.0, np.zeros(COST_PARTS))
+    assert pool.entries([column], pool.count([column])).sum() == pytest.approx(1 / 4 + 2 / 4)
+    paid = pool.prices(np.array([4.0])).loaded_out_of
+    assert (paid[1, 1, 2], paid[3, 2, 0]) == pytest.approx((1, 2))
+
+
+@pytest.mark.parametrize("packing", [False, True])
+def test_a_tree_that_packs_gets_no_border_from_a_worker_that_has_given_packing_up(packing):
+    space = space_of((8, 8, 8, 1))
+    pricing = RoundPricing(space.day, Detail(0, False, False, True, packing=packing))
+    pool = Pool(space, farm_rows(space), 1.0, np.zeros(COST_PARTS))
+    solver = NodeSolver(ColumnGeneration(pool, RoundSubproblem(pricing)), float, Control(), None)
+    pricing._set_detail(pricing.detail._replace(packing=False))
+    used = [(round_of({1: 6, 2: 6}), 4 / 3), (round_of({3: 8, 4: 1}), 1)]
+    solution = Solution(0, None, totals_of(space, used), None, 0, used)
+    for worker in (solver, solver._fork()):
+        cuts = worker._separation.cuts(solution, AT_ROOT)
+        assert any(cut.name[0] == CARRIED for cut in cuts) != packing
 
 
 def test_packing_refuses_prices_that_depend_on_the_order_of_stops():
