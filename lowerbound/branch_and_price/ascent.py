@@ -67,9 +67,11 @@ class DualAscent(ColumnGeneration):
                 return
         yield from super().run(duals, goal, control)
 
-    def probe(self, duals: Floats, branches: list[Row], control: Control) -> list[float]:
+    def probe(
+        self, duals: Floats, branches: list[Row], pivots: int, control: Control
+    ) -> list[float]:
         if self._needs_lp:
-            return super().probe(duals, branches, control)
+            return super().probe(duals, branches, pivots, control)
         pool, master = self.pool, self._master
         master.take_rows()
         climb = partial(master.solve, reach=_MOST_REACH, temperature=_WARM * pool.farm_price)

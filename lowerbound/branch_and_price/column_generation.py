@@ -25,7 +25,6 @@ _FIRM = 1000
 _EXACT_EVERY = 20
 _AFFORDABLE = 4
 """Exact pricing may steer too, if it takes at most this many times the labels of the heuristic."""
-_PIVOTS = 40
 _ROUNDING = 1e-12
 
 
@@ -119,7 +118,9 @@ class ColumnGeneration:
         limits = np.where(duals > 0, self.pool.lower, self.pool.upper)
         return np.where(np.isfinite(limits), duals, 0.0)
 
-    def probe(self, duals: Floats, branches: list[Row], control: Control) -> list[float]:
+    def probe(
+        self, duals: Floats, branches: list[Row], pivots: int, control: Control
+    ) -> list[float]:
         """Roughly, how much each of these further limits lifts the master with no new columns."""
         pool = self.pool
         self._confine(duals, _BOX, {branch.name for branch in branches})
@@ -127,7 +128,7 @@ class ColumnGeneration:
             return [0.0] * len(branches)
         before = solution.value - pool.constant.sum()
         return [
-            pool.master.probe(pool.row_number[row.name], row.lower, row.upper, _PIVOTS) - before
+            pool.master.probe(pool.row_number[row.name], row.lower, row.upper, pivots) - before
             for row in branches
         ]
 

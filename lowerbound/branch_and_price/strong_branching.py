@@ -12,7 +12,9 @@ from rmtp.lowerbound.branch_and_price.rows import Row
 from rmtp.model.control import Control
 
 _PROBES_PER_FAMILY = {"started by": 3, "visits": 3, "road": 4, "capacity": 4}
-_OTHER_PROBES = 1
+_OTHER_PROBES, _PIVOTS = 1, 40
+_CAREFUL_CHOICES, _CARE = 8, 3
+"""The first choices shape the whole tree, so they get so many times the probes and pivots."""
 
 
 class Branch(NamedTuple):
@@ -26,6 +28,7 @@ class StrongBranching:
     def __init__(self, generation: ColumnGeneration) -> None:
         self.generation = generation
         self._realised: dict[Hashable, list[float]] = defaultdict(lambda: [1.0])
+        self._choices = 0
 
     @cached_property
     def _clusters(self) -> list[tuple[Row, float]]:
@@ -35,15 +38,17 @@ class StrongBranching:
         """The two branches to take, or none if every count is whole."""
         pool = self.generation.pool
         families = disjunctions_by_family(pool.space, parent.solution.totals, self._clusters)
+        care = _CARE if self._choices < _CAREFUL_CHOICES else 1
         shortlist = [
             disjunction
             for family, ranked in families.items()
-            for disjunction in ranked[: _PROBES_PER_FAMILY.get(str(family), _OTHER_PROBES)]
+            for disjunction in ranked[: care * _PROBES_PER_FAMILY.get(str(family), _OTHER_PROBES)]
         ]
+        self._choices += len(shortlist) > 1
         pool.add_rows(disjunction.row for disjunction in shortlist)
         sides = [side for disjunction in shortlist for side in disjunction.sides()]
         least = max(1e-6 * parent.solution.value, 1e-12)
-        lifts = self.generation.probe(parent.duals, sides, control)
+        lifts = self.generation.probe(parent.duals, sides, care * _PIVOTS, control)
         probed = [Branch(side, max(lift, least)) for side, lift in zip(sides, lifts, strict=True)]
         pairs = (probed[first : first + 2] for first in range(0, len(probed), 2))
         return max(pairs, key=self._promise, default=[])
