@@ -21,6 +21,8 @@ _HEAD_START_SECONDS_PER_FARM, _LONGEST_HEAD_START_SECONDS = 0.1, 30.0
 _SECONDS_TO_ENUMERATE_A_TINY_DAY = 10.0
 _FIRST_TURN, _LATER_TURN = 0.35, 0.04
 """Shares of the time. The enumeration's bound starts low, so its first turn is long."""
+_FIRST_TURN_FOR_A_QUICK_PROOF = 0.8
+"""With few trucks, branch and price can rise fast and still never close the gap."""
 _MOST_FARMS_FOR_MILP, _MOST_FARMS_FOR_A_QUICK_PROOF = 5, 10
 _MOST_FARMS_FOR_ANY_TIME, _SECONDS_FOR_A_FURTHER_FARM = 15, 30.0
 """In less time, the enumeration of a larger day seldom overtakes branch and price."""
@@ -136,7 +138,9 @@ def _head_start(day: Day, control: Control) -> float:
 def _take_turns(prover: _Prover, enumeration: Progress, branch_and_price: Progress) -> None:
     """Until the enumeration ends, each turn goes to the method that promises the higher bound."""
     seconds = prover.control.seconds_left()
-    prover.follow(enumeration, _FIRST_TURN * seconds)
+    is_quick = len(prover.day.farms) <= _MOST_FARMS_FOR_A_QUICK_PROOF
+    first_turn = _FIRST_TURN_FOR_A_QUICK_PROOF if is_quick else _FIRST_TURN
+    prover.follow(enumeration, first_turn * seconds)
     while not (enumeration.is_finished or prover.is_over()):
         left = prover.control.seconds_left()
         to_beat = min(branch_and_price.forecast(left), prover.incumbent.cost)
